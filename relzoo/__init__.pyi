@@ -1,0 +1,36 @@
+from . import classical as classical
+from . import datasets as datasets
+from . import extend as extend
+from . import families as families
+from . import plots as plots
+from . import priors as priors
+from .analytic.model_check import check_fit as check_fit
+from .analytic.posterior import Posterior as Posterior
+from .analytic.selection import select as select
+from .analytic.sensitivity import sensitivity as sensitivity
+from .analytic.sequential import sequential_plan as sequential_plan
+from .analytic.verbs import Undefined as Undefined
+from .analytic.verbs import estimates as estimates
+from .analytic.verbs import exact as exact
+from .errors import InputError as InputError
+from .errors import ReliabilityWarning as ReliabilityWarning
+from .fleets import fleet as fleet
+from .io.html import write_report as write_report
+from .io.netcdf import load as load
+from .io.netcdf import save as save
+from .io.reader import read_table as read_table
+from .models.sampling import sample as sample
+from .models.verbs import build as build
+from .problems.corrective_action import CorrectiveAction as CorrectiveAction
+from .problems.lifetime import Lifetime as Lifetime
+from .problems.masked_causes import MaskedCauses as MaskedCauses
+from .problems.masked_series import MaskedSeries as MaskedSeries
+from .problems.observations import Observations as Observations
+from .problems.stress_strength import StressStrength as StressStrength
+from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
+from .simulation.implied import implied_prior as implied_prior
+from .validation.calibration import calibrate as calibrate
+from .validation.validate import assert_agrees as assert_agrees
+from .validation.validate import validate as validate
+
+__version__: str

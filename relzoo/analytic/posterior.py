@@ -1,0 +1,188 @@
+"""What `rz.exact` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.marginal import Marginal, as_marginal
+from relzoo.digits import show
+from relzoo.problems import checks
+from relzoo.problems.base import Problem
+from relzoo.problems.checks import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+Draw = Callable[[int, np.random.Generator], Mapping[str, Array]]
+
+
+@dataclass(frozen=True)
+class JointDensity:
+    """The normalised log posterior density of the parameters, which are all positive.
+
+    ``log_density`` maps {name: array with one row per point} to one value per point. The names in
+    ``simplexes`` sum to one, and the density is then that of all their entries but the last.
+    """
+
+    parameters: tuple[str, ...]
+    log_density: Callable[[Mapping[str, Array]], Array]
+    simplexes: tuple[str, ...] = ()
+
+
+class Entry(NamedTuple):
+    """One scalar within a posterior."""
+
+    name: str
+    labels: tuple[Any, ...]
+    marginal: Marginal
+
+    @property
+    def title(self) -> str:
+        return title(self.name, self.labels)
+
+
+def title(name: str, labels: Sequence[Any]) -> str:
+    """Such as "reliability[8000]"."""
+    shown = (f"{label:.15g}" if isinstance(label, float) else str(label) for label in labels)
+    return f"{name}[{', '.join(shown)}]" if labels else name
+
+
+def statistics(marginal: Marginal) -> dict[str, Any]:
+    """One row of a summary."""
+    q05, median, q95 = marginal.ppf([0.05, 0.5, 0.95]).tolist()
+    moments = {"mean": marginal.mean(), "std": marginal.std()}
+    quantiles = {"q05": q05, "median": median, "q95": q95}
+    return moments | quantiles | {"method": marginal.method, "error": marginal.error}
+
+
+class Posterior(Mapping[str, Any]):
+    """A mapping from each quantity's name to its posterior, computed when first asked for.
+
+    Parameters
+    ----------
+    problem
+        The problem that was solved.
+    quantities
+        Each name's marginal, frozen SciPy distribution or `Labelled` collection of them.
+    draw
+        Maps (size, generator) to independent joint draws, each with ``size`` rows.
+    log_evidence
+        A number, or a function that returns it. None under an improper prior.
+    density
+        The joint density, which lets the validator check the PyMC model without sampling.
+    predictive
+        The distribution of a new unit's life, where that applies.
+    details
+        Returns the model's other results by name.
+    doubts
+        Returns the reasons, if any, why the numbers may be less accurate than they claim.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        quantities: Mapping[str, Any],
+        *,
+        draw: Draw,
+        log_evidence: float | Callable[[], float] | None = None,
+        density: JointDensity | None = None,
+        predictive: Marginal | None = None,
+        details: Callable[[], Mapping[str, Any]] = dict,
+        doubts: Callable[[], Sequence[str]] = tuple,
+    ) -> None:
+        self.problem = problem
+        self.density = density
+        self.predictive = predictive
+        self._quantities = {
+            name: quantity if isinstance(quantity, Labelled) else as_marginal(quantity)
+            for name, quantity in quantities.items()
+        }
+        self._draw, self._log_evidence = draw, log_evidence
+        self._details, self._doubts = details, doubts
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._quantities:
+            hint = " For a reliability, give the problem at=[...]." if "reliab" in str(name) else ""
+            raise KeyError(f"There is no {name!r}. The quantities are {', '.join(self)}.{hint}")
+        return self._quantities[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._quantities)
+
+    def __len__(self) -> int:
+        return len(self._quantities)
+
+    @cached_property
+    def log_evidence(self) -> float | None:
+        """The log marginal likelihood, or None under an improper prior, which has none."""
+        value = self._log_evidence() if callable(self._log_evidence) else self._log_evidence
+        return None if value is None else float(value)
+
+    @cached_property
+    def details(self) -> Mapping[str, Any]:
+        """Results that are not posteriors, such as bounds and rankings. See each model's page."""
+        with np.errstate(all="ignore"):
+            return self._details()
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the numbers may be less accurate than they claim. Any makes a check inconclusive."""
+        return tuple(self._doubts())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that a reader of this answer should be told."""
+        return self.problem.warnings + self.doubts
+
+    def entries(self) -> Iterator[Entry]:
+        """Every scalar, with the dimensions laid flat."""
+        for name, quantity in self._quantities.items():
+            pairs = quantity.items() if isinstance(quantity, Labelled) else [((), quantity)]
+            yield from (Entry(name, labels, marginal) for labels, marginal in pairs)
+
+    def summary(self) -> pd.DataFrame:
+        """Mean, standard deviation and quantiles of every scalar, with its method and error."""
+        import pandas as pd
+
+        rows = {entry.title: statistics(entry.marginal) for entry in self.entries()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
+
+    def draws(self, size: int = 4000, seed: int | np.random.Generator | None = None) -> xr.DataTree:
+        """Independent joint draws, as one chain in the ``posterior`` group of an ArviZ tree."""
+        import xarray as xr
+
+        size = checks.whole_number(size, "size")
+        with np.errstate(all="ignore"):
+            values = self._draw(size, np.random.default_rng(seed))
+        coords: dict[str, Any] = {"chain": [0], "draw": np.arange(size)}
+        variables = {}
+        for name, quantity in self._quantities.items():
+            labels = quantity.coords if isinstance(quantity, Labelled) else {}
+            coords |= labels
+            variables[name] = (("chain", "draw", *labels), np.asarray(values[name])[None])
+        return xr.DataTree.from_dict({"posterior": xr.Dataset(variables, coords)})
+
+    def _notes(self) -> list[str]:
+        return [
+            *(f"Prior of {name}: {prior}" for name, prior in self.problem.priors.items()),
+            *(f"Assumes: {text}" for text in self.problem.assumptions),
+            *(f"Warning: {text}" for text in self.warnings),
+        ]
+
+    def __repr__(self) -> str:
+        table = self.summary().to_string(float_format=show)
+        return "\n".join([self.problem.describe(), table, *self._notes()])
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self._notes())
+        table = self.summary().to_html(float_format=show, border=0)
+        return f"<div><p>{escape(self.problem.describe())}</p>{table}<ul>{notes}</ul></div>"

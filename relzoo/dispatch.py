@@ -1,0 +1,50 @@
+"""Verbs that dispatch on the type of a problem."""
+
+from collections.abc import Callable
+from functools import singledispatch, wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, Protocol, TypeVar, cast
+
+from relzoo.errors import InputError
+
+Result_co = TypeVar("Result_co", covariant=True)
+Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Verb(Protocol[Result_co]):
+    """A ``functools.singledispatch`` function whose first argument is a problem."""
+
+    def __call__(self, problem: Any, /, *args: Any, **kwargs: Any) -> Result_co: ...
+
+    def register(self, cls: type) -> Callable[[Function], Function]: ...
+
+    def dispatch(self, cls: type) -> Callable[..., Result_co]: ...
+
+
+def verb(signature: Callable[..., Result]) -> Verb[Result]:
+    """Make a verb with the name and docstring of ``signature``, whose body is never run.
+
+    A model has the same file name in every layer, so the first call on a built-in problem
+    imports that file from the verb's own layer, and the file registers itself.
+    """
+    layer = signature.__module__.rpartition(".")[0]
+
+    @wraps(signature)
+    def unregistered(problem: Any, /, *args: Any, **kwargs: Any) -> Result:
+        for cls in type(problem).__mro__:
+            package, _, model = cls.__module__.rpartition(".")
+            if package == "relzoo.problems" and find_spec(f"{layer}.{model}"):
+                import_module(f"{layer}.{model}")
+        implementation = dispatcher.dispatch(type(problem))
+        if implementation is unregistered:
+            name, kind = signature.__name__, type(problem).__name__
+            raise InputError(
+                f"{name}() does not apply to a {kind}. Pass a problem that it supports, such as "
+                f"rz.Lifetime(data), or add yours with @{name}.register({kind})."
+            )
+        return implementation(problem, *args, **kwargs)
+
+    dispatcher = singledispatch(unregistered)
+    return cast(Verb[Result], dispatcher)

@@ -1,0 +1,1 @@
+"""Data, priors, families and the question: frozen, checked once, with no inference."""

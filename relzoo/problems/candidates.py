@@ -1,0 +1,120 @@
+"""The causes that each failure has been narrowed down to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relzoo.errors import InputError
+from relzoo.problems.checks import Array
+
+MASKING = "Masking does not depend on which of its candidates truly caused a failure."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Candidates:
+    """Row i's candidates are the labels where ``sets[index[i]]`` is true.
+
+    ``sets`` holds each distinct set once. The empty set marks a unit still running.
+    """
+
+    labels: tuple[Any, ...]
+    sets: NDArray[np.bool_]
+    index: NDArray[np.intp]
+
+    @property
+    def sizes(self) -> NDArray[np.intp]:
+        """The number of candidates in each row."""
+        return self.sets.sum(axis=1)[self.index]
+
+    def __repr__(self) -> str:
+        return f"<Candidates: {self.index.size:,} rows of {list(self.labels)}>"
+
+
+def _members(row: Any, position: int) -> frozenset[Any]:
+    if row is None:
+        return frozenset()
+    members = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
+    labels = [m.item() if isinstance(m, np.generic) else m for m in members]
+    for label in labels:
+        if not isinstance(label, str | int) or label == "" or "|" in str(label):
+            raise InputError(
+                f"causes has {label!r} in row {position + 1}. Give each row a list of names or "
+                "whole numbers, such as ['1', '3'], and an empty list for a unit still running."
+            )
+    return frozenset(labels)
+
+
+def as_candidates(causes: Any, rows: int) -> Candidates:
+    """Read one collection of labels for each of ``rows`` rows."""
+    if not isinstance(causes, Candidates):
+        causes = _collect(causes)
+    if causes.index.size != rows:
+        raise InputError(
+            f"causes has {causes.index.size} entries for {rows} rows. Give one per row."
+        )
+    return causes
+
+
+def _collect(causes: Any) -> Candidates:
+    if isinstance(causes, str) or not isinstance(causes, Iterable):
+        raise InputError(f"causes is {causes!r}. Give a list of candidates for each row.")
+    found: dict[frozenset[Any], int] = {}
+    spelled: dict[tuple[Any, ...], int] = {}
+    index = []
+    for position, row in enumerate(causes):
+        key = tuple(row) if isinstance(row, list | tuple | set | frozenset | np.ndarray) else (row,)
+        try:
+            index.append(spelled[key])
+        except (KeyError, TypeError):
+            index.append(found.setdefault(_members(row, position), len(found)))
+            spelled[key] = index[-1]
+    try:
+        labels = tuple(sorted(frozenset().union(*found)))
+    except TypeError:
+        raise InputError("causes mixes names and numbers. Write them all one way.") from None
+    if not labels:
+        raise InputError("No row names a cause. With no failures to attribute, use rz.Lifetime.")
+    sets = np.array([[label in members for label in labels] for members in found])
+    rows = np.array(index, dtype=np.intp)
+    sets.flags.writeable = rows.flags.writeable = False
+    return Candidates(labels, sets, rows)
+
+
+def _observed_sets(causes: Candidates, count: Array) -> NDArray[np.bool_]:
+    return causes.sets[np.bincount(causes.index, count, len(causes.sets)) > 0]
+
+
+def never_alone(causes: Candidates, count: Array) -> list[Any]:
+    """The causes that are never the only candidate."""
+    sets = _observed_sets(causes, count)
+    alone = sets[sets.sum(axis=1) == 1].any(axis=0)
+    return [label for label, seen in zip(causes.labels, alone, strict=True) if not seen]
+
+
+def blind_spots(causes: Candidates, count: Array) -> tuple[str, ...]:
+    """What the pattern of masking keeps the data from telling."""
+    notes = [
+        f"Cause {label!r} is never seen alone, so the data cannot tell whether it has ever failed. "
+        "Its lower bounds come from the prior."
+        for label in never_alone(causes, count)
+    ]
+    together: dict[bytes, list[Any]] = {}
+    for label, pattern in zip(causes.labels, _observed_sets(causes, count).T, strict=True):
+        if pattern.any():
+            together.setdefault(pattern.tobytes(), []).append(label)
+    notes += [
+        f"Causes {' and '.join(map(repr, group))} are always masked together, so the data cannot "
+        "tell them apart. Their total is informed, but the split comes from the prior."
+        for group in together.values()
+        if len(group) > 1
+    ]
+    return tuple(notes)
+
+
+def describe_masking(causes: Candidates, count: Array) -> str:
+    """Such as "3 causes, 14 masked"."""
+    kinds = len(causes.labels)
+    return f"{kinds} cause{'s' * (kinds != 1)}, {count @ (causes.sizes > 1):,.0f} masked"

@@ -1,0 +1,21 @@
+"""A read-only mapping that, unlike ``MappingProxyType``, can be sent to another process."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+
+class FrozenMapping(Mapping[Any, Any]):
+    def __init__(self, items: Mapping[Any, Any]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)

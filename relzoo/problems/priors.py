@@ -1,0 +1,293 @@
+"""Priors as plain records. Each solver writes their densities for itself."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from relzoo.errors import InputError
+from relzoo.problems.base import freeze
+from relzoo.problems.checks import Array, column, number, probability
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_shown, value))}]"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Any prior. ``str`` gives a short form to print, and ``repr`` an exact one."""
+
+    @property
+    def proper(self) -> bool:
+        """Whether it integrates to one."""
+        return True
+
+    def __str__(self) -> str:
+        shown = (f"{f.name}={_shown(getattr(self, f.name))}" for f in fields(self) if f.repr)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True)
+class ScalarPrior(Prior):
+    """A prior on one number."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        """Powers (a, b) such that x times the density goes as x**a at 0 and x**-b at infinity.
+
+        Only an improper prior needs them, so a tail that is not a power law has ``inf``.
+        """
+        return math.inf, math.inf
+
+    @property
+    def proper(self) -> bool:
+        return min(self.tails) > 0
+
+
+@dataclass(frozen=True)
+class Gamma(ScalarPrior):
+    """Density proportional to ``x**(shape - 1) * exp(-rate * x)``; zeros give improper limits."""
+
+    shape: float
+    rate: float
+
+    def __post_init__(self) -> None:
+        freeze(self, shape=number(self.shape, "Gamma's shape", zero=True))
+        freeze(self, rate=number(self.rate, "Gamma's rate", zero=True))
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        return self.shape, math.inf if self.rate else -self.shape
+
+
+@dataclass(frozen=True)
+class InverseGamma(ScalarPrior):
+    """Density proportional to ``x**-(shape + 1) * exp(-scale / x)``; zeros give improper limits."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        freeze(self, shape=number(self.shape, "InverseGamma's shape", zero=True))
+        freeze(self, scale=number(self.scale, "InverseGamma's scale", zero=True))
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        return math.inf if self.scale else -self.shape, self.shape
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exponential(ScalarPrior):
+    """Density ``exp(-x / mean) / mean``."""
+
+    mean: float
+
+    def __post_init__(self) -> None:
+        freeze(self, mean=number(self.mean, "Exponential's mean"))
+
+
+@dataclass(frozen=True)
+class PowerLaw(ScalarPrior):
+    """Density proportional to ``x**-a`` from ``lower`` to ``upper``.
+
+    ``a=0`` is uniform, equal bounds are a known value, and no bounds give the quasi-density.
+    """
+
+    a: float
+    lower: float = 0.0
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        upper = math.inf if self.upper == math.inf else number(self.upper, "PowerLaw's upper")
+        freeze(self, a=number(self.a, "PowerLaw's a", signed=True), upper=upper)
+        freeze(self, lower=number(self.lower, "PowerLaw's lower", zero=True))
+        if self.lower > self.upper:
+            raise InputError(f"{self} has its lower bound above its upper bound. Swap them.")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.lower, self.upper
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        at_zero = math.inf if self.lower else 1 - self.a
+        return at_zero, self.a - 1 if self.upper == math.inf else math.inf
+
+    def __str__(self) -> str:
+        return f"PowerLaw(a={self.a:g})" if self.support == (0, math.inf) else super().__str__()
+
+
+@dataclass(frozen=True)
+class LogNormal(ScalarPrior):
+    """``log(x)`` is normal, with mean ``log(median)`` and standard deviation ``sigma``."""
+
+    median: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        freeze(self, median=number(self.median, "LogNormal's median"))
+        freeze(self, sigma=number(self.sigma, "LogNormal's sigma"))
+
+
+@dataclass(frozen=True)
+class Beta(ScalarPrior):
+    """Density proportional to ``x**(a - 1) * (1 - x)**(b - 1)``, for a probability."""
+
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        freeze(self, a=number(self.a, "Beta's a"), b=number(self.b, "Beta's b"))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+
+@dataclass(frozen=True)
+class Standard(ScalarPrior):
+    """A continuous distribution under its name and parameters in ``scipy.stats``."""
+
+    name: str
+    shapes: tuple[float, ...] = ()
+    loc: float = 0.0
+    scale: float = 1.0
+
+    def frozen(self) -> Any:
+        from scipy import stats
+
+        return getattr(stats, self.name)(*self.shapes, loc=self.loc, scale=self.scale)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        lower, upper = self.frozen().support()
+        return float(lower), float(upper)
+
+    def __str__(self) -> str:
+        shapes = "".join(f"{shape:.6g}, " for shape in self.shapes)
+        return f"{self.name}({shapes}loc={self.loc:.6g}, scale={self.scale:.6g})"
+
+
+@dataclass(frozen=True)
+class Truncated(ScalarPrior):
+    """A proper prior cut off below ``lower`` and above ``upper``, and scaled back to one."""
+
+    base: ScalarPrior
+    lower: float = 0.0
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        from relzoo.problems.adoption import adopt_proper
+
+        freeze(self, base=adopt_proper(self.base, "Truncated"))
+        if not isinstance(self.base, ScalarPrior):
+            raise InputError(f"{self.base} is not a prior on one number, so it has no bounds.")
+        freeze(self, lower=float(self.lower), upper=float(self.upper))
+        if not (self.lower < self.upper and self.support[0] < self.support[1]):
+            raise InputError(f"{self} leaves no values. Widen the bounds.")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        lower, upper = self.base.support
+        return max(lower, self.lower), min(upper, self.upper)
+
+
+@dataclass(frozen=True, init=False)
+class Mixture(ScalarPrior):
+    """A weighted mixture of proper priors on one number, or of Dirichlets.
+
+    The weights are equal by default, and are scaled to sum to one.
+    """
+
+    components: tuple[Any, ...]
+    weights: tuple[float, ...]
+
+    def __init__(self, components: Sequence[Any], weights: Sequence[float] | None = None) -> None:
+        from relzoo.problems.adoption import adopt_proper
+
+        parts = tuple(adopt_proper(component, "Mixture") for component in components)
+        shares = column(1 if weights is None else weights, "Mixture's weight", len(parts))
+        if not parts or not shares.all():
+            raise InputError("A Mixture needs components, each with a weight above 0.")
+        freeze(self, components=parts, weights=tuple((shares / shares.sum()).tolist()))
+        if not self.on_cells and not all(isinstance(part, ScalarPrior) for part in parts):
+            raise InputError("A Mixture takes Dirichlets alone, or priors on one number alone.")
+
+    @property
+    def on_cells(self) -> bool:
+        """Whether the components are Dirichlets."""
+        first = self.components[0]
+        return isinstance(first, Dirichlet) and all(type(c) is Dirichlet for c in self.components)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        lowers, uppers = zip(*(part.support for part in self.components), strict=True)
+        return min(lowers), max(uppers)
+
+
+@dataclass(frozen=True, init=False)
+class Dirichlet(Prior):
+    """A prior on cell probabilities. ``alpha`` is one weight for every cell, or a vector."""
+
+    alpha: float | tuple[float, ...]
+
+    def __init__(self, alpha: float | Sequence[float] | Array) -> None:
+        weights = column(alpha, "Dirichlet's alpha")
+        if not weights.size or not weights.all():
+            raise InputError("A Dirichlet needs a weight above 0 in every cell, such as 0.01.")
+        freeze(self, alpha=tuple(weights.tolist()) if np.ndim(alpha) else float(weights[0]))
+
+    def weights(self, cells: int) -> Array:
+        """The weight of each of ``cells`` cells."""
+        return column(self.alpha, "Dirichlet's alpha", cells)
+
+
+@dataclass(frozen=True)
+class OnSimplex(Prior):
+    """Any other proper prior on cell probabilities.
+
+    ``log_density`` maps an array (draws, cells) to the log density of each draw with respect to
+    all cells but the last. ``source`` is the PyMC distribution that it was read from.
+    """
+
+    name: str
+    cells: int
+    log_density: Callable[[Array], Array] = field(repr=False)
+    source: Any = field(repr=False)
+
+
+@dataclass(frozen=True)
+class OnLife(Prior):
+    """A prior on the life by which ``fraction`` of units fail, independent of the shape."""
+
+    fraction: float
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        from relzoo.problems.adoption import scalar_prior
+
+        freeze(self, fraction=probability(self.fraction, "fraction"))
+        freeze(self, prior=scalar_prior(self.prior, "a life", proper=True))
+
+
+@dataclass(frozen=True)
+class OnReliability(Prior):
+    """A prior on the reliability at time ``at``, independent of the shape."""
+
+    at: float
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        from relzoo.problems.adoption import scalar_prior
+
+        freeze(self, at=number(self.at, "at"))
+        freeze(self, prior=scalar_prior(self.prior, "a reliability", proper=True, upper=1))
