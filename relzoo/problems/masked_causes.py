@@ -22,6 +22,11 @@ from relzoo.problems.checks import Array
 from relzoo.problems.observations import Observations, as_observations
 from relzoo.problems.priors import Dirichlet
 
+MEANING = (
+    "A cause's unreliability is the chance of failing by {time} given that cause. "
+    "It is not the component's own life distribution."
+)
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class MaskedCauses(Problem):
@@ -101,11 +106,7 @@ class MaskedCauses(Problem):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return (
-            MASKING,
-            f"A cause's unreliability is the chance of failing by {self.at:g} given that cause. "
-            "It is not the component's own life distribution.",
-        )
+        return MASKING, MEANING.format(time=f"{self.at:g}")
 
     @property
     def warnings(self) -> tuple[str, ...]:
