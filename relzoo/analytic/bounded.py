@@ -20,7 +20,7 @@ class Bounded(Marginal):
 
     @abstractmethod
     def _inside(self, below: Array, above: Array) -> Array:
-        """Rows of cdf, sf and pdf, at points ``below`` past `lower` and ``above`` short of `upper`."""
+        """Rows of cdf, sf and pdf, at these distances from `lower` and from `upper`."""
 
     @abstractmethod
     def _end_densities(self) -> tuple[float, float]:
