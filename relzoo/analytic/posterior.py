@@ -122,7 +122,8 @@ class Posterior(Mapping[str, Any]):
     @cached_property
     def log_evidence(self) -> float | None:
         """The log marginal likelihood, or None under an improper prior, which has none."""
-        value = self._log_evidence() if callable(self._log_evidence) else self._log_evidence
+        with np.errstate(all="ignore"):
+            value = self._log_evidence() if callable(self._log_evidence) else self._log_evidence
         return None if value is None else float(value)
 
     @cached_property
