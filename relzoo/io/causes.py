@@ -1,0 +1,119 @@
+"""Candidate causes, from lists in one column or from one indicator column for each."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from relzoo.errors import InputError
+from relzoo.io.column import Column, clean, listed
+from relzoo.io.vocabulary import MISSING, NO, STILL_RUNNING, YES, code
+
+Causes = list[tuple[Any, ...]]
+
+PREFIX = re.compile(r"(?i)^(?:cause|candidate|component|mode)(?:[ _.:-]+|(?=\d))(?=.)")
+_NONE = STILL_RUNNING | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
+_UNCLEAR = (MISSING - _NONE) | {"0", "?", "unknown", "masked", "all", "any", "tbd"}
+_ENCLOSED = re.compile(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
+_QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
+_JOINERS = re.compile(r"\s+(?:or|and)\s+|\s*[/+&]\s*|[\s-]+")
+
+
+def _split(cell: str, separator: str | None, spaced: bool) -> list[str]:
+    text = clean(cell)
+    enclosed = _ENCLOSED.fullmatch(text)
+    if enclosed:
+        text = enclosed[enclosed.lastindex or 0].strip()
+    if _QUOTED.match(text) and not _QUOTED.sub("", text).strip(" ,;|"):
+        parts = [single or double for single, double in _QUOTED.findall(text)]
+    elif separator:
+        parts = text.split(separator)
+    elif (enclosed and spaced) or re.fullmatch(r"[\d ]+", text):
+        parts = text.split()
+    else:
+        parts = re.split(r"[|;,]", text)
+    labels = (part.strip() for part in parts)
+    return [code(label) if code(label).isdecimal() else label for label in labels if label]
+
+
+def _numbered(sets: Iterable[Sequence[str]]) -> Causes:
+    """Sorted tuples, of whole numbers if that is all they hold, so that 10 comes after 2."""
+    rows = list(sets)
+    plain = all(re.fullmatch(r"0|[1-9][0-9]{0,14}", label) for row in rows for label in row)
+    return [tuple(sorted({int(label) if plain else label for label in row})) for row in rows]
+
+
+def read_lists(
+    column: Column,
+    *,
+    separator: str | None,
+    failure_codes: Collection[str],
+    running_codes: Collection[str],
+    never_failed: Collection[str],
+) -> Causes:
+    """Read cells such as "1|3" and "{1 3}". ``never_failed`` stand only beside running units."""
+    spaced = not any(re.search(r"[|;,]", cell) for cell in column.distinct)
+    literal, running = set(map(code, failure_codes)), _NONE | set(map(code, running_codes))
+    sets: dict[str, list[str]] = {}
+    for cell in column.distinct:
+        word = code(cell)
+        if word not in literal and (word in running or (word in _UNCLEAR and cell in never_failed)):
+            sets[cell] = []
+        elif word not in literal and word in _UNCLEAR:
+            raise column.error(
+                cell,
+                f'Pass running_codes=["{cell}"] if the unit is still running, or '
+                f'failure_codes=["{cell}"] if that is the name of a cause. For a failure of '
+                "unknown cause, list every cause that it could be.",
+            )
+        elif word not in literal and re.fullmatch(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*", word):
+            raise column.error(
+                cell,
+                "A spreadsheet may have changed what was typed. Retype it as text, such as 1|3, "
+                f'or pass failure_codes=["{cell}"] if that is the name of a cause.',
+            )
+        else:
+            sets[cell] = _split(cell, separator, spaced)
+    labels = {label for row in sets.values() for label in row}
+    for cell, row in sets.items() if separator is None else ():
+        for label in row:
+            if len(parts := _JOINERS.split(label)) > 1 and labels.issuperset(parts):
+                joiner = _JOINERS.findall(label)[0]
+                raise column.error(
+                    cell,
+                    f"That may be one cause or a list of {listed(parts)}. Pass "
+                    f'cause_separator="{joiner}" for a list, or cause_separator="|" for one cause.',
+                )
+    read = dict(zip(sets, _numbered(sets.values()), strict=True))
+    return [read[cell] for cell in column.cells]
+
+
+def is_indicator(column: Column) -> bool:
+    """Whether most cells are flags, so that one mistyped cell is an error and not a lost cause."""
+    sample = column.cells[:200]
+    flags = sum(code(cell) in YES | NO | {"f"} for cell in sample)
+    others = len(sample) - flags - sample.count("")
+    return others <= min(2, flags / 4)
+
+
+def read_indicators(columns: Sequence[Column]) -> Causes:
+    """Read one column for each cause, in which 1, yes or x marks a candidate."""
+    names = [PREFIX.sub("", column.name) for column in columns]
+    if len(set(names)) < len(names):
+        raise InputError(f"The indicator columns {listed(names)} repeat a name. Rename one.")
+    for column in columns:
+        allowed = YES | NO | {""} | ({"f"} if _true_or_false(columns) else set())
+        for cell in column.distinct:
+            if code(cell) not in allowed:
+                raise column.error(cell, "Mark a candidate with 1 and any other cause with 0.")
+    rows = list(zip(*(column.cells for column in columns), strict=True))
+    patterns = list(dict.fromkeys(rows))
+    sets = (
+        [name for name, cell in zip(names, pattern, strict=True) if code(cell) in YES]
+        for pattern in patterns
+    )
+    read = dict(zip(patterns, _numbered(sets), strict=True))
+    return [read[row] for row in rows]
+
+
+def _true_or_false(columns: Sequence[Column]) -> bool:
+    return any(code(cell) == "t" for column in columns for cell in column.distinct[:3])

@@ -1,0 +1,87 @@
+"""One column of a file, whose cells remember their rows."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relzoo.errors import InputError
+
+MAX_CELLS = 30_000_000
+
+Index = NDArray[np.intp]
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+def clean(text: str) -> str:
+    """A label without the differences that nobody can see."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(text.replace("\0", "").split())
+
+
+def fold(text: str) -> str:
+    """A label without its case or spaces."""
+    return clean(text).casefold().replace(" ", "")
+
+
+def quoted(text: str) -> str:
+    """A cell, short enough for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(labels: Iterable[str], most: int = 8) -> str:
+    """Such as "'a', 'b' and 12 more"."""
+    names = list(labels)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def spans(rows: Sequence[int] | Index) -> str:
+    """Such as "rows 2-9, 14"."""
+    numbers = np.asarray(rows)
+    breaks = np.flatnonzero(np.diff(numbers) != 1)
+    starts, ends = numbers[np.r_[0, breaks + 1]], numbers[np.r_[breaks, -1]]
+    parts = [f"{a}" if a == b else f"{a}-{b}" for a, b in zip(starts[:5], ends[:5], strict=True)]
+    more = f", ... ({numbers.size:,} in all)" if starts.size > 5 else ""
+    return f"row{'s' * (numbers.size > 1)} {', '.join(parts)}{more}"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """``cells[i]`` stands in row ``rows[i]`` of the file, counted as a spreadsheet counts."""
+
+    name: str
+    position: int
+    cells: list[str]
+    rows: Index
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        """Each different cell once, in order of first appearance."""
+        return list(dict.fromkeys(self.cells))
+
+    def take(self, index: Index) -> "Column":
+        cells = [self.cells[i] for i in index.tolist()]
+        return replace(self, cells=cells, rows=self.rows[index])
+
+    def labels(self) -> list[str]:
+        cleaned = {cell: clean(cell) for cell in self.distinct}
+        return [cleaned[cell] for cell in self.cells]
+
+    def at(self, cell: str | int) -> str:
+        """Where a cell, given by its text or its position, first stands and what it holds."""
+        i = self.cells.index(cell) if isinstance(cell, str) else cell
+        content = f"holds {quoted(self.cells[i])}" if self.cells[i] else "is empty"
+        return f"Row {self.rows[i]}, column {quoted(self.name)} {content}"
+
+    def error(self, cell: str | int, remedy: str) -> InputError:
+        return InputError(f"{self.at(cell)}. {remedy}")

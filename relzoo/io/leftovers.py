@@ -1,0 +1,105 @@
+"""Refuse to ignore a column that would change the answer if it is what it seems."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from relzoo.errors import InputError
+from relzoo.io import numerals, vocabulary
+from relzoo.io.column import Column, listed, quoted
+from relzoo.io.reading import Reading
+from relzoo.io.vocabulary import FAILED, MISSING, NO, RUNNING, STILL_RUNNING, YES, code
+
+_TOTALS = {
+    spelling + end
+    for word in vocabulary.TOTALS
+    for spelling in (word, word.capitalize(), word.title(), word.upper())
+    for end in ("", ":")
+}
+_STATUS_WORD = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result")
+_COUNT_WORD = re.compile(r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs)\b")
+_ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
+_ENDS_WORD = re.compile(r"\b(lower|upper)\b")
+
+
+def _header(column: Column) -> str:
+    return " ".join(vocabulary.words(column.name))
+
+
+def _is_label(column: Column) -> bool:
+    """Whether the header says that the cells name units or groups."""
+    names = vocabulary.IDENTIFIERS | vocabulary.GROUPS | {"cause", "mode"}
+    words = vocabulary.words(column.name)
+    return bool(names.intersection(words)) and not {"of", "units"}.intersection(words)
+
+
+def _amounts(column: Column) -> np.ndarray:
+    """The distinct numbers in a column of numbers, and none for any other column."""
+    cells = [cell for cell in column.distinct[:1000] if cell]
+    values = np.fmax(*(numerals.convert(cells, mark) for mark in ".,")) if cells else np.empty(0)
+    return np.empty(0) if np.isnan(values).any() else values
+
+
+def _may_be_status(column: Column) -> bool:
+    codes = set(map(code, column.distinct[:1000])) - MISSING
+    if _STATUS_WORD.search(_header(column)) or codes & STILL_RUNNING:
+        return bool(codes)
+    flags = YES | NO | FAILED | RUNNING | {"2", "-1", "+", "*"}
+    return bool(codes) and codes <= flags and not _is_label(column)
+
+
+def _may_be_count(column: Column) -> bool:
+    values = _amounts(column)
+    if not values.size or (values != np.floor(values)).any() or _is_label(column):
+        return False
+    if _COUNT_WORD.search(_header(column)) or "failures" in _header(column):
+        return True
+    # Without a telling name, counts are small and repeat, and serial numbers do neither.
+    return bool(values.min() <= 1 < values.max() and len(column.distinct) < len(column.cells))
+
+
+def _may_be_entry(column: Column) -> bool:
+    return bool(_ENTRY_WORD.search(_header(column)) and _amounts(column).size)
+
+
+_SIGNS = {"failed": _may_be_status, "count": _may_be_count, "entry": _may_be_entry}
+_NOUNS = {"failed": "say which units failed", "count": "hold counts", "entry": "hold entry ages"}
+
+
+def could_be_time(column: Column) -> bool:
+    """Whether a column of unfamiliar name holds numbers that are not labels or flags."""
+    familiar = vocabulary.key(column.name) in vocabulary.KNOWN
+    numeric = numerals.is_number(column.cells[0])
+    return numeric and not (familiar or _is_label(column) or _ENDS_WORD.search(_header(column)))
+
+
+def check_leftovers(reading: Reading, missing: Collection[str]) -> None:
+    """Look over the unused columns. ``missing`` are the optional roles that no column fills."""
+    for column in reading.free:
+        name = column.name
+        if totals := _TOTALS.intersection(column.distinct):
+            raise column.error(
+                min(totals), f'Delete rows of totals, or pass ignore=["{name}"] if this is data.'
+            )
+        if _header(column) in ("unit", "units", "time unit") and len(column.distinct) > 1:
+            units = {cell.casefold().rstrip("s") for cell in column.distinct}
+            if len(units) > 1 and all(c.casefold() in vocabulary.UNITS for c in column.distinct):
+                raise InputError(
+                    f"Column {quoted(name)} gives several units ({listed(column.distinct)}). "
+                    f'Convert the values to one, or pass ignore=["{name}"].'
+                )
+        if roles := [role for role in _SIGNS if role in missing and _SIGNS[role](column)]:
+            uses = " or ".join(f'columns={{"{role}": "{name}"}}' for role in roles)
+            raise InputError(
+                f"{column.at(next(filter(None, column.distinct)))}, and that column may "
+                f"{' or '.join(_NOUNS[role] for role in roles)}. "
+                f'Use it with {uses}, or set it aside with ignore=["{name}"].'
+            )
+        words = vocabulary.words(name)
+        if vocabulary.GROUPS.intersection(words) and 1 < len(column.distinct) < len(column.cells):
+            reading.warnings.append(
+                f"Column {quoted(name)} has several groups ({listed(column.distinct, 4)}), which "
+                f'are pooled. Analyse each with by="{name}", or one with '
+                f'where={{"{name}": "{column.cells[0]}"}}.'
+            )

@@ -1,0 +1,83 @@
+"""Numbers written with either decimal mark, with or without thousands separators."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from relzoo.io.column import Column, Stored
+from relzoo.problems.checks import Array
+
+MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def _pattern(mark: str, separator: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}([{separator} '\u2019])\d{{3}}(?:\1\d{{3}})*"
+    digits = rf"(?:{grouped})(?:[{mark}]\d*)?|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+    return re.compile(rf"[-+]?(?:{digits})", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\n-]")
+_INFINITE = {"inf", "+inf", "infinity", "+infinity", "\u221e"}
+
+
+def parse(cell: str, mark: str) -> float:
+    """One cell under a given decimal mark, or NaN if it is not a number."""
+    if type(cell) is Stored:
+        return float(cell)
+    if not cell.isascii():
+        # NFKC would turn the superscript in a power of ten into a plain digit.
+        if any(unicodedata.category(letter) == "No" for letter in cell):
+            return math.nan
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    if match := _PATTERNS[mark].fullmatch(cell):
+        return float((cell.replace(match[1], "") if match[1] else cell).replace(",", "."))
+    return math.inf if cell.casefold() in _INFINITE else math.nan
+
+
+def is_number(cell: str) -> bool:
+    return any(not math.isnan(parse(cell, mark)) for mark in MARK_NAMES)
+
+
+def convert(cells: Sequence[str], mark: str) -> Array:
+    """Many cells, with NaN for each that is not a number."""
+    text = "\n".join(cells)
+    if mark == "." or "." not in text:
+        text = text.replace(mark, ".")
+        if not _NOT_PLAIN.search(text) and len(plain := text.split("\n")) == len(cells):
+            with suppress(ValueError):
+                return np.array(plain, dtype=float)
+    return np.array([parse(cell, mark) for cell in cells], dtype=float)
+
+
+def decimal_mark(columns: Sequence[Column], delimiter: str) -> tuple[str, list[str]]:
+    """The mark that these columns use, and a warning if it rests on convention alone.
+
+    One cell that reads only one way, such as "12,5" or "0.125", settles the rest.
+    """
+    if delimiter == "," and not any("," in "".join(column.cells) for column in columns):
+        return ".", []
+    doubtful: dict[str, tuple[Column, str]] = {}
+    for column in columns:
+        for cell in column.cells:
+            if type(cell) is not Stored and ("." in cell or "," in cell):
+                fits = [mark for mark in MARK_NAMES if not math.isnan(parse(cell, mark))]
+                if len(fits) == 1:
+                    return fits[0], []
+                if fits:
+                    doubtful.setdefault("," if "," in cell else ".", (column, cell))
+    if not doubtful:
+        return ".", []
+    column, cell = doubtful.get(",") or doubtful["."]
+    remedy = (
+        f'Pass decimal="." to read it as {parse(cell, "."):g}, '
+        f'or decimal="," to read it as {parse(cell, ","):g}.'
+    )
+    # Three decimals throughout are what an instrument writes. Thousands leave small numbers bare.
+    if "," in doubtful or delimiter == ";" or any(other.isdigit() for other in column.cells):
+        raise column.error(cell, f"That is ambiguous, and no other number settles it. {remedy}")
+    return ".", [f"{column.at(cell)}, and the point was taken as a decimal point. {remedy}"]
