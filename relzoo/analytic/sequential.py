@@ -160,7 +160,7 @@ class SequentialPlan:
         return self._cell[checked_survivors(survivors, self.tested).astype(int)]
 
     def continuation(self, trials: int) -> set[tuple[int, ...]]:
-        """The states that call for another string after ``trials``: a count for each of `groups`."""
+        """The states that go on after ``trials`` strings, as a count for each of `groups`."""
         trials = checks.whole_number(trials, "trials", zero=True)
         if trials >= self.horizon:
             return set()
@@ -169,7 +169,7 @@ class SequentialPlan:
 
     @cached_property
     def band(self) -> Band:
-        """The range of estimates at which testing goes on, stage by stage. `path` runs across it."""
+        """The estimates at which testing goes on, stage by stage. `path` runs across it."""
         rows = []
         for trials in range(self.horizon):
             sums = self._sums[: self._lattice.size(trials)][self._continues(trials)]

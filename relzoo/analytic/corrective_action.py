@@ -1,0 +1,173 @@
+"""Reliability after corrective action (Corcoran, Weingarten and Zehna), treated by Bayes's rule."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from relzoo.analytic.cells import Cells, cell_posterior
+from relzoo.analytic.corrective_estimators import ESTIMATORS, seen_chance
+from relzoo.analytic.dirichlet import mix_moments
+from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.mean_reliability import credited_moments, mean_reliability_moments
+from relzoo.analytic.posterior import JointDensity, Posterior
+from relzoo.analytic.stirling import log_beta_density
+from relzoo.analytic.verbs import Undefined, classical_estimates, exact
+from relzoo.problems.checks import Array
+from relzoo.problems.corrective_action import CorrectiveAction
+from relzoo.problems.priors import Beta
+
+Moments = Callable[[Array, Array, Array], tuple[float, float]]
+
+
+class _Credits:
+    """The share of each cell that counts as success once its mode is fixed."""
+
+    def __init__(self, problem: CorrectiveAction) -> None:
+        credits: list[Any] = [1.0, *problem.effectiveness.values(), *[0.0] * problem.unlisted]
+        self.uncertain = np.array([isinstance(credit, Beta) for credit in credits])
+        betas = [(credit.a, credit.b) for credit in credits if isinstance(credit, Beta)]
+        self.a, self.b = np.reshape(betas, (-1, 2)).T
+        size = self.a + self.b
+        self.mean = np.where(self.uncertain, 0.0, credits).astype(float)
+        self.mean[self.uncertain] = self.a / size
+        self.variance = np.zeros(len(credits))
+        self.variance[self.uncertain] = self.a / size * self.b / size / (size + 1)
+
+    def draw(self, size: int, generator: np.random.Generator) -> Array:
+        values = np.tile(self.mean, (size, 1))
+        values[:, self.uncertain] = generator.beta(self.a, self.b, (size, self.a.size))
+        return values
+
+    def log_density(self, values: Array) -> Array:
+        return log_beta_density(self.a, self.b, values, 1 - values).sum(axis=-1)
+
+
+def _counts(problem: CorrectiveAction) -> Array:
+    counts = [problem.successes, *problem.failures.values(), *[0] * problem.unlisted]
+    return np.array(counts, dtype=float)
+
+
+class _Solution:
+    """The cells are success, the modes as given, and then any unlisted modes."""
+
+    def __init__(self, problem: CorrectiveAction) -> None:
+        self.trials, self.counts = problem.trials, _counts(problem)
+        self.cells: Cells = cell_posterior(problem.prior, self.counts)
+        self.credits = _Credits(problem)
+        self.modes = slice(1, len(problem.failures) + 1)
+        self.earned = (self.counts > 0) | (np.arange(self.counts.size) == 0)
+
+    def _after(self, cells: Array, credits: Array) -> Array:
+        """(1.1)"""
+        return np.minimum((cells * credits) @ self.earned, 1)
+
+    def _expected(self, cells: Array, credits: Array) -> Array:
+        """(1.2)"""
+        q = cells[:, 1:]
+        gains = credits[:, 1:] * q * seen_chance(q, self.trials)
+        return np.minimum(cells[:, 0] + gains.sum(axis=1), 1)
+
+    def _moments(self, each: Moments, kept: Any = 1) -> Callable[[], tuple[float, float]] | None:
+        """Exact moments of a quantity in the cells that are ``kept``, if the prior allows."""
+        mixture = self.cells.exact
+        if mixture is None:
+            return None
+
+        def moments() -> tuple[float, float]:
+            credits = self.credits.mean * kept, self.credits.variance * kept
+            means, variances = np.transpose([each(alpha, *credits) for alpha in mixture.alphas])
+            return mix_moments(mixture.weights, means, variances)
+
+        return moments
+
+    def _drawn(self, quantity: Callable[[Array, Array], Array], moments: Any) -> Marginal:
+        return self.cells.drawn(
+            lambda cells, generator: quantity(cells, self.credits.draw(len(cells), generator)),
+            moments,
+        )
+
+    def reliability(self) -> Marginal:
+        if (self.credits.uncertain & self.earned).any():
+            return self._drawn(self._after, self._moments(credited_moments, self.earned))
+        return self.cells.linear(self.credits.mean * self.earned)
+
+    def mean_reliability(self) -> Marginal:
+        if not self.credits.mean[1:].any():
+            return self.cells.cell(0)
+        moments = self._moments(partial(mean_reliability_moments, trials=self.trials))
+        return self._drawn(self._expected, moments)
+
+    def gain(self, cell: int) -> Marginal:
+        credits = self.credits
+        if not (credits.uncertain[cell] and self.earned[cell]):
+            return self.cells.cell(cell, credits.mean[cell] * self.earned[cell])
+        place = credits.uncertain[:cell].sum()
+        a, b = credits.a[place], credits.b[place]
+        return self.cells.drawn(
+            lambda cells, generator: cells[:, cell] * generator.beta(a, b, len(cells)),
+            self._moments(credited_moments, np.arange(self.counts.size) == cell),
+        )
+
+    def draw(self, size: int, generator: np.random.Generator) -> dict[str, Array]:
+        cells, credits = self.cells.draw(size, generator), self.credits.draw(size, generator)
+        return {
+            "reliability": self._after(cells, credits),
+            "reliability_before": cells[:, 0],
+            "mean_reliability": self._expected(cells, credits),
+            "q": cells[:, self.modes],
+            "gain": (cells * credits * self.earned)[:, self.modes],
+        }
+
+    def log_evidence(self) -> float:
+        orders = gammaln(self.trials + 1) - gammaln(self.counts + 1).sum()
+        return self.cells.log_evidence() + orders
+
+    def density(self) -> JointDensity:
+        parts = {"cells": self.cells.log_density}
+        if self.credits.uncertain.any():
+            parts["effectiveness"] = self.credits.log_density
+
+        def log_density(point: Mapping[str, Array]) -> Array:
+            return np.sum([part(point[name]) for name, part in parts.items()], axis=0)
+
+        return JointDensity(tuple(parts), log_density, ("cells",))
+
+
+@exact.register(CorrectiveAction)
+def _exact(problem: CorrectiveAction) -> Posterior:
+    solution = _Solution(problem)
+    quantities: dict[str, Any] = {
+        "reliability": solution.reliability(),
+        "reliability_before": solution.cells.cell(0),
+        "mean_reliability": solution.mean_reliability(),
+    }
+    cells = dict(enumerate(problem.failures, start=1))
+    gains = {mode: solution.gain(cell) for cell, mode in cells.items()}
+    if cells:
+        quantities["q"] = Labelled(map(solution.cells.cell, cells), problem.coords)
+        quantities["gain"] = Labelled(gains.values(), problem.coords)
+
+    def details() -> dict[str, Any]:
+        expected = [(mode, gain.mean()) for mode, gain in gains.items()]
+        return {"ranking": dict(sorted(expected, key=lambda pair: -pair[1]))}
+
+    return Posterior(
+        problem,
+        quantities,
+        draw=solution.draw,
+        log_evidence=solution.log_evidence,
+        density=solution.density(),
+        details=details,
+        doubts=solution.cells.doubts,
+    )
+
+
+@classical_estimates.register(CorrectiveAction)
+def _estimates(problem: CorrectiveAction) -> dict[str, float | Undefined]:
+    """An effectiveness that is a Beta distribution counts at its mean."""
+    counts, fixes = _counts(problem), _Credits(problem).mean[1:]
+    return {name: estimator.estimate(counts, fixes) for name, estimator in ESTIMATORS.items()}

@@ -1,0 +1,71 @@
+"""Importance sampling on the simplex, from Dirichlets fitted to the target."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import digamma, polygamma, softmax
+
+from relzoo.analytic.dirichlet import DirichletMixture
+from relzoo.analytic.weighted import effective_size
+from relzoo.errors import InputError
+from relzoo.problems.checks import Array
+
+LogDensity = Callable[[Array], Array]
+
+_PILOT = 4000
+_ROUNDS = 25
+_LEAST_WEIGHT = 0.01
+"""Below it, much of a Dirichlet lies nearer to an edge than floating point can tell."""
+
+
+def weighted_draws(
+    target: LogDensity, proposal: DirichletMixture, size: int, generator: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draws from the proposal, kept off the simplex's edges, and their log importance ratios."""
+    cells = proposal.draw(size, generator).clip(1e-300, 1 - 2**-53)
+    return cells, target(cells) - proposal.log_density(cells)
+
+
+def _fit(cells: Array, weights: Array) -> Array:
+    """The most likely Dirichlet for weighted draws, by Newton's method from the moments."""
+    mean, logs = weights @ cells, weights @ np.log(cells)
+    worth = mean @ (1 - mean) / max((weights @ np.square(cells - mean)).sum(), 1e-14) - 1
+    alpha = np.maximum(mean * worth, _LEAST_WEIGHT)
+    for _ in range(30):
+        slope, bend = digamma(alpha.sum()) - digamma(alpha) + logs, polygamma(1, alpha)
+        shared = (slope / bend).sum() / (1 / polygamma(1, alpha.sum()) - (1 / bend).sum())
+        alpha = np.clip(alpha + (slope + shared) / bend, alpha / 2, alpha * 2)
+    return np.maximum(alpha, _LEAST_WEIGHT)
+
+
+def _with_wider(alpha: Array, start: Array) -> DirichletMixture:
+    """A fit, beside flatter Dirichlets that cover what it misses."""
+    flatter = np.maximum(alpha * [[1 / 3], [1 / 20]], _LEAST_WEIGHT)
+    return DirichletMixture(np.vstack([alpha, flatter, start]), np.array([0.7, 0.15, 0.05, 0.1]))
+
+
+def fit_proposal(
+    target: LogDensity, counts: Array, generator: np.random.Generator
+) -> DirichletMixture:
+    """Start from the data alone and refit, tempering the weights while few draws carry them."""
+    start = counts + 0.5
+    proposal, settled = _with_wider(start, start), 0
+    for _ in range(_ROUNDS):
+        cells, ratios = weighted_draws(target, proposal, _PILOT, generator)
+        usable = np.isfinite(ratios)
+        if usable.sum() < 10:  # The prior rules out what the data suggest, so look more widely.
+            proposal = _with_wider(np.maximum(proposal.alphas[0] / 10, 1), start)
+            continue
+        cells, ratios, power = cells[usable], ratios[usable], 1.0
+        while effective_size(power * ratios) < 0.05 * ratios.size:
+            power /= 1.5
+        proposal = _with_wider(_fit(cells, softmax(power * ratios)), start)
+        settled += power == 1
+        if settled == 3:
+            break
+    if not usable.any():
+        raise InputError(
+            "No draw of the cells has a prior density above 0. Check that the prior is a "
+            "distribution on the simplex, or give one with a wider support."
+        )
+    return proposal
