@@ -10,8 +10,13 @@ from relzoo.analytic.verbs import Undefined
 from relzoo.problems.checks import Array
 
 
+def missed_chance(q: Array, trials: int) -> Array:
+    """``(1 - q)**trials``: the chance that a mode never occurs."""
+    return np.exp(xlog1py(trials, -q))
+
+
 def seen_chance(q: Array, trials: int) -> Array:
-    """``1 - (1 - q)**trials``: the chance that a mode occurs at least once."""
+    """The chance that a mode occurs at least once."""
     return -np.expm1(xlog1py(trials, -q))
 
 
@@ -20,9 +25,12 @@ class SumOverModes:
     """The successes plus each mode's effectiveness times its ``credit``, over the trials.
 
     ``credit`` maps a mode's failures and the number of trials to the failures that it wins back.
+    ``bias``, where it has a closed form, maps a mode's probability and the number of trials to its
+    part of the bias for each unit of effectiveness.
     """
 
     credit: Callable[[Array, int], Array]
+    bias: Callable[[Array, int], Array] | None = None
     fewest_trials: int = 1
 
     def undefined(self, trials: int) -> Undefined | None:
@@ -67,13 +75,17 @@ def _nearly_unbiased(failures: Array, trials: int) -> Array:
     return np.where(failures > 1, failures + (-1) ** (failures % 2) * reciprocal, 0)
 
 
+# The biases are (2.4), (3.8), (3.12) and (3.17).
 ESTIMATORS: dict[str, SumOverModes | Discounting] = {
-    "nominal": SumOverModes(lambda failures, _: 0 * failures),
-    "p1": SumOverModes(lambda failures, _: failures),
+    "nominal": SumOverModes(lambda x, _: 0 * x, lambda q, n: -q * seen_chance(q, n)),
+    "p1": SumOverModes(lambda x, _: x, lambda q, n: q * missed_chance(q, n)),
     "p2": Discounting(),
     "p3": SumOverModes(_most_likely),
     "p4": SumOverModes(_corrected, fewest_trials=2),
-    "p5": SumOverModes(_nearly_unbiased),
-    "p6": SumOverModes(lambda failures, _: failures * (failures > 1)),
-    "p7": SumOverModes(lambda failures, _: np.maximum(failures - 1, 0)),
+    "p5": SumOverModes(_nearly_unbiased, lambda q, n: (-1) ** n * q ** (n + 1)),
+    "p6": SumOverModes(lambda x, _: x * (x > 1), lambda q, n: -q * q * missed_chance(q, n - 1)),
+    "p7": SumOverModes(
+        lambda x, _: np.maximum(x - 1, 0),
+        lambda q, n: q * missed_chance(q, n) - seen_chance(q, n) / n,
+    ),
 }

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from relzoo.analytic.lattice import Indices, Lattice, stage_size
-from relzoo.analytic.strings import spread, system_weights
+from relzoo.analytic.strings import dirichlet_design, spread, system_weights
 from relzoo.errors import InputError
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import Dirichlet
-from relzoo.problems.survivor_counts import checked_survivors, string_design
+from relzoo.problems.survivor_counts import checked_survivors
 
 MOST_STATES = 500_000_000
 """The limit on the states of all stages together, which set the time."""
@@ -220,10 +220,4 @@ def sequential_plan(
         The cost of one string, in units of squared error in the reliability. At 1e-4, a string
         is worth running if it is expected to take 0.01**2 off the posterior variance.
     """
-    m, pair, cells = string_design(tested, system, prior)
-    if not isinstance(cells, Dirichlet):
-        raise InputError(
-            f"A sequential plan needs one Dirichlet prior, on which its horizon rests, and {cells} "
-            "is not. Give priors.Dirichlet(alpha) or priors.from_guess(...)."
-        )
-    return SequentialPlan(m, pair, cells, checks.number(cost, "cost"))
+    return SequentialPlan(*dirichlet_design(tested, system, prior), checks.number(cost, "cost"))

@@ -2,10 +2,16 @@
 
 from itertools import accumulate
 from math import comb
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from relzoo.errors import InputError
+from relzoo.problems import checks
 from relzoo.problems.checks import Array
+from relzoo.problems.priors import Dirichlet
+from relzoo.problems.survivor_counts import string_design
 
 
 def system_weights(tested: int, system: tuple[int, int]) -> Array:
@@ -23,3 +29,27 @@ def system_weights(tested: int, system: tuple[int, int]) -> Array:
 def spread(values: Array, probabilities: Array) -> float:
     """The paper's h'C(p)h: the variance of one string's weight."""
     return float(probabilities @ np.square(values - probabilities @ values))
+
+
+def checked_cells(probabilities: ArrayLike) -> Array:
+    """The chance of each of 0 to m survivors."""
+    cells = checks.column(probabilities, "probabilities")
+    if cells.size < 2 or abs(cells.sum() - 1) > 1e-6:
+        raise InputError(
+            f"The {cells.size} probabilities sum to {cells.sum():.7g}. Give one for each number of "
+            "survivors from 0 to the size of the string, with a sum of 1."
+        )
+    return cells / cells.sum()
+
+
+def dirichlet_design(
+    tested: Any, system: Any, prior: Any
+) -> tuple[int, tuple[int, int], Dirichlet]:
+    """The checked design, for the results that the paper derives under one Dirichlet."""
+    m, pair, cells = string_design(tested, system, prior)
+    if not isinstance(cells, Dirichlet):
+        raise InputError(
+            f"This result holds for one Dirichlet prior, and {cells} is not. Give "
+            "priors.Dirichlet(alpha) or priors.from_guess(...)."
+        )
+    return m, pair, cells
