@@ -178,10 +178,10 @@ def _most_probable(problem: MaskedCauses, at: Array, options: _Options) -> dict[
 def _posterior(problem: MaskedCauses, at: Array, options: _Options) -> dict[str, Any]:
     from relzoo.analytic.masked_causes import solutions
 
-    rng, rows, doubts = np.random.default_rng(options.seed), [], {}
-    for solution in solutions(problem, at):
+    rng, rows, doubts = np.random.default_rng(options.seed), {}, {}
+    for position, solution in solutions(problem, at):
         marginals = solution.quantities["unreliability"]
-        chance, error = solution.probability_best(rng)
+        chance, error, _ = solution.probability_best(rng)
         lower, upper = np.array([each.interval(options.confidence) for each in marginals]).T
         row: dict[str, Any] = {"mean": [each.mean() for each in marginals]}
         row |= {"lower": lower, "upper": upper, "probability_best": chance, "error": error}
@@ -189,9 +189,9 @@ def _posterior(problem: MaskedCauses, at: Array, options: _Options) -> dict[str,
             below = np.array([each.cdf(options.threshold) for each in marginals])
             row |= {"probability_good": below, "good": below >= options.confidence}
         top = chance.argmax()
-        rows.append(row | {"best": chance >= chance[top] - 2 * (error + error[top]) - TIE})
+        rows[position] = row | {"best": chance >= chance[top] - 2 * (error + error[top]) - TIE}
         doubts |= dict.fromkeys(solution.doubts())
-    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    columns = {name: np.array([rows[i][name] for i in range(at.size)]) for name in rows[0]}
     return _selection("posterior", problem, columns, list(doubts))
 
 
@@ -225,7 +225,8 @@ def select(
         "most_probable" (5.6), for small samples, takes the lowest mode of the empirical cdf. Its
         columns are cdf_min, cdf_max, most_probable, probability and best.
         "posterior" takes the highest posterior probability of being best. Its columns are mean,
-        lower, upper, probability_best, error and best.
+        lower, upper, probability_best, error and best. Causes whose probabilities differ by less
+        than twice their summed errors are tied.
     at
         A time, or many. By default, the problem's own.
     confidence

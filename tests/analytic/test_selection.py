@@ -1,6 +1,7 @@
 """Gastaldi and Gupta (1994), Tables V to XI as printed in our copy, and enumeration."""
 
 import itertools
+import math
 import warnings
 from collections import defaultdict
 from fractions import Fraction
@@ -22,6 +23,7 @@ TABLE_IV = {
     8: (1, 0, 2), 9: (0, 0, 1), 10: (0, 2, 6), 11: (0, 2, 1), 12: (0, 2, 0),
 }  # fmt: skip
 TIMES = [0.3, *range(1, 13)]
+Z_1_96 = math.erf(1.96 / math.sqrt(2))  # The tables round the normal quantile to 1.96.
 
 # Tables V to VIII: each value in ten-thousandths, and its probability in units of 1e-8.
 TABLE_V = """2667 15479 2857 103196 3077 309587 3125 92876 3333 1169550 3529 208971 3571 1857521
@@ -108,29 +110,29 @@ def test_probabilities_by_row_reach_the_bounds_and_reverse_the_choice(paper):
 
 
 def test_table_ix(paper):
-    selection = rz.select(paper, at=TIMES)
-    np.testing.assert_allclose(column(selection, "upper"), printed(TABLE_IX_UPPER), atol=1.5e-5)
-    np.testing.assert_allclose(column(selection, "lower"), printed(TABLE_IX_LOWER), atol=1.5e-5)
+    selection = rz.select(paper, at=TIMES, confidence=Z_1_96)
+    np.testing.assert_allclose(column(selection, "upper"), printed(TABLE_IX_UPPER), atol=5.1e-6)
+    np.testing.assert_allclose(column(selection, "lower"), printed(TABLE_IX_LOWER), atol=5.1e-6)
     # At 11 the table selects 1, but the paper's own tie rule selects 2.
     assert selection.best == [[1, 2], *[[2]] * 11, [1, 2]]
 
 
 def test_table_x(paper):
-    selection = rz.select(paper, at=TIMES[:-1], interval="corrected")
+    selection = rz.select(paper, at=TIMES[:-1], interval="corrected", confidence=Z_1_96)
     upper, lower, f = (column(selection, name) for name in ("upper", "lower", "estimate"))
     comparable = f < 1
     comparable[0, 0] = False  # This entry repeats the one below it.
-    np.testing.assert_allclose(upper[comparable], printed(TABLE_X_UPPER)[comparable], atol=1e-5)
+    np.testing.assert_allclose(upper[comparable], printed(TABLE_X_UPPER)[comparable], atol=5.1e-6)
     assert (upper[f == 1] == 1).all()
     assert (lower[f == 0] == 0).all()
     assert selection.best == [[2]] * 12
 
-    def eq_3_15(sign, n=np.array([5, 6]), z=1.959964):  # noqa: B008
+    def eq_3_15(sign, n=np.array([5, 6]), z=1.96):  # noqa: B008
         root = np.sqrt(z**2 - 2 + sign / n + 4 * f * (n * (1 - f) + 1))
         return np.maximum(2 * n * f + z**2 - 1 - z * root, 0) / (2 * (n + z**2))
 
     # The printed lower limits follow (3.15) with the sign of 1 / nu reversed.
-    np.testing.assert_allclose(eq_3_15(+1)[1:], printed(TABLE_X_LOWER)[1:], atol=1e-5)
+    np.testing.assert_allclose(eq_3_15(+1)[1:], printed(TABLE_X_LOWER)[1:], atol=5.1e-6)
     np.testing.assert_allclose(lower[f > 0], eq_3_15(-1)[f > 0], atol=1e-7)
 
 
