@@ -1,0 +1,1 @@
+"""PyMC models and the sampler. Nothing here knows the closed forms."""

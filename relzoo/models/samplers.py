@@ -1,0 +1,130 @@
+"""Run nutpie or PyMC's own sampler, on a recipe or on any model."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+import nutpie
+import pymc as pm
+import xarray as xr
+
+from relzoo.models.compiling import exclusive, per_structure
+from relzoo.models.recipe import Recipe, collapsed_model
+from relzoo.models.traces import as_datatree, labelled
+from relzoo.problems.checks import Array
+
+_STATS = ("diverging", "energy", "depth", "maxdepth_reached", "n_steps", "step_size")
+
+
+class Settings(NamedTuple):
+    draws: int
+    tune: int
+    chains: int
+    seed: int
+    target_accept: float
+    progress: bool
+
+
+def _run_nutpie(compiled: Any, settings: Settings, **options: Any) -> Any:
+    # When it blocks, nutpie answers Ctrl-C with a short trace.
+    running = nutpie.sample(
+        compiled,
+        draws=settings.draws,
+        tune=settings.tune,
+        chains=settings.chains,
+        seed=settings.seed,
+        target_accept=settings.target_accept,
+        progress_bar=settings.progress,
+        save_warmup=False,
+        blocking=False,
+        **options,
+    )
+    try:
+        return running.wait()
+    except KeyboardInterrupt:
+        running.cancel()
+        raise
+
+
+def pymc_on_model(model: pm.Model, settings: Settings) -> xr.DataTree:
+    """PyMC also swallows Ctrl-C, and then leaves a chain short of its draws."""
+    steps = []
+    expected = settings.chains * (settings.tune + settings.draws)
+    nuts = {"target_accept": settings.target_accept} if model.continuous_value_vars else {}
+    try:
+        with exclusive():
+            trace = pm.sample(
+                settings.draws,
+                tune=settings.tune,
+                chains=settings.chains,
+                cores=1,
+                random_seed=settings.seed,
+                progressbar=settings.progress,
+                nuts_sampler="pymc",
+                compute_convergence_checks=False,
+                callback=lambda **_: steps.append(None),
+                model=model,
+                **nuts,
+            )
+    except ValueError as error:
+        if "Not enough samples" not in str(error):
+            raise
+    if len(steps) < expected:
+        raise KeyboardInterrupt
+    return as_datatree(trace)
+
+
+def nutpie_on_model(model: pm.Model, settings: Settings) -> xr.DataTree:
+    if model.discrete_value_vars:
+        return pymc_on_model(model, settings)
+    with exclusive():
+        compiled = nutpie.compile_pymc_model(model)
+    trace = as_datatree(_run_nutpie(compiled, settings))
+    working = {value.name for value in model.value_vars} - set(model.named_vars)
+    trace["posterior"] = trace["posterior"].to_dataset().drop_vars(working, errors="ignore")
+    return trace
+
+
+@per_structure
+def _compiled(recipe: Recipe) -> Any:
+    size = recipe.space.size
+
+    def start(seed: int | None = None) -> Array:
+        return np.random.default_rng(seed).uniform(-1.5, 1.5, size)
+
+    compiled = nutpie.compile_pymc_model(collapsed_model(recipe), jitter_rvs=set())
+    return dataclasses.replace(compiled, initial_point_func=start)
+
+
+def _trace(recipe: Recipe, positions: Array, stats: xr.Dataset) -> xr.DataTree:
+    values = recipe.evaluate(positions.reshape(-1, recipe.space.size))
+    posterior = labelled(values, positions.shape[:2], recipe.all_coords)
+    return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
+
+
+def nutpie_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
+    """Read the few columns needed from nutpie's raw trace: its conversion outlasts the sampling."""
+    compiled, numbers = _compiled(recipe), recipe.numbers
+    used = {variable.name: numbers[variable.name] for variable in compiled.logp_func.get_shared()}
+    raw = _run_nutpie(compiled.with_data(**used), settings, return_raw_trace=True)
+    draws, stats = (
+        [chain.slice(settings.tune) for chain in part] for part in raw.get_arrow_trace()
+    )
+
+    def column(chains: list[Any], name: str) -> Array:
+        import pyarrow
+
+        arrays = [pyarrow.array(chain.column(name)) for chain in chains]
+        flat = [array.flatten() if hasattr(array, "flatten") else array for array in arrays]
+        return np.concatenate([array.to_numpy(zero_copy_only=False) for array in flat])
+
+    shape = settings.chains, settings.draws
+    kept = labelled({name: ((), column(stats, name)) for name in _STATS}, shape, {})
+    return _trace(recipe, column(draws, "position").reshape(*shape, -1), kept)
+
+
+def pymc_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
+    with exclusive():
+        trace = pymc_on_model(collapsed_model(recipe), settings)
+    stats = trace["sample_stats"].to_dataset()
+    return _trace(recipe, trace["posterior"]["position"].to_numpy(), stats)
