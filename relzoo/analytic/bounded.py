@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaincinv, expit, logit
 
 from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.roots import solve_increasing
 from relzoo.problems.checks import Array
 
 _REACH = 700.0
@@ -77,22 +78,8 @@ class Bounded(Marginal):
         return np.where(z < 0, self.lower + width * share, self.upper - width * share)
 
     def _solve(self, odds: Array) -> Array:
-        z = self._first_guess(odds)
-        low, high = np.full(z.size, -_REACH), np.full(z.size, _REACH)
-        last = high - low
-        todo = np.arange(z.size)
-        while todo.size:
-            value, slope = self._log_odds(z[todo])
-            miss = value - odds[todo]
-            low[todo] = np.where(miss < 0, z[todo], low[todo])
-            high[todo] = np.where(miss < 0, high[todo], z[todo])
-            step = -miss / slope
-            new = z[todo] + step
-            good = (new >= low[todo]) & (new <= high[todo]) & (np.abs(step) < last[todo] / 2)
-            good &= np.isfinite(slope)
-            new = np.where(good, new, (low[todo] + high[todo]) / 2)
-            last[todo] = np.where(good, 1.5 * np.abs(step), high[todo] - low[todo])
-            z[todo] = new
-            done = (good & (np.abs(miss) < 1e-9)) | (high[todo] - low[todo] < 1e-12)
-            todo = todo[~done]
-        return z
+        def miss(z: Array) -> tuple[Array, Array]:
+            value, slope = self._log_odds(z)
+            return value - odds, slope
+
+        return solve_increasing(miss, self._first_guess(odds), lower=-_REACH, upper=_REACH)

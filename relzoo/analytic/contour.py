@@ -1,9 +1,9 @@
 """The chance that a weighted sum of a Dirichlet vector is positive, by a contour integral.
 
-With independent ``G[i] ~ Gamma(alpha[i])``, that is the chance that ``sum(d * G) > 0``, whose moment
-generating function is ``M(s) = prod((1 - s * d) ** -alpha)``. The chance is the integral of
-``M(s) / (2 pi i s)`` along any upward path that crosses the real axis between the pole at 0 and the
-first branch point.
+With independent ``G[i] ~ Gamma(alpha[i])``, that is the chance that ``sum(d * G) > 0``. That sum
+has the moment generating function ``M(s) = prod((1 - s * d) ** -alpha)``, and the chance is the
+integral of ``M(s) / (2 pi i s)`` along any upward path that crosses the real axis between the pole
+at 0 and the first branch point.
 
 The path here crosses at the saddle point, so a tiny tail is a tiny factor times an integral near
 one. From there it leans the way that M falls, which turns oscillation into decay. It is cut into
@@ -99,7 +99,7 @@ def positive_chance(d: Array, alpha: Array) -> tuple[Array, Array]:
     on_knot = (d == 0) @ alpha
     power = (d != 0) @ alpha
     end = corners[:, -1]
-    w, dw = np.column_stack([w, end]), np.column_stack([dw, end / power])
+    w, dw = np.column_stack([w, end]), np.column_stack([dw, (1 + end) / power])
     terms = np.exp(_log_factor(w, rates, alpha)) * dw
     chance = (terms / (1 + w)).imag.sum(axis=1)
 

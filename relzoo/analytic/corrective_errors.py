@@ -59,10 +59,6 @@ class _Errors(NamedTuple):
     undefined: float = 0.0
 
 
-def _never(reason: Undefined) -> _Errors:
-    return _Errors(reason, reason, reason, CLOSED_FORM, undefined=1.0)
-
-
 def _checked(probabilities: Any, effectiveness: Any, trials: int) -> _Truth:
     if hasattr(effectiveness, "keys"):
         if not hasattr(probabilities, "keys") or {*probabilities.keys()} != {*effectiveness.keys()}:
@@ -123,7 +119,7 @@ def _errors(estimator: Any, truth: _Truth, draws: int, generator: np.random.Gene
 def _exactly(estimator: SumOverModes, truth: _Truth, *_: Any) -> _Errors:
     q, fixes, n = truth
     if reason := estimator.undefined(n):
-        return _never(reason)
+        return _Errors(reason, reason, reason, CLOSED_FORM, undefined=1.0)
 
     def uncredited(fix: float, failures: Array) -> Array:
         return (failures - fix * estimator.credit(failures, n)) / n
@@ -151,12 +147,13 @@ def _by_simulation(
         left = estimator.trials_left(counts.astype(float), truth.fixes)
         values.append(counts[left > 0, 0] / left[left > 0])
     misses = np.concatenate(values) - truth.mean_reliability
+    undefined = float(truth.q[truth.fixes == 1].sum() ** truth.trials)
     if misses.size < 2:
-        return _never(Undefined("it was 0/0 in all the simulated tests, or all but one"))
+        reason = Undefined(f"it was 0/0 in {draws - misses.size:,} of {draws:,} simulated tests")
+        return _Errors(reason, reason, reason, DRAWS, undefined=undefined)
     terms = np.array([misses, np.square(misses - misses.mean()), np.square(misses)])
     bias, variance, mse = terms.mean(axis=1).tolist()
     errors = terms.std(axis=1, ddof=1) / math.sqrt(misses.size)
-    undefined = float(truth.q[truth.fixes == 1].sum() ** truth.trials)
     return _Errors(bias, variance, mse, DRAWS, errors[0], errors[1], errors[2], undefined)
 
 
@@ -168,7 +165,7 @@ def corrective_errors(
     draws: int = 100_000,
     seed: int | np.random.Generator | None = None,
 ) -> pd.DataFrame:
-    """Each estimator's ``bias``, ``variance`` and ``mse`` for mean reliability, over repeated tests.
+    """Each estimator's ``bias``, ``variance`` and ``mse`` for mean reliability, over many tests.
 
     All are exact but for p2, which is simulated: see ``method``, and the standard errors
     ``bias_error``, ``variance_error`` and ``mse_error``. ``undefined`` is the chance that an

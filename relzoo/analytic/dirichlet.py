@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, softmax, xlogy
+from scipy.special import gammaln, logsumexp, softmax
 
 from relzoo.analytic.beta_mixture import BetaMixture
 from relzoo.problems.checks import Array
@@ -39,11 +39,13 @@ class DirichletMixture:
         others = np.delete(self.alphas, index, axis=1).sum(axis=1)
         return BetaMixture(self.alphas[:, index], others, self.weights, upper=scale)
 
+    def log_terms(self, cells: Array) -> Array:
+        """Each component's weighted log density, along a last axis, for cells above 0."""
+        return np.log(cells) @ (self.alphas - 1).T + np.log(self.weights) - _log_beta(self.alphas)
+
     def log_density(self, cells: Array) -> Array:
         """With respect to all cells but the last, for each row of ``cells``."""
-        kernels = [xlogy(alpha - 1, cells).sum(axis=-1) for alpha in self.alphas]
-        constants = np.log(self.weights) - _log_beta(self.alphas)
-        return np.logaddexp.reduce(np.stack(kernels, axis=-1) + constants, axis=-1)
+        return np.logaddexp.reduce(self.log_terms(cells), axis=-1)
 
     def draw(self, size: int, generator: np.random.Generator) -> Array:
         """Rows that sum to one. Drawn in logs, as the Gammas of a tiny weight would all be 0."""

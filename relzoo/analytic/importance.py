@@ -14,6 +14,7 @@ LogDensity = Callable[[Array], Array]
 
 _PILOT = 4000
 _ROUNDS = 25
+_PARTS = 4
 _LEAST_WEIGHT = 0.01
 """Below it, much of a Dirichlet lies nearer to an edge than floating point can tell."""
 
@@ -35,13 +36,39 @@ def _fit(cells: Array, weights: Array) -> Array:
         slope, bend = digamma(alpha.sum()) - digamma(alpha) + logs, polygamma(1, alpha)
         shared = (slope / bend).sum() / (1 / polygamma(1, alpha.sum()) - (1 / bend).sum())
         alpha = np.clip(alpha + (slope + shared) / bend, alpha / 2, alpha * 2)
+        if np.abs(slope).max() < 1e-9:
+            break
     return np.maximum(alpha, _LEAST_WEIGHT)
 
 
-def _with_wider(alpha: Array, start: Array) -> DirichletMixture:
-    """A fit, beside flatter Dirichlets that cover what it misses."""
+def _fit_parts(cells: Array, weights: Array) -> DirichletMixture:
+    """A few Dirichlets, for a target with several modes: slices of the draws, refined by EM."""
+    centred = np.sqrt(cells) - weights @ np.sqrt(cells)
+    axis = centred[np.argmax(weights * np.square(centred).sum(axis=1))]
+    for _ in range(10):  # Power iteration, to the direction of greatest spread.
+        axis = (weights * (centred @ axis)) @ centred
+        axis /= np.abs(axis).max() or 1
+    order = np.argsort(centred @ axis)
+    members = np.zeros((weights.size, _PARTS))
+    members[order, np.minimum(_PARTS * np.cumsum(weights[order]), _PARTS - 1).astype(int)] = 1
+    for _ in range(4):
+        shares = [share for share in members.T * weights if share.sum() > 1e-3]
+        alphas = np.array([_fit(cells, share / share.sum()) for share in shares])
+        parts = DirichletMixture(alphas, np.sum(shares, axis=1) / np.sum(shares))
+        members = softmax(parts.log_terms(cells), axis=1)
+    return parts
+
+
+def _with_wider(
+    alpha: Array, start: Array, parts: DirichletMixture | None = None
+) -> DirichletMixture:
+    """The fits, beside flatter Dirichlets that cover what they miss."""
+    parts = parts or DirichletMixture(alpha[None], np.ones(1))
     flatter = np.maximum(alpha * [[1 / 3], [1 / 20]], _LEAST_WEIGHT)
-    return DirichletMixture(np.vstack([alpha, flatter, start]), np.array([0.7, 0.15, 0.05, 0.1]))
+    return DirichletMixture(
+        np.vstack([alpha, flatter, start, parts.alphas]),
+        np.append([0.3, 0.15, 0.05, 0.1], 0.4 * parts.weights),
+    )
 
 
 def fit_proposal(
@@ -59,9 +86,10 @@ def fit_proposal(
         cells, ratios, power = cells[usable], ratios[usable], 1.0
         while effective_size(power * ratios) < 0.05 * ratios.size:
             power /= 1.5
-        proposal = _with_wider(_fit(cells, softmax(power * ratios)), start)
+        weights = softmax(power * ratios)
+        proposal = _with_wider(_fit(cells, weights), start, _fit_parts(cells, weights))
         settled += power == 1
-        if settled == 3:
+        if settled == 4:
             break
     if not usable.any():
         raise InputError(

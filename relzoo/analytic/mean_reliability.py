@@ -1,6 +1,6 @@
 """Exact posterior moments after corrective action, under one Dirichlet.
 
-Every function here takes the weights ``alpha`` of all cells and a ``credit`` for each: 1 for success
+The functions take the weights ``alpha`` of all cells and a ``credit`` for each: 1 for success,
 and a fix's effectiveness for its mode. An uncertain credit is independent of the cells, and enters
 through its mean and its variance, ``doubt``.
 """

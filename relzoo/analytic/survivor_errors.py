@@ -31,7 +31,8 @@ def _table(errors: dict[str, float], benchmark: str) -> pd.DataFrame:
 
     base = errors[benchmark]
     ratios = [base / mse if mse else math.inf if base else 1.0 for mse in errors.values()]
-    return pd.DataFrame({"mse": errors, "efficiency": ratios}).rename_axis("estimator")
+    columns = {"mse": list(errors.values()), "efficiency": ratios}
+    return pd.DataFrame(columns, index=pd.Index(list(errors), name="estimator"))
 
 
 def survivor_errors(

@@ -78,6 +78,7 @@ class SurvivorCounts(Problem):
     ) -> None:
         m, pair, cells = string_design(tested, system, prior)
         values = checked_survivors(survivors, m)
+        checks.column(tested, "tested", values.size)
         counts = checks.whole_numbers(1 if count is None else count, "count", values.size)
         if not counts.any():
             raise InputError("The sample is empty. Give the survivors of at least one string.")
