@@ -132,15 +132,18 @@ class Urn:
             pmfs |= {j: self._spread(pmfs[j], j, cover) for j in cover.causes}
         return [np.asarray(pmfs[j], dtype=float) for j in range(self.shapes.size)]
 
-    @property
-    def mean_shapes(self) -> Array:
-        """The mean of each cause's shape once the masked rows are added to it."""
+    def split(self, members: Index) -> Array:
+        """The probability that a masked row with these candidates belongs to each of them."""
         means = self.shapes.copy()
         for group, weights in zip(self.terms, self.weights, strict=True):
+            within = np.isin(group.causes, members)
+            if within.sum() == members.size:
+                shapes = self.shapes[members] + group.counts[:, within]
+                return (weights / shapes.sum(axis=1)) @ shapes
             means[group.causes] += weights @ group.counts
         for cover in self.layout.covers:
             means[cover.causes] *= 1 + cover.rows / means[cover.causes].sum()
-        return means
+        return means[members] / means[members].sum()
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Logs of gammas (size, causes) that, scaled to sum to one, are draws of the shares."""

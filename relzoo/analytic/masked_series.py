@@ -1,0 +1,104 @@
+"""The posterior of a series system whose failures are only narrowed down to sets of components."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.common_shape import CommonShape
+from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.life_quantities import Formula, reliability
+from relzoo.analytic.links import EXP
+from relzoo.analytic.marginal import Constant
+from relzoo.analytic.posterior import JointDensity, Posterior, title
+from relzoo.analytic.separate_shapes import SeparateShapes
+from relzoo.analytic.series_estimates import Estimate, common_fit, separate_fit
+from relzoo.analytic.series_solution import SeriesSolution, masked_rows
+from relzoo.analytic.verbs import Undefined, classical_estimates, exact
+from relzoo.problems.checks import Array
+from relzoo.problems.masked_series import MaskedSeries
+
+RATE = Formula(EXP, lambda _: (1.0, 0.0))
+
+
+def _quantities(problem: MaskedSeries, solution: SeriesSolution) -> dict[str, Any]:
+    causes, by_cause = range(len(problem.causes.labels)), {"cause": problem.causes.labels}
+    quantities: dict[str, Any] = {}
+    if problem.at:
+        times = [reliability(problem.family, t) if t else None for t in problem.at]
+        system = [solution.system(t) if t else Constant(1) for t in times]
+        parts = [solution.component(j, t) if t else Constant(1) for j in causes for t in times]
+        quantities["reliability"] = Labelled(system, {"time": problem.at})
+        quantities["component_reliability"] = Labelled(parts, problem.coords)
+    quantities["rate"] = Labelled([solution.component(j, RATE) for j in causes], by_cause)
+    if shapes := solution.shapes():
+        quantities["shape"] = Labelled(shapes, by_cause) if problem.separate_shapes else shapes[0]
+    return quantities
+
+
+@exact.register(MaskedSeries)
+@np.errstate(all="ignore")
+def _exact(problem: MaskedSeries) -> Posterior:
+    solution = SeparateShapes(problem) if problem.separate_shapes else CommonShape(problem)
+    quantities = _quantities(problem, solution)
+
+    def draw(size: int, rng: np.random.Generator) -> dict[str, Array]:
+        drawn = solution.draw(size, rng)
+        shape = drawn.shapes if problem.separate_shapes else drawn.shapes[:, 0]
+        values = {"rate": np.exp(drawn.log_rates), "shape": shape}
+        if problem.at:
+            parts = np.dstack(
+                [drawn.components(reliability(problem.family, t)) for t in problem.at]
+            )
+            values |= {"component_reliability": parts, "reliability": parts.prod(axis=1)}
+        return values
+
+    def details() -> dict[str, Any]:
+        rows = masked_rows(problem)
+        pairs = zip(rows.tolist(), solution.probable_causes(rows), strict=True)
+        return {"probable_cause": dict(pairs)}
+
+    parameters = tuple(name for name in ("rate", "shape") if name in quantities)
+    density = JointDensity(parameters, np.errstate(all="ignore")(solution.log_density))
+    proper = all(prior.proper for prior in problem.priors.values())
+    return Posterior(
+        problem,
+        quantities,
+        draw=draw,
+        log_evidence=solution.log_evidence if proper else None,
+        density=density if solution.has_density else None,
+        details=details,
+        doubts=solution.doubts,
+    )
+
+
+def _value(formula: Formula, *fits: Estimate) -> float | Undefined:
+    """The product of a quantity over these fits."""
+    values = []
+    for fit in fits:
+        if isinstance(fit, Undefined):
+            return fit
+        values.append(float(formula.at(np.array(fit[:1]), np.array(fit[1:]))[0]))
+    return math.prod(values)
+
+
+@classical_estimates.register(MaskedSeries)
+@np.errstate(all="ignore")
+def _estimates(problem: MaskedSeries) -> dict[str, float | Undefined]:
+    """The MLE of each rate as "mle[cause]", and of the other quantities as "mle_" and the name."""
+    labels = problem.causes.labels
+    if problem.separate_shapes:
+        system = fits = separate_fit(problem)
+        shapes = {title("mle_shape", [c]): fit for c, fit in zip(labels, fits, strict=True)}
+    else:
+        total, fits = common_fit(problem)
+        system, shapes = [total], {"mle_shape": total} if problem.family.shape_prior else {}
+    found = {title("mle", [c]): _value(RATE, fit) for c, fit in zip(labels, fits, strict=True)}
+    found |= {name: f if isinstance(f, Undefined) else float(f[1]) for name, f in shapes.items()}
+    times = {t: reliability(problem.family, t) for t in problem.at}
+    found |= {title("mle_reliability", [t]): _value(each, *system) for t, each in times.items()}
+    return found | {
+        title("mle_component_reliability", [c, t]): _value(each, fit)
+        for c, fit in zip(labels, fits, strict=True)
+        for t, each in times.items()
+    }

@@ -1,0 +1,137 @@
+"""The law of a rate that is a gamma total times an independent share, a mixture of Betas.
+
+The exposure only scales such a rate, so the convolution is tabulated once, for an exposure of one,
+and then shifted for every shape. The functions expect NumPy's floating-point warnings to be off.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.special import log_expit
+
+from relzoo.analytic.beta_mixture import BetaMixture
+from relzoo.analytic.conjugate import LogBetaPrime, LogGamma
+from relzoo.analytic.laws import Law, Tabulated
+from relzoo.analytic.links import EXP, Link
+from relzoo.analytic.quadrature import Rows, nodes, panels_between, refine
+from relzoo.analytic.special import log_sum
+from relzoo.analytic.stirling import log_beta_moment
+from relzoo.problems.checks import Array
+
+
+class Interpolated:
+    """The log kernel of a one-row law, read from its own table wherever that is accurate."""
+
+    def __init__(self, law: Law) -> None:
+        self.law, self.panels = law, law.table.panels
+        points, logs = nodes(-np.ones(1), np.ones(1))[0], self.panels.logs
+        self.series = np.linalg.solve(chebyshev.chebvander(points, points.size - 1), logs.T)
+        self.accurate = np.abs(self.series[-3:]).max(axis=0) < 1e-10 + 1e-14 * np.abs(logs[:, 0])
+
+    def __call__(self, u: Array) -> Array:
+        low, high = self.panels.low, self.panels.high
+        panel = np.searchsorted(high, u).clip(max=high.size - 1)
+        x = (2 * u - low[panel] - high[panel]) / (high - low)[panel]
+        nearer, further = np.zeros(u.shape), np.zeros(u.shape)
+        for coefficients in self.series[:0:-1]:  # Clenshaw's recurrence.
+            nearer, further = coefficients[panel] + 2 * x * nearer - further, nearer
+        logs = self.series[0, panel] + x * nearer - further
+        if (rest := ~self.accurate[panel] | (np.abs(x) > 1)).any():
+            row = np.zeros((rest.sum(), 1), dtype=np.intp)
+            logs[rest] = self.law.log_kernel(row, u[rest, None])[:, 0]
+        return logs
+
+
+def _log_odds_law(share: BetaMixture) -> Law:
+    parts = LogBetaPrime(LogGamma(share.a, 0.0), LogGamma(share.b, 0.0))
+    log_weights = np.log(share.weights)
+
+    def log_kernel(_: Rows, y: Array) -> Array:
+        blocks = np.array_split(y.ravel(), 1 + y.size * log_weights.size // 500_000)
+        logs = [log_sum(parts.logpdf(block[:, None]) + log_weights) for block in blocks]
+        return np.concatenate(logs).reshape(y.shape)
+
+    ends = np.linspace(parts.marks.min(), parts.marks.max(), 4)
+    return Tabulated(log_kernel, np.append(parts.marks[share.weights.argmax()], ends)[None])
+
+
+class Product:
+    """The log of a unit Gamma(``total``) times ``share``, integrated over the share's log odds."""
+
+    def __init__(self, total: float, share: BetaMixture) -> None:
+        self.total, self.share = LogGamma(total, 0.0), share
+        self.left_tail = min(total, float(share.a.min()))
+
+    @cached_property
+    def _odds(self) -> Interpolated:
+        return Interpolated(_log_odds_law(self.share))
+
+    def _convolve(self, z: Array) -> Array:
+        def integrand(point: Rows, y: Array) -> Array:
+            return self.total.log_kernel(0 * point, z[point] - log_expit(y)) + self._odds(y)
+
+        # The shares that would put the total at its own marks, beside the share's own marks.
+        w = np.minimum(z[:, None] - self.total.marks, -0.1)
+        own = np.tile(self._odds.law.marks, (z.size, 1))
+        start = panels_between(
+            integrand, np.hstack([w - np.log(-np.expm1(w)), own]), -np.inf, np.inf
+        )
+        return refine(integrand, start).log_value
+
+    @cached_property
+    def law(self) -> Law:
+        def log_kernel(_: Rows, z: Array) -> Array:
+            blocks = np.array_split(z.ravel(), 1 + z.size // 1000)
+            return np.concatenate([self._convolve(block) for block in blocks]).reshape(z.shape)
+
+        marks = log_expit(self._odds.law.marks[:, :5]) + self.total.marks
+        return Tabulated(log_kernel, marks, upper=float(self.total.isf(np.array(1e-300))[0]))
+
+    @cached_property
+    def log_kernel(self) -> Interpolated:
+        return Interpolated(self.law)
+
+
+class Shifted(Law):
+    """A `Product` divided by one exposure in each row."""
+
+    def __init__(self, product: Product, log_exposure: Array) -> None:
+        self.product, self.base, self.shift = product, product.law, log_exposure
+        self.marks = self.base.marks - log_exposure[:, None]
+        self.upper = self.base.upper - log_exposure
+
+    def log_kernel(self, row: Rows, u: Array) -> Array:
+        return self.product.log_kernel(np.minimum(u + self.shift[row], self.base.upper))
+
+    @property
+    def tails(self) -> tuple[Array, Array]:  # type: ignore[override]
+        return np.full(self.shift.size, self.product.left_tail), np.full(self.shift.size, np.inf)
+
+    def error(self, link: Link) -> float:
+        return self.base.error(link)
+
+    def logpdf(self, u: Array) -> Array:
+        z = u + self.shift
+        inside = (z > -1e9) & (z <= self.base.upper)
+        logs = self.product.log_kernel(np.where(inside, z, self.base.marks[0, 2]))
+        return np.where(inside, logs - self.base.table.log_value, -np.inf)
+
+    def cdf(self, u: Array) -> Array:
+        return self.base.cdf(u + self.shift)
+
+    def sf(self, u: Array) -> Array:
+        return self.base.sf(u + self.shift)
+
+    def ppf(self, q: Array) -> Array:
+        return self.base.ppf(np.atleast_1d(q)) - self.shift
+
+    def isf(self, q: Array) -> Array:
+        return self.base.isf(np.atleast_1d(q)) - self.shift
+
+    def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
+        if link is not EXP or np.ptp(slope):
+            return super().log_mean(link, slope, offset)
+        total, share = self.product.total, self.product.share
+        of_share = log_sum(np.log(share.weights) + log_beta_moment(share.a, share.b, slope[0]))
+        return total.log_mean(EXP, slope[:1], np.zeros(1)) + of_share + offset - slope * self.shift
