@@ -1,4 +1,4 @@
-"""Strings of components tested under a common stress, with only survivors counted (Choi and Kim)."""
+"""Strings of components under a common stress, with only survivors counted (Choi and Kim)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,8 +20,8 @@ def string_design(tested: Any, system: Any, prior: Any) -> tuple[int, tuple[int,
     sizes = np.unique(checks.whole_numbers(tested, "tested"))
     if sizes.size > 1:
         raise InputError(
-            f"The strings have unequal sizes, from {sizes[0]:g} to {sizes[-1]:g}. The model has one "
-            "cell for each number of survivors out of a fixed size, so analyse each size separately."
+            f"The strings have unequal sizes, from {sizes[0]:g} to {sizes[-1]:g}. The model has "
+            "a cell for each number of survivors out of one size, so analyse each size separately."
         )
     m = checks.whole_number(sizes[0] if sizes.size else 0, "tested")
     s, k = checks.system(system)

@@ -1,0 +1,1 @@
+"""The papers' published figures, misprints included, for the audit and the tests."""
