@@ -1,5 +1,6 @@
 """One column of a file, whose cells remember their rows."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,8 @@ MAX_CELLS = 30_000_000
 
 Index = NDArray[np.intp]
 
+_UNSEEN = re.compile("[\0\u200b\ufeff]|\x1b\\[[0-9;]*m")
+
 
 class Stored(str):
     """A number that a workbook holds as a number, so that its point is a decimal point."""
@@ -23,14 +26,13 @@ class Stored(str):
 
 def clean(text: str) -> str:
     """A label without the differences that nobody can see."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\ufeff", "")
-    return " ".join(text.replace("\0", "").split())
+    text = unicodedata.normalize("NFC", text)
+    return " ".join(_UNSEEN.sub("", text).split())
 
 
 def fold(text: str) -> str:
-    """A label without its case or spaces."""
-    return clean(text).casefold().replace(" ", "")
+    """A label without its case, its spaces or a final full stop."""
+    return unicodedata.normalize("NFKC", clean(text)).casefold().replace(" ", "").rstrip(".")
 
 
 def quoted(text: str) -> str:

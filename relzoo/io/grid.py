@@ -11,7 +11,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.io import vocabulary
-from relzoo.io.column import MAX_CELLS, Column, clean, fold, quoted, spans
+from relzoo.io.column import MAX_CELLS, Column, clean, fold, listed, quoted, spans
 from relzoo.io.decoding import Source, decode, read_bytes, refuse_size
 from relzoo.io.numerals import is_number
 from relzoo.io.workbook import read_workbook
@@ -169,6 +169,9 @@ def _trim(columns: list[Column], notes: list[str]) -> list[Column]:
     """Set aside a row of units at the top, and rows of totals at the bottom."""
     rows = columns[0].rows
     start, end = 0, rows.size
+    if end and rows[-1] - rows[0] >= end:
+        gaps = np.setdiff1d(np.arange(rows[0], rows[-1]), rows, assume_unique=True)
+        notes.append(f"Skipped the empty {spans(gaps)}.")
     if end and all(vocabulary.is_unit(column.cells[0]) for column in columns):
         start = 1
         notes.append(f"Skipped row {rows[0]}, which holds units.")
@@ -202,8 +205,9 @@ def read_grid(
     notes: list[str] = []
     warnings: list[str] = []
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
-        (rows, title), delimiter = read_workbook(content, sheet), ""
-        notes.append(f"Read the sheet {quoted(title)}.")
+        (rows, titles), delimiter = read_workbook(content, sheet), ""
+        others = f", and not {listed(titles[1:])}" if titles[1:] else ""
+        notes.append(f"Read the sheet {quoted(titles[0])}{others}.")
     elif sheet is not None:
         raise InputError(f'The file is not a workbook. Leave out sheet="{sheet}".')
     else:
@@ -221,8 +225,8 @@ def read_grid(
     header = rows[number - 1] if number else []
     if header_row is None and number:
         _check_titles(rows, number)
-    if titles := [i for i, row in enumerate(rows[: max(number - 1, 0)], 1) if _width(row)]:
-        notes.append(f"Skipped {spans(titles)}, above the header in row {number}.")
+    if above := [i for i, row in enumerate(rows[: max(number - 1, 0)], 1) if _width(row)]:
+        notes.append(f"Skipped {spans(above)}, above the header in row {number}.")
     header = header + [""] * (width - len(header))
     columns = _columns(header, rows[number:], number + 1, strip=bool(delimiter))
     if header_row is None and not number and len(columns) > 1:

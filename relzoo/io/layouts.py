@@ -1,7 +1,8 @@
 """The columns that each model reads, under their canonical names."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
-from itertools import compress
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,8 +120,9 @@ def _cause_lists(reading: Reading, column: Column, failed: Any) -> causes.Causes
         running_codes=reading.choices.running_codes if failed is None else (),
         never_failed=never_failed,
     )
-    reading.compare_spellings(sorted({str(label) for row in set(rows) for label in row}), column)
-    return rows
+    names = reading.respell(Counter(chain.from_iterable(rows)), column)
+    sets = {row: tuple(sorted({names[label] for label in row})) for row in set(rows)}
+    return [sets[row] for row in rows]
 
 
 def _lifetime(reading: Reading) -> Columns:
@@ -156,9 +158,7 @@ def _companions(reading: Reading, side: str, label: str) -> None:
 
 
 def _wide_form(reading: Reading, labels: list[str]) -> Columns:
-    if "by" in reading.used:
-        reading.groups(reading.used["by"])
-    filled, parts = [], {}
+    filled, parts = [], dict[str, Column]()
     for side, label in zip(SIDES, labels, strict=True):
         reading.use(side, reading.named(label))
     for side, label in zip(SIDES, labels, strict=True):
@@ -280,7 +280,7 @@ def _survivor_counts(reading: Reading) -> Columns:
 def _effectiveness(reading: Reading, column: Column) -> list[Any]:
     bare = [cell.removesuffix("%").strip() for cell in column.cells]
     # A share lies between 0 and 1, so it has no thousands, and either mark is a decimal mark.
-    values = [np.fmin(*(numerals.parse(cell, mark) for mark in ".,")) for cell in bare]
+    values = [numerals.parse(cell.replace(",", "."), ".") for cell in bare]
     in_percent = "%" in column.name or "percent" in column.name.casefold()
     shares: list[Any] = []
     for i, (cell, value) in enumerate(zip(column.cells, values, strict=True)):
@@ -312,7 +312,8 @@ def _beta(column: Column, i: int) -> Any:
 
 def _corrective_action(reading: Reading) -> Columns:
     column = reading.require("mode")
-    modes = ["success" if code(m) in vocabulary.SUCCESS else m for m in reading.groups(column)]
+    typed = ["success" if code(m) in vocabulary.SUCCESS else m for m in reading.labels(column)]
+    modes = list(map(reading.respell(Counter(typed), column).get, typed))
     if "success" not in modes:
         raise InputError(
             f"No row of column {quoted(column.name)} says 'success'. Add one, with the number of "

@@ -59,24 +59,19 @@ class Table:
         try:
             return from_columns(self.model, self.columns, **options)
         except InputError as error:
-            raise InputError(self.locate(str(error))) from None
+            raise InputError(self._locate(str(error))) from None
 
-    def locate(self, message: str, group: Any = None) -> str:
+    def _locate(self, message: str) -> str:
         """Restate a problem's error, which counts rows of data, in the file's rows and headers."""
 
         def restate(match: re.Match[str]) -> str:
             side, role, value, number = match.groups()
             side = side or (role if role in SIDES else None)
-            among = np.ones(self.rows.size, dtype=bool)
-            for name, label in (("side", side), (self.used.get("by"), group)):
-                if name and label is not None:
-                    among &= np.array(self.columns[name], dtype=object) == label
-            if int(number) > among.sum():
-                return match[0]
+            rows = self.rows[np.equal(self.columns["side"], side)] if side else self.rows
             time = ("time", side, "upper") if role in ("value", "time", *SIDES) else ()
             roles = (role, f"{side} {role}", *time, *(("censored",) if role == "failed" else ()))
             header = next((self.used[r] for r in roles if r in self.used), role)
-            return f"Row {self.rows[among][int(number) - 1]}, column {quoted(header)} holds {value}"
+            return f"Row {rows[int(number) - 1]}, column {quoted(header)} holds {value}"
 
         return _ROW.sub(restate, message, count=1)
 

@@ -1,8 +1,10 @@
 """The state of one pass over a table: the columns taken so far, and what the user must be told."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -157,14 +159,30 @@ class Reading:
             self.keep(np.flatnonzero(kept))
         return [order[label] for label in labels if label in order]
 
-    def groups(self, column: Column) -> list[str]:
+    def labels(self, column: Column) -> list[str]:
         """Each row's label, which no row may lack."""
         if "" in column.distinct:
             raise column.error(
                 "", "Give every row its label; merged cells leave all but one empty."
             )
-        self.compare_spellings(map(clean, column.distinct), column)
         return column.labels()
+
+    def groups(self, column: Column) -> list[str]:
+        self.compare_spellings(map(clean, column.distinct), column)
+        return self.labels(column)
+
+    def respell(self, labels: Counter[Any], column: Column) -> dict[Any, Any]:
+        """Give a name that is typed in several ways, such as "Seal" and "seal", its commonest."""
+        commonest: dict[str, Any] = {}
+        names = {}
+        for label, _ in labels.most_common():
+            # In a short code, such as "a" or "mV", the case may be what tells two apart.
+            is_word = sum(map(str.isalpha, str(label))) > 2
+            names[label] = commonest.setdefault(fold(label), label) if is_word else label
+            if names[label] != label:
+                self.notes.append(f"Read {quoted(label)} as {quoted(names[label])}.")
+        self.compare_spellings(map(str, names.values()), column)
+        return names
 
     def compare_spellings(self, labels: Iterable[str], column: Column) -> None:
         seen: dict[str, str] = {}

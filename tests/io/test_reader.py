@@ -187,7 +187,11 @@ def test_damaged_utf8_is_refused():
 
 def test_a_workbook_s_numbers_are_never_ambiguous():
     rows = [["Title"], [], ["Time", "Failed"], [1.234, True], [20, False], ["2,5", True]]
-    assert plain(rz.read_table(workbook(Data=rows, Empty=[])))["time"] == [1.234, 20, 2.5]
+    assert plain(rz.read_table(workbook(Notes=[["Read me"]], Data=rows, Empty=[])))["time"] == [
+        1.234,
+        20,
+        2.5,
+    ]
 
 
 def test_a_workbook_with_two_tables_needs_a_choice():
@@ -268,6 +272,12 @@ def test_unclear_causes_need_an_option(cell, options, expected):
     with pytest.raises(rz.InputError, match=f"Row 4, column 'causes'.*{next(iter(options))}="):
         read(text, model=rz.MaskedSeries)
     assert read(text, model=rz.MaskedSeries, **options).columns["causes"][2] == expected
+
+
+def test_one_cause_typed_in_several_ways():
+    table = read("time,cause\n1,SEAL.\n2,Seal\n\n3,Seal|\x1b[1mfan\n", model=rz.MaskedSeries)
+    assert table.columns["causes"] == [("Seal",), ("Seal",), ("Seal", "fan")]
+    assert table.notes == ("Skipped the empty row 4.", "Read 'SEAL.' as 'Seal'.")
 
 
 def test_a_mistyped_indicator_does_not_lose_its_cause():

@@ -1,0 +1,85 @@
+"""The subcommands, and what becomes of their outcomes and errors."""
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from typing import Annotated
+
+import typer
+
+import relzoo
+from relzoo.cli import models, terminal
+from relzoo.cli.audit import audit
+from relzoo.cli.common import gathering
+from relzoo.cli.demo import demo
+from relzoo.cli.masked import masked
+from relzoo.cli.options import expand
+from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Session
+from relzoo.cli.plan import plan
+from relzoo.errors import InputError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo,
+    "stress-strength": models.stress_strength,
+    "lifetime": models.lifetime,
+    "survivors": models.survivors,
+    "plan": plan,
+    "corrective": models.corrective,
+    "masked": masked,
+    "audit": audit,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(expand(_command))
+
+
+@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Bayesian reliability models, each solved twice and cross-checked. Try: relzoo demo
+
+    Exit codes: 0 done, 1 disagree, 2 bad input, 3 inconclusive, 70 a fault in relzoo.
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"relzoo {relzoo.__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def _dispatch(session: Session) -> int:
+    try:
+        # Whatever a library prints must not end up among the JSON.
+        with redirect_stdout(sys.stderr if session.json else session.stream), gathering():
+            typer.main.get_command(app).main(list(session.arguments), "relzoo", obj=session)
+    except SystemExit as stop:
+        if stop.code == BAD_INPUT:
+            session.fail("The command line is not valid. Standard error says why.", quiet=True)
+        if stop.code:  # typer exits with 1 on a closed pipe, and here 1 means "disagree".
+            return stop.code if isinstance(stop.code, int) and stop.code > 1 else CLOSED_PIPE
+    except InputError as error:
+        session.fail(terminal.in_flags(str(error)))
+        return BAD_INPUT
+    except Exception as error:
+        traceback.print_exc()
+        session.fail(f"relzoo failed ({error!r}). Please report this, with the lines above.")
+        return CRASH
+    return session.code
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    stream = sys.stdout
+    try:
+        code = _dispatch(Session(tuple(arguments), stream, run))
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return CLOSED_PIPE
+    return code

@@ -1,0 +1,185 @@
+"""``relzoo masked``, which stands for two models."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from typer import Option
+
+import relzoo as rz
+from relzoo.cli.analysis import analyse, selection_json
+from relzoo.cli.common import table_json
+from relzoo.cli.options import (
+    FamilyOptions,
+    File,
+    RunOptions,
+    SampleOptions,
+    Times,
+    pairs,
+    parse_prior,
+    text,
+)
+from relzoo.cli.outcome import Session
+from relzoo.errors import InputError
+from relzoo.io.column import listed
+from relzoo.io.reader import Table
+from relzoo.io.sections import Section, data_section, lines, selection_section, warning_lines
+from relzoo.io.wording import selection_in_words
+from relzoo.problems.families import Weibull
+from relzoo.problems.masked_causes import MaskedCauses
+from relzoo.problems.masked_series import MaskedSeries
+
+
+def _by_cause(table: Table, given: dict[str, Any], flag: str) -> dict[Any, Any]:
+    """The same values under the table's own labels, which may be numbers."""
+    labels = {str(label): label for row in set(table.columns["causes"]) for label in row}
+    if given.keys() != labels.keys():
+        raise InputError(
+            f"{flag} names {listed(given)}. Give it for each of {listed(sorted(labels))}."
+        )
+    return {labels[name]: value for name, value in given.items()}
+
+
+def _prior(table: Table, arguments: list[str]) -> Any:
+    if not any(re.match(r"[^(]*=", argument) for argument in arguments):
+        if len(arguments) > 1:
+            raise InputError("--prior is given twice. Give one, or CAUSE=PRIOR for each cause.")
+        return parse_prior(arguments[0]) if arguments else None
+    each = {name: parse_prior(value) for name, value in pairs(arguments, "--prior").items()}
+    return _by_cause(table, each, "--prior")
+
+
+@dataclass(frozen=True)
+class SelectionOptions:
+    rule: Annotated[
+        str | None, text("NAME", "Select by minimax (the default), most_probable or posterior.")
+    ] = None
+    interval: Annotated[str | None, text("KIND", "For minimax: normal or corrected.")] = None
+    threshold: Annotated[
+        float | None, text("P", "Mark the causes whose unreliability is surely below this.")
+    ] = None
+    weight: Annotated[
+        list[str] | None, text("CAUSE=W", "For most_probable: each cause's claim on a masked row.")
+    ] = None
+    selection_only: Annotated[
+        bool, Option("--selection-only", help="Skip the posterior, for data too large for it.")
+    ] = False
+
+    def select(self, problem: Any, table: Table, at: list[float], run: RunOptions) -> Any:
+        try:
+            weights = {name: float(w) for name, w in pairs(self.weight, "--weight").items()}
+        except ValueError:
+            raise InputError("Give each --weight as CAUSE=NUMBER, and each cause once.") from None
+        return rz.select(
+            problem,
+            (self.rule or "minimax").replace("-", "_"),
+            at=at if len(at) > 1 else None,
+            confidence=run.confidence,
+            interval=self.interval or "normal",
+            threshold=self.threshold,
+            probabilities=_by_cause(table, weights, "--weight") if weights else None,
+            seed=run.seed or 0,
+        )
+
+
+def _choose(
+    model: str | None, table: Table, times: int, family: bool, rule: bool
+) -> tuple[bool, str]:
+    """Whether the model is the series system, and why."""
+    if model not in (None, "causes", "series"):
+        raise InputError(f"--model is {model!r}. Choose causes or series.")
+    columns = table.columns
+    reasons = [
+        (model == "series", True, "--model asks for it"),
+        (model == "causes", False, "--model asks for it"),
+        (family, True, "a family is given"),
+        (rule, False, "a selection is asked for"),
+        (() in columns["causes"], True, "some units are still running"),
+        ("entry" in columns and columns["entry"].any(), True, "some units entered late"),
+        (times != 1, True, "there is no single --at"),
+        (True, False, "every unit has failed, and there is one --at and no --family"),
+    ]
+    series, reason = next((series, reason) for holds, series, reason in reasons if holds)
+    if rule if series else family:
+        raise InputError(
+            "A family belongs to --model series, and a selection to --model causes. Keep to one."
+        )
+    name, other = ("MaskedSeries", "causes") if series else ("MaskedCauses", "series")
+    return series, f"The model is {name}, because {reason}. The other is --model {other}."
+
+
+def _selection_alone(session: Session, table: Table, problem: Any, selection: Any) -> None:
+    lead = lines(selection_in_words(selection), "lead") + warning_lines(table.warnings)
+    parts = [
+        Section("Answer", lead),
+        data_section(problem.describe(), table),
+        Section("Model", lines(problem.assumptions)),
+        selection_section(selection),
+    ]
+    content = {
+        "model": type(problem).__name__,
+        "selection": selection_json(selection),
+        "data": {"description": problem.describe(), **table_json(table)},
+        "warnings": table.warnings,
+    }
+    session.deliver(parts, lambda: content)
+
+
+def masked(
+    session: Session,
+    file: File,
+    *,
+    at: Times = None,
+    model: Annotated[str | None, text("NAME", "Force the model: causes or series.")] = None,
+    distribution: FamilyOptions,
+    separate_shapes: Annotated[
+        bool, Option("--separate-shapes", help="Give each cause its own Weibull shape.")
+    ] = False,
+    prior: Annotated[
+        list[str] | None, text("PRIOR", "One prior, or CAUSE=PRIOR for each cause's rate.")
+    ] = None,
+    choice: SelectionOptions,
+    run: RunOptions,
+    reader: SampleOptions,
+    indicator: Annotated[list[str] | None, text("NAME", "A column that marks one cause.")] = None,
+    cause_separator: Annotated[str | None, text("TEXT", "What divides candidate causes.")] = None,
+) -> None:
+    """Which component is to blame, when causes are masked?
+
+    FILE holds times and candidate causes, such as 1|3, with none for a unit still running. With
+    one --at and no running units, it compares the causes and assumes no family (--model causes).
+    Otherwise it gives the reliability of a series system and its components (--model series).
+    """
+    run.check(file)
+    at, family = at or [], distribution.build() or (Weibull() if separate_shapes else None)
+    table = reader.read(
+        file, MaskedSeries, by=run.by, indicators=indicator or (), cause_separator=cause_separator
+    )
+    asked = choice != SelectionOptions()
+    series, note = _choose(model, table, len(at), family is not None, asked)
+    options, notes = {"prior": _prior(table, prior or [])}, [note]
+    if series:
+        options |= {"family": family, "at": at or None, "separate_shapes": separate_shapes}
+        return analyse(session, file, table, run, options, notes=notes)
+
+    if not at:
+        raise InputError("Causes are compared at a time. Give one, as in --at 1000.")
+    if run.by is not None and (asked or len(at) > 1):
+        raise InputError("A selection is for one group. Use --where NAME=LABEL instead of --by.")
+    table, options["at"] = replace(table, model=MaskedCauses), at[0]
+    if choice.selection_only:
+        if run.validate or run.sensitivity or run.report or run.save:
+            raise InputError("--selection-only leaves no posterior to check, report or save.")
+        problem = table.problem(**options)
+        return _selection_alone(session, table, problem, choice.select(problem, table, at, run))
+    if len(at) > 1:
+        notes.append(f"The posterior is at the first time, {at[0]:g}. The selection is at each.")
+    analyse(
+        session,
+        file,
+        table,
+        run,
+        options,
+        notes=notes,
+        select=lambda p: choice.select(p, table, at, run),
+    )

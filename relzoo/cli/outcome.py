@@ -1,0 +1,101 @@
+"""How a command hands over what it found: as text or as JSON, and with an exit code."""
+
+import json
+import math
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import singledispatch
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from relzoo.analytic.verbs import Undefined
+from relzoo.cli import terminal
+from relzoo.io.sections import Section
+from relzoo.io.wording import printable
+
+SCHEMA = 1
+DISAGREE, BAD_INPUT, INCONCLUSIVE, CRASH, CLOSED_PIPE = 1, 2, 3, 70, 141
+
+
+@singledispatch
+def _plain(value: Any) -> Any:
+    """A value as strict JSON can hold it."""
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+@_plain.register
+def _float(value: float) -> Any:
+    if math.isinf(value):
+        return "Infinity" if value > 0 else "-Infinity"
+    return None if math.isnan(value) else float(value)
+
+
+@_plain.register
+def _numpy(value: np.ndarray | np.generic) -> Any:
+    return _plain(value.tolist())
+
+
+@_plain.register
+def _sequence(value: list | tuple) -> Any:
+    return list(map(_plain, value))
+
+
+@_plain.register
+def _mapping(value: Mapping) -> Any:
+    return {str(key): _plain(item) for key, item in value.items()}
+
+
+@_plain.register
+def _undefined(value: Undefined) -> Any:
+    return {"undefined": value.reason}
+
+
+@dataclass
+class Session:
+    """One command line. ``run`` runs another, and ``code`` is the exit code so far."""
+
+    arguments: tuple[str, ...]
+    stream: TextIO
+    run: Callable[[Sequence[str]], int]
+    code: int = 0
+
+    @property
+    def json(self) -> bool:
+        return "--json" in self.arguments
+
+    def command(self, seed: int | None = None) -> str:
+        """The line that repeats this run."""
+        given = any(argument.partition("=")[0] == "--seed" for argument in self.arguments)
+        seeded = [] if given or seed is None else ["--seed", str(seed)]
+        return shlex.join(["relzoo", *self.arguments, *seeded])
+
+    def show(self, parts: Sequence[Section]) -> None:
+        terminal.show(parts, self.stream)
+
+    def dump(self, content: Mapping[str, Any]) -> None:
+        text = json.dumps(_plain({"schema": SCHEMA, **content}), indent=1, allow_nan=False)
+        self.stream.write(text + "\n")
+
+    def deliver(self, parts: Sequence[Section], content: Callable[[], Mapping[str, Any]]) -> None:
+        if self.json:
+            self.dump(content())
+        else:
+            self.show(parts)
+
+    def wrote(self, *paths: Path | None) -> None:
+        for path in filter(None, paths):
+            print(f"Wrote {printable(str(path))}", file=sys.stderr)
+
+    def judge(self, verdicts: Iterable[Any]) -> None:
+        found = set(verdicts)
+        self.code = DISAGREE if "disagree" in found else INCONCLUSIVE * ("inconclusive" in found)
+
+    def fail(self, message: str, *, quiet: bool = False) -> None:
+        if not quiet:
+            print(f"Error: {printable(message)}", file=sys.stderr)
+        if self.json:
+            self.dump({"error": message})

@@ -1,0 +1,48 @@
+"""Write a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from relzoo.errors import InputError
+
+Destination = str | os.PathLike[str]
+
+
+@contextmanager
+def _draft(path: Destination) -> Iterator[tuple[Path, Path]]:
+    """A new empty file beside the destination, and the destination with its links followed."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".relzoo-{secrets.token_hex(6)}.part") if target.name else target
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise OSError(0, "it is read-only, or is not an ordinary file")
+        draft.touch(exist_ok=False)
+        try:
+            yield draft, target
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"Cannot write '{path}': {reason}. Choose another place.") from None
+
+
+def check_writable(path: Destination) -> None:
+    """Refuse a destination now, so that no long run ends with nowhere to go."""
+    with _draft(path):
+        pass
+
+
+@contextmanager
+def replacing(path: Destination) -> Iterator[Path]:
+    """A path to write to, which takes the place of ``path`` only if the block ends well."""
+    with _draft(path) as (draft, target):
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

@@ -1,0 +1,132 @@
+"""Problems as JSON and arrays. Only the types listed here are ever stored or rebuilt."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from relzoo.errors import InputError
+from relzoo.problems import families, priors
+from relzoo.problems.candidates import Candidates
+from relzoo.problems.corrective_action import CorrectiveAction
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.masked_causes import MaskedCauses
+from relzoo.problems.masked_series import MaskedSeries
+from relzoo.problems.observations import Observations
+from relzoo.problems.stress_strength import StressStrength
+from relzoo.problems.survivor_counts import SurvivorCounts
+
+Arrays = dict[str, Any]
+
+# These names, and the names of each type's fields, are part of the file format.
+_TYPES: dict[str, type] = {
+    "Lifetime": Lifetime,
+    "StressStrength": StressStrength,
+    "SurvivorCounts": SurvivorCounts,
+    "CorrectiveAction": CorrectiveAction,
+    "MaskedCauses": MaskedCauses,
+    "MaskedSeries": MaskedSeries,
+    "Observations": Observations,
+    "Candidates": Candidates,
+    "families.Exponential": families.Exponential,
+    "families.Gamma": families.Gamma,
+    "families.GeneralizedGamma": families.GeneralizedGamma,
+    "families.InverseRayleigh": families.InverseRayleigh,
+    "families.InverseWeibull": families.InverseWeibull,
+    "families.Rayleigh": families.Rayleigh,
+    "families.Weibull": families.Weibull,
+    "priors.Beta": priors.Beta,
+    "priors.Dirichlet": priors.Dirichlet,
+    "priors.Exponential": priors.Exponential,
+    "priors.Gamma": priors.Gamma,
+    "priors.InverseGamma": priors.InverseGamma,
+    "priors.LogNormal": priors.LogNormal,
+    "priors.Mixture": priors.Mixture,
+    "priors.OnLife": priors.OnLife,
+    "priors.OnReliability": priors.OnReliability,
+    "priors.PowerLaw": priors.PowerLaw,
+    "priors.Standard": priors.Standard,
+    "priors.Truncated": priors.Truncated,
+}
+_NAMES = {kind: name for name, kind in _TYPES.items()}
+
+
+@singledispatch
+def encode(value: Any, arrays: Arrays) -> Any:
+    """A value as strict JSON. Its arrays go into ``arrays``, and the JSON names them."""
+    if type(value) not in _NAMES:
+        raise InputError(
+            f"The {type(value).__name__} in this problem cannot be saved, because a saved file "
+            "holds no code. Use a built-in model, family and prior, or keep the draws alone with "
+            "posterior.draws().to_netcdf(path)."
+        )
+    parts = {field.name: encode(getattr(value, field.name), arrays) for field in fields(value)}
+    return {"type": _NAMES[type(value)], "fields": parts}
+
+
+@encode.register
+def _plain(value: str | int | None, arrays: Arrays) -> Any:
+    return value
+
+
+@encode.register
+def _float(value: float, arrays: Arrays) -> Any:
+    return float(value) if math.isfinite(value) else {"float": str(float(value))}
+
+
+@encode.register
+def _scalar(value: np.generic, arrays: Arrays) -> Any:
+    return encode(value.item(), arrays)
+
+
+@encode.register
+def _sequence(value: tuple | list, arrays: Arrays) -> Any:
+    return [encode(item, arrays) for item in value]
+
+
+@encode.register
+def _mapping(value: Mapping, arrays: Arrays) -> Any:
+    return {"pairs": encode(list(value.items()), arrays)}
+
+
+@encode.register
+def _array(value: np.ndarray, arrays: Arrays) -> Any:
+    name = f"array_{len(arrays)}"
+    arrays[name] = value.astype(np.int8) if value.dtype == bool else value
+    return {"array": name}
+
+
+def _candidates(labels: tuple[Any, ...], sets: Any, index: Any) -> Candidates:
+    sets, index = sets.astype(bool), index.astype(np.intp)
+    if sets.shape[1:] != (len(labels),) or index.min() < 0 or index.max() >= len(sets):
+        raise ValueError("the candidate causes do not fit their labels")
+    sets.flags.writeable = index.flags.writeable = False
+    return Candidates(labels, sets, index)
+
+
+_BUILDERS: dict[str, Callable[..., Any]] = {
+    **_TYPES,
+    "Observations": Observations.intervals,
+    "Candidates": _candidates,
+}
+
+
+def decode(value: Any, arrays: Arrays) -> Any:
+    """Undo `encode`. Each record goes through its own checks again."""
+    match value:
+        case {"type": name, "fields": parts}:
+            if name not in _BUILDERS:
+                raise ValueError(f"{name!r} is not a type that relzoo saves")
+            return _BUILDERS[name](**{key: decode(part, arrays) for key, part in parts.items()})
+        case {"float": text}:
+            return float(text)
+        case {"array": name}:
+            return arrays[name]
+        case {"pairs": pairs}:
+            return dict(decode(pairs, arrays))
+        case list():
+            return tuple(decode(item, arrays) for item in value)
+    return value

@@ -1,0 +1,65 @@
+"""What every plot shares: a figure, colours, and labels that stay text."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from relzoo.analytic.posterior import Posterior
+from relzoo.errors import InputError
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195")
+"""Okabe and Ito's palette, which readers with colour blindness can tell apart, and a purple."""
+BLUE, ORANGE = COLOURS[:2]
+INK, GREY = "#222222", "#b8b8b8"
+
+
+class Canvas(Figure):
+    """A figure that shows in a notebook even though pyplot has never heard of it."""
+
+    def __init__(self, width: float = 6.4, height: float = 4.0) -> None:
+        super().__init__(figsize=(width, height), layout="constrained")
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
+
+
+def axes(ax: Axes | None, height: float = 4.0) -> Axes:
+    """The user's axes, or new ones on a figure of their own."""
+    ax = Canvas(height=height).add_subplot() if ax is None else ax
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def text(label: Any) -> str:
+    """A user's label, which matplotlib will neither typeset nor hide."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in str(label))
+    short = plain if len(plain) <= 48 else plain[:45] + "..."
+    return " " * short.startswith("_") + short.replace("$", r"\$")
+
+
+def legend(ax: Axes, where: str = "best") -> None:
+    ax.legend(loc=where, frameon=False, fontsize="small")
+
+
+def posterior_of(result: Any, kinds: Sequence[type] = (object,)) -> Posterior:
+    """The posterior in a result of `rz.exact` or `rz.validate`, if the plot suits its problem."""
+    posterior = getattr(result, "posterior", result)
+    if not isinstance(posterior, Posterior):
+        raise InputError(
+            f"A {type(result).__name__} holds no exact posterior to plot. "
+            "Pass rz.exact(problem) or rz.validate(problem)."
+        )
+    if not isinstance(posterior.problem, tuple(kinds)):
+        raise InputError(
+            f"This plot does not apply to a {type(posterior.problem).__name__}. "
+            f"Pass the result of a {' or '.join(kind.__name__ for kind in kinds)}."
+        )
+    return posterior
