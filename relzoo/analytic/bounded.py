@@ -67,7 +67,7 @@ class Bounded(Marginal):
         size = (np.float64(below * above) / self._var() - 1) / (below + above)
         a, b = np.where(odds < 0, below, above) * size, np.where(odds < 0, above, below) * size
         guess = logit(betaincinv(a, b, expit(-np.abs(odds)))) * np.where(odds < 0, 1, -1)
-        return np.nan_to_num(guess).clip(1 - _REACH, _REACH - 1)
+        return np.nan_to_num(guess).clip(-_REACH, _REACH)
 
     def _quantiles(self, odds: Array) -> Array:
         z, finite = odds.copy(), np.isfinite(odds)

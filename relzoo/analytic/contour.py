@@ -104,7 +104,7 @@ def positive_chance(d: Array, alpha: Array) -> tuple[Array, Array]:
     chance = (terms / (1 + w)).imag.sum(axis=1)
 
     # Shifting every d differentiates M into M * s * sum(alpha / (1 - s * d)).
-    shares = (alpha * np.exp(np.log(saddle / top) - logs + log_scale[:, None]))[:, :, None]
+    shares = (alpha * np.exp(np.log(saddle) - np.log(top) - logs + log_scale[:, None]))[:, :, None]
     slopes = ((1 / (1 - w[:, :, None] * rates[:, None])) @ shares)[:, :, 0]
     density = (terms * slopes).imag.sum(axis=1)
     # A cell with d = 0 adds a term that falls one power more slowly.

@@ -127,7 +127,7 @@ class _Solution:
         return self.cells.log_evidence() + orders
 
     def density(self) -> JointDensity:
-        parts = {"cells": self.cells.log_density}
+        parts: dict[str, Callable[[Array], Array]] = {"cells": self.cells.log_density}
         if self.credits.uncertain.any():
             parts["effectiveness"] = self.credits.log_density
 

@@ -55,7 +55,8 @@ def survivor_errors(
     tested, pair, dirichlet = dirichlet_design(cells.size - 1, system, prior)
     weights, alpha = system_weights(tested, pair), dirichlet.weights(cells.size)
     strings = checks.whole_number(strings, "strings")
-    errors = _squared_errors(weights @ cells, spread(weights, cells), strings, weights, alpha)
+    truth = float(weights @ cells)
+    errors = _squared_errors(truth, spread(weights, cells), strings, weights, alpha)
     return _table(errors, "umvue")
 
 

@@ -112,7 +112,7 @@ def _exponential() -> Iterator[Finding]:
 
 
 def _conjugate_sum(order: float, total: float, above: float, below: float) -> float:
-    """(2.23) and (3.6), with ``above`` raised to m in the numerator and ``below`` added under it."""
+    """(2.23) and (3.6): ``above`` is the numerator's B, and ``below`` the denominator's."""
     terms = _finite_sum(lambda m: gamma(order + m) * above**m / (total + below) ** (order + m))
     return terms * total**order / gamma(order)
 

@@ -59,6 +59,17 @@ def test_reweighted_draws_find_a_conjugate_answer(alphas):
     assert abs(fresh.mean() - exact.mean()) < 4 * exact.std() / np.sqrt(2000)
 
 
+def test_corrective_action_takes_any_prior_too():
+    def corrective(prior):
+        fixes = {"a": 0.8, "b": rz.priors.Beta(3, 1)}
+        return rz.exact(rz.CorrectiveAction(9, {"a": 2, "b": 1}, fixes, prior=prior, unlisted=True))
+
+    alpha = [6, 0.5, 1, 0.3]
+    ours, truth = corrective(disguised(alpha)), corrective(Dirichlet(alpha))
+    for drawn, exact in zip(ours.entries(), truth.entries(), strict=True):
+        assert abs(drawn.marginal.mean() - exact.marginal.mean()) < 4 * drawn.marginal.error
+
+
 def test_draws_are_lazy_and_the_same_every_time():
     solve(OnSimplex("unused", 4, lambda _: pytest.fail("evaluated too early"), None))
     first, second = (solve(disguised([2, 1, 1, 5]))["reliability"].ppf(0.05) for _ in range(2))

@@ -71,7 +71,8 @@ def test_mean_reliability_has_exact_moments(counts, prior):
 def test_every_quantity_agrees_with_the_joint_draws(problem):
     posterior, size = rz.exact(problem), 40_000
     draws = posterior.draws(size, seed=1).posterior
-    for name, labels, marginal in posterior.entries():
+    for entry in posterior.entries():
+        name, labels, marginal = entry.name, entry.labels, entry.marginal
         values = (draws[name].sel(mode=labels[0]) if labels else draws[name]).values.ravel()
         squares = np.square(values - marginal.mean())
         assert abs(values.mean() - marginal.mean()) <= 4.5 * marginal.std() / size**0.5

@@ -132,6 +132,12 @@ def test_the_density_at_a_knot_and_at_the_ends():
     assert steep.pdf(0.5) == pytest.approx(steep.pdf(0.5 + 1e-13), rel=1e-9)
 
 
+def test_a_point_too_small_for_a_normal_float():
+    ours, x = linear([0, 0.5, 1], [2, 0.1, 0.2]), 1e-310
+    assert ours.cdf(x) == pytest.approx(ours.cdf(1e-110) * 1e-60, rel=1e-9, abs=0)
+    assert ours.pdf(x) == pytest.approx(0.3 * ours.cdf(x) / x, rel=1e-9)
+
+
 def test_equal_coefficients_merge():
     assert linear([0.7] * 4, [1, 2, 3, 4]).interval(0.95) == (0.7, 0.7)
     two = linear([0.2, 1, 0.2], [1, 2, 3])
