@@ -141,6 +141,10 @@ def _lifetime(reading: Reading) -> Columns:
 
 def _long_form(reading: Reading, labels: list[str]) -> Columns:
     sides = reading.select(reading.used["side"], labels)
+    if labels != list(SIDES):
+        reading.notes.insert(
+            0, f"The stress is {quoted(labels[0])}, and the strength {quoted(labels[1])}."
+        )
     columns = _sample(reading)
     check_leftovers(reading, _missing(columns))
     return columns | {"side": [SIDES[side] for side in sides]}

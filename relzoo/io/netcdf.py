@@ -141,7 +141,8 @@ def _restore(tree: xr.DataTree) -> Saved:
     summary = pd.DataFrame.from_dict(content["summary"], orient="index").rename_axis("quantity")
     content |= {"summary": summary, "versions": FrozenMapping(content["versions"])}
     if "table" in content:
-        content["table"] = pd.DataFrame(list(content["table"]))
+        numbers = dict.fromkeys(("exact", "sampled", "mcse", "z"), "Float64")
+        content["table"] = pd.DataFrame(list(content["table"])).astype(numbers)
     return Saved(trace=tree.drop_nodes(_GROUP), **content)
 
 

@@ -55,7 +55,7 @@ def density(result: Any, quantity: str | None = None, *, ax: Axes | None = None)
         ax.axvline(low, color=BLUE, label="exact: one value")
         legend(ax)
         return ax.figure
-    wide = 0 < 300 * low < high and entry.marginal.median() < high / 10
+    wide = 0 < 10 * low < high and entry.marginal.median() < high / 6
     spaced: Any = np.geomspace if wide else np.linspace
     x = spaced(low, high, 202)[1:-1]
     height = entry.marginal.pdf(x) * (x if wide else 1)

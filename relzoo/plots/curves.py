@@ -150,7 +150,7 @@ def weibull_probability(
         heights += list(y if y.size else _weibull_scale(np.median(draws[:, [0, -1]], axis=0)))
     low, high = min(heights) - 1, max(heights) + 0.8
     levels = np.r_[10.0 ** np.arange(-12, -1), 0.03, 0.1, 0.3, 0.632, 0.9, 0.999]
-    if high - low < 6:
+    if high - low < 9:
         levels = np.r_[levels, 3 * 10.0 ** np.arange(-12, -2)]
     ax.set_yticks(_weibull_scale(levels), [f"{100 * level:g}%" for level in levels])
     ax.set(xscale="log", xlim=times[[0, -1]], ylim=(low, high), title="Weibull probability plot")

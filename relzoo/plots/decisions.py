@@ -88,7 +88,7 @@ def cdf_bounds(result: Any, *, ax: Axes | None = None) -> Figure:
         ax.fill_between(
             times, lower[:, j], upper[:, j], step="post", color=colour(j), alpha=0.2, linewidth=0
         )
-        for edge, label in ((lower, text(cause)), (upper, "")):
+        for edge, label in ((lower, text(f"cause {cause}")), (upper, "")):
             ax.step(times, edge[:, j], where="post", color=colour(j), linewidth=1, label=label)
     ax.axvline(problem.at, color=INK, linestyle=":", linewidth=1, label=f"time {problem.at:g}")
     ax.set(xlabel="time", ylabel="share failed, given the cause", ylim=(-0.02, 1.02))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import relzoo as rz
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
-seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
+seeded = settings(max_examples=300)
 
 ROWS = st.lists(
     st.tuples(st.integers(1, 10**8), st.booleans(), st.integers(1, 5000)), min_size=1, max_size=8
