@@ -12,7 +12,7 @@ from relzoo.cli.options import RunOptions
 from relzoo.cli.outcome import Session
 from relzoo.cli.terminal import for_command
 from relzoo.errors import InputError
-from relzoo.io.findings import Findings, Rows, frame_rows, split_result
+from relzoo.io.findings import Findings, Rows, estimates_of, frame_rows, split_result
 from relzoo.io.fit import model_check
 from relzoo.io.reader import Table
 from relzoo.io.sections import sections
@@ -89,6 +89,7 @@ def _findings(
         selection,
         _prior_tables(problem, notes) if run.sensitivity else {},
         notes,
+        estimates=estimates_of(problem) if run.estimates or run.report else {},
         confidence=run.confidence,
     )
 

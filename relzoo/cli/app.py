@@ -6,7 +6,7 @@ import sys
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,8 +21,6 @@ from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Session
 from relzoo.cli.plan import plan
 from relzoo.errors import InputError
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo,
     "stress-strength": models.stress_strength,
@@ -33,11 +31,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "masked": masked,
     "audit": audit,
 }
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(expand(_command))
 
 
-@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -51,11 +46,21 @@ def _root(
         raise typer.Exit
 
 
+def _parser(arguments: Sequence[str]) -> Any:
+    """Setting up an option takes time, so only the command that is asked for gets its own."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    settings = {"help_option_names": ["-h", "--help"]}
+    app.callback(invoke_without_command=True, context_settings=settings)(_root)
+    for name in _COMMANDS.keys() & arguments[:1] or _COMMANDS:
+        app.command(name)(expand(_COMMANDS[name]))
+    return typer.main.get_command(app)
+
+
 def _dispatch(session: Session) -> int:
     try:
         # Whatever a library prints must not end up among the JSON.
         with redirect_stdout(sys.stderr if session.json else session.stream), gathering():
-            typer.main.get_command(app).main(list(session.arguments), "relzoo", obj=session)
+            _parser(session.arguments).main(list(session.arguments), "relzoo", obj=session)
     except SystemExit as stop:
         if stop.code == BAD_INPUT:
             session.fail("The command line is not valid. Standard error says why.", quiet=True)

@@ -33,7 +33,7 @@ _TOUR = {
     ),
     "corrective": (
         "Development trials: how reliable is the design once its faults are fixed?",
-        "simulated_trials.csv",
+        "simulated_trials.csv --estimates",
     ),
     "masked": (
         "Pumps: how reliable is each component, when many failures were never traced to one?",

@@ -178,6 +178,9 @@ class RunOptions:
     sensitivity: Annotated[
         bool, Option("--sensitivity", help="Show what the prior implies, and how much it matters.")
     ] = False
+    estimates: Annotated[
+        bool, Option("--estimates", help="Show the classical estimates too, such as the MLE.")
+    ] = False
     by: Annotated[str | None, text("NAME", "Analyse each group in this column.")] = None
     json: Json = False
     report: Report = None
@@ -187,9 +190,10 @@ class RunOptions:
         """Refuse now what would otherwise fail after the work is done."""
         if not 0.5 <= self.confidence < 1:
             raise InputError(f"--confidence is {self.confidence:g}. Give 0.5 up to 1, such as 0.9.")
-        if self.by is not None and (self.save or self.sensitivity or self.confidence != 0.95):
+        extras = self.save, self.sensitivity, self.estimates, self.confidence != 0.95
+        if self.by is not None and any(extras):
             raise InputError(
-                "--save, --sensitivity and --confidence are for one group. "
+                "--save, --sensitivity, --estimates and --confidence are for one group. "
                 "Choose it with --where NAME=LABEL instead of --by."
             )
         check_destinations(file, self.report, self.save)

@@ -4,10 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-from rich.cells import cell_len
-from rich.console import Console
-from rich.text import Text
-
 from relzoo.io.findings import Rows
 from relzoo.io.sections import Line, Section, tabulate
 from relzoo.io.wording import printable
@@ -15,6 +11,7 @@ from relzoo.io.wording import printable
 _STYLES = {
     "": "",
     "lead": "bold",
+    "title": "bold cyan",
     "heading": "bold magenta",
     "warning": "yellow",
     "agree": "bold green",
@@ -59,31 +56,41 @@ def for_command(parts: Sequence[Section]) -> list[Section]:
     return [part._replace(lines=list(map(respell, part.lines))) for part in parts]
 
 
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
 def _aligned(rows: Rows) -> Iterator[str]:
     """A table's lines. Unlike rich's own tables, they never cut digits off to fit the screen."""
     names, cells, numeric = tabulate(rows)
     table = [list(map(printable, row)) for row in (names, *cells)]
-    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
     for row in table:
-        padded = (
-            " " * (width - cell_len(text)) + text
-            if right
-            else text + " " * (width - cell_len(text))
-            for text, width, right in zip(row, widths, numeric, strict=True)
-        )
+        gaps = (" " * (width - _width(text)) for text, width in zip(row, widths, strict=True))
+        padded = (g + t if right else t + g for t, g, right in zip(row, gaps, numeric, strict=True))
         yield ("  " + "  ".join(padded)).rstrip()
+
+
+def _write(line: Line, stream: TextIO) -> None:
+    """On a terminal, wrapped and in colour. Anywhere else, as one plain line."""
+    if not stream.isatty():
+        print(printable(line.text), file=stream)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    Console(file=stream).print(Text(printable(line.text), _STYLES[line.tone]))
 
 
 def show(parts: Sequence[Section], stream: TextIO) -> None:
     """Print sections. The first is the answer, and needs no title."""
-    console = Console(file=stream)
     for i, part in enumerate(for_command(parts)):
-        with console.capture() as text:
-            if i:
-                console.print(Text("\n" + printable(part.title), "bold cyan"))
-            for line in part.lines:
-                words = Text(printable(line.text), _STYLES[line.tone])
-                console.print(words, soft_wrap=not console.is_terminal)
-        stream.write(text.get())
+        title = [Line(""), Line(part.title, "title")] if i else []
+        for line in (*title, *part.lines):
+            _write(line, stream)
         stream.writelines(f"{line}\n" for line in (_aligned(part.rows) if part.rows else ()))
     stream.flush()

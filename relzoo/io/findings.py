@@ -44,6 +44,13 @@ def leading(scalars: Sequence[tuple[str, Scalar]], headline: str) -> list[Scalar
     return chosen[:1] if first == "life" else chosen
 
 
+def estimates_of(problem: Any) -> Mapping[str, Any]:
+    try:
+        return classical_estimates(problem)
+    except InputError:  # A user's own model need not have any.
+        return {}
+
+
 def frame_rows(frame: Any) -> Rows:
     """A DataFrame as plain rows, with its index first unless that only counts them."""
     frame = frame.reset_index(drop=frame.index.name is None and frame.index.dtype.kind == "i")
@@ -58,7 +65,8 @@ class Findings:
 
     ``report`` is from `rz.validate`, ``fit`` from `rz.check_fit` and ``selection`` from
     `rz.select`. ``tables`` are further tables by name, ``notes`` are sentences on choices made for
-    the user, and ``cautions`` are warnings that the other parts do not carry.
+    the user, ``cautions`` are warnings that the other parts do not carry, and ``estimates`` are
+    the classical ones, if they are wanted.
     """
 
     posterior: Posterior
@@ -69,18 +77,12 @@ class Findings:
     tables: Mapping[str, Rows] = field(default_factory=dict)
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()
+    estimates: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = 0.95
 
     @cached_property
     def summary(self) -> dict[str, dict[str, Any]]:
         return {entry.title: statistics(entry.marginal) for entry in self.posterior.entries()}
-
-    @cached_property
-    def estimates(self) -> dict[str, Any]:
-        try:
-            return classical_estimates(self.posterior.problem)
-        except InputError:  # A user's own model need not have any.
-            return {}
 
     def answer(self, entry: Entry) -> Answer:
         row, tail = self.summary[entry.title], 1 - self.confidence

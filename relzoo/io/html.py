@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from relzoo.io.atomic import Destination, check_writable, replacing
-from relzoo.io.findings import Findings, Rows, split_result
+from relzoo.io.findings import Findings, Rows, estimates_of, split_result
 from relzoo.io.fit import model_check
 from relzoo.io.reader import Table
 from relzoo.io.sections import Section, sections, tabulate
@@ -113,5 +113,6 @@ def write_report(
     level = checks.probability(confidence, "confidence")
     check_writable(path)
     fit = model_check(posterior.problem)
-    findings = Findings(posterior, report, table, fit, confidence=level)
+    estimates = estimates_of(posterior.problem)
+    findings = Findings(posterior, report, table, fit, estimates=estimates, confidence=level)
     write_findings(findings, sections(findings, brief=False), path, title, command)

@@ -58,6 +58,11 @@ def test_json_follows_the_dimensions_and_spells_infinity(relzoo):
     assert result["quantities"]["mean_life"]["mean"] == "Infinity"
 
 
+def test_classical_estimates_on_request(relzoo):
+    estimates = relzoo("lifetime generator_fans.csv --estimates --json").json["estimates"]
+    assert estimates["mle_shape"] == pytest.approx(1.05845, abs=1e-5)  # Nelson (1982)
+
+
 def test_without_a_time_it_leads_with_the_median_b10(relzoo):
     first = relzoo("lifetime generator_fans.csv").out.splitlines()[0]
     assert "B10" in first
