@@ -11,11 +11,14 @@ import numpy as np
 
 from relzoo.analytic.expansion import Index
 from relzoo.analytic.exposure import Exposure
+from relzoo.analytic.piecewise import Piecewise
 from relzoo.analytic.rate_posterior import Kernel
 from relzoo.analytic.series_solution import Parameters, masked_rows
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
 
+REACH = 25.0
+"""Log shapes beyond this size are given no probability."""
 _BLOCK = 100_000
 
 
@@ -64,11 +67,20 @@ class Hazards:
                 (-level, -slope) if i % 2 else rng.normal(0, [[1.5], [8]], (2, level.size))
             )
 
+    def log_exposure(self, log_shapes: Array) -> Array:
+        """At any number of shapes, for the cost of a few thousand."""
+
+        def direct(v: Array) -> Array:
+            return self.exposure(np.exp(v.ravel())).reshape(v.shape)
+
+        if log_shapes.size < 1000:
+            return direct(log_shapes)
+        return Piecewise.covering(direct, log_shapes, 0.25)(log_shapes)
+
     def parameters(self, points: Array) -> Parameters:
         log_shapes, log_expected = np.split(points, 2, axis=1)
-        shapes = np.exp(log_shapes.clip(-25, 25))
-        exposure = self.exposure(shapes.ravel()).reshape(shapes.shape)
-        return Parameters(log_expected - exposure, shapes)
+        log_shapes = log_shapes.clip(-REACH, REACH)
+        return Parameters(log_expected - self.log_exposure(log_shapes), np.exp(log_shapes))
 
     def _masked_hazards(self, at: Parameters) -> Iterator[tuple[Index, Array, Array]]:
         """Blocks of masked rows, with hazards (candidate, row, draw) and the log of their scale."""

@@ -17,7 +17,8 @@ from relzoo.analytic.cdf_bounds import cdf_bounds, rows_by
 from relzoo.analytic.cells import cell_posterior
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import DRAWS, QUADRATURE, Constant, Marginal
-from relzoo.analytic.masked_cells import MaskedMixture, MaskedReweighted, Tally
+from relzoo.analytic.masked_cells import MaskedMixture, Tally
+from relzoo.analytic.masked_reweighted import MaskedReweighted
 from relzoo.analytic.mle_shares import NOT_IDENTIFIED, likeliest_failures
 from relzoo.analytic.posterior import JointDensity, Posterior, title
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact

@@ -8,13 +8,9 @@ import numpy as np
 from scipy.special import gammaln, softmax, xlogy
 
 from relzoo.analytic.beta_mixture import BetaMixture
-from relzoo.analytic.cells import Reweighted
 from relzoo.analytic.expansion import Group, Sets, Terms, expand, too_large
-from relzoo.analytic.importance import weighted_draws
 from relzoo.analytic.urn import Layout, Urn, normalised
-from relzoo.analytic.weighted import effective_size
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import OnSimplex
 
 NEGLIGIBLE = 1e-24
 """In a mixture of more than `_SMALL` terms, those with less weight than this are left out."""
@@ -77,12 +73,15 @@ class MaskedMixture:
         """Each urn that has any weight, with that weight."""
         return ((urn, w) for urn, w in zip(self.urns, self.weights, strict=True) if w > 0)
 
-    def log_density(self, cells: Array) -> Array:
-        """With respect to all cells but the last, for each row of ``cells``."""
+    def log_terms(self, cells: Array) -> Array:
+        """Each component's weighted log density, less the masked rows' factor that they share."""
         kernels = np.stack([xlogy(row - 1, cells).sum(axis=-1) for row in self.shapes], axis=-1)
         with np.errstate(divide="ignore"):
-            mixed = np.logaddexp.reduce(kernels + np.log(self.weights) - self.log_totals, axis=-1)
-        return mixed + self.tally.log_masked(cells)
+            return kernels + np.log(self.weights) - self.log_totals
+
+    def log_density(self, cells: Array) -> Array:
+        """With respect to all cells but the last, for each row of ``cells``."""
+        return np.logaddexp.reduce(self.log_terms(cells), axis=-1) + self.tally.log_masked(cells)
 
     def draw_logs(self, size: int, rng: np.random.Generator) -> Array:
         """Logs of the cells, each row up to a constant."""
@@ -119,46 +118,3 @@ class MaskedMixture:
             (i, j), pq = significant(np.outer(p, q))
             parts.append([urn.shapes[first] + n[i], urn.shapes[second] + m[j], weight * pq])
         return BetaMixture(*np.hstack(parts))
-
-
-class MaskedReweighted(Reweighted):
-    """Under any prior on the simplex: exact draws under a Dirichlet like it, reweighted.
-
-    The proposal holds the masked rows exactly, so the weights answer only for the prior.
-    """
-
-    def __init__(self, prior: OnSimplex, tally: Tally) -> None:
-        super().__init__(prior, tally.alone)
-        self._tally = tally
-        self._start = MaskedMixture(tally, tally.alone[None] + 0.5)
-
-    def _log_joint(self, cells: Array) -> Array:
-        return super()._log_joint(cells) + self._tally.log_masked(cells)
-
-    def _alpha_like_prior(self, cells: Array, weights: Array) -> Array:
-        """Regress the log prior on the log cells, where the posterior lies."""
-        columns = np.column_stack([np.log(cells), self._prior.log_density(cells)])
-        columns = np.sqrt(weights)[:, None] * (columns - weights @ columns)
-        return 1 + np.linalg.lstsq(columns[:, :-1], columns[:, -1], rcond=None)[0]
-
-    @cached_property
-    def _proposal(self) -> Any:
-        rng = np.random.default_rng(1994)
-        proposal: Any = self._start
-        best, best_worth = proposal, 0.0
-        for _ in range(8):
-            cells, ratios = weighted_draws(self._log_joint, proposal, 4000, rng)
-            usable = np.isfinite(ratios)
-            if usable.sum() < 10 * self.counts.size:
-                break
-            cells, ratios = cells[usable], ratios[usable]
-            if (worth := effective_size(ratios)) > best_worth:
-                best, best_worth = proposal, worth
-            while effective_size(ratios) < 0.1 * ratios.size:
-                ratios = ratios / 1.5
-            alpha = self._alpha_like_prior(cells, softmax(ratios))
-            # Flatter components cover whatever the fit misses.
-            fits = np.maximum(self.counts + alpha * [[1], [1 / 3]], 0.02)
-            shapes = np.vstack([fits, self._start.shapes])
-            proposal = MaskedMixture(self._tally, shapes, np.array([0.7, 0.2, 0.1]))
-        return best

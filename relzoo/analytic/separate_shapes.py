@@ -14,7 +14,7 @@ from scipy.special import softmax
 
 from relzoo.analytic.derived import Derived, shape_marginal
 from relzoo.analytic.expansion import Index, too_large
-from relzoo.analytic.hazards import Hazards
+from relzoo.analytic.hazards import REACH, Hazards
 from relzoo.analytic.life_quantities import Formula
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.prior_density import log_density
@@ -29,7 +29,7 @@ from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
 
 MAX_HAZARDS = 20_000
-"""Hazards and exposures evaluated at each draw. Past a tenth of this, fewer draws are taken."""
+"""Masked rows times their candidates. Past a tenth of this, fewer draws are taken."""
 MAX_LINKED = 12
 _STARTS = 7
 
@@ -60,8 +60,7 @@ class SeparateShapes(SeriesSolution):
         self.linked = self.hazards.linked
         self.free = np.setdiff1d(np.arange(len(self.priors)), self.linked)
         self.has_density = not self.linked.size
-        late = len(problem.data) if problem.data.entry.any() else 0
-        cost = int(self.hazards.sets.sum()) + late * self.linked.size
+        cost = int(self.hazards.sets.sum())
         if cost > MAX_HAZARDS:
             raise too_large(f"{cost:,} hazards at each importance draw", MAX_HAZARDS)
         if self.linked.size > MAX_LINKED:
@@ -82,7 +81,7 @@ class SeparateShapes(SeriesSolution):
         logs = self.hazards.log_likelihood(points, at)
         logs += log_independent([self.priors[j] for j in self.linked], at.log_rates)
         logs += (log_density(self.shape_prior, log_shapes) + log_shapes + at.log_rates).sum(axis=1)
-        return np.where(np.abs(log_shapes).max(axis=1) < 25, logs, -np.inf)
+        return np.where(np.abs(log_shapes).max(axis=1) < REACH, logs, -np.inf)
 
     @cached_property
     def _proposal(self) -> StudentMixture:
@@ -90,7 +89,7 @@ class SeparateShapes(SeriesSolution):
         for claims in self.hazards.allocations(_STARTS, rng):
             drawn = [_draw(self._source(j, claims[:, j]), 500, rng) for j in self.linked]
             log_rates, shapes = np.stack(drawn, axis=-1)
-            exposure = self.hazards.exposure(shapes.ravel()).reshape(shapes.shape)
+            exposure = self.hazards.log_exposure(np.log(shapes))
             clouds.append(np.hstack([np.log(shapes), log_rates + exposure]))
         pilot = min(self.size // 4, 1500 * self.linked.size)
         return adapt(self._log_target, StudentMixture.around(clouds), pilot, rng)

@@ -42,7 +42,7 @@ class AnyPriors(RateModel):
         integrals = int(self.sizes @ [as_gamma(prior) is None for prior in priors])
         if integrals > MAX_INTEGRALS[unknown_shape] + len(priors):
             raise too_large(f"{integrals:,} integrals at each shape", MAX_INTEGRALS[unknown_shape])
-        self.batch = max(1, min(20_000 // (1 + integrals), _BLOCK // int(self.sizes.sum())))
+        self.batch = max(1, min(5_000 // (1 + integrals), _BLOCK // int(self.sizes.sum())))
         self.terms = [expand(each) for each in self.plans]
 
     def given(self, kernel: Kernel) -> Rates:

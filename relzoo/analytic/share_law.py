@@ -7,40 +7,27 @@ and then shifted for every shape. The functions expect NumPy's floating-point wa
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.special import log_expit
 
 from relzoo.analytic.beta_mixture import BetaMixture
 from relzoo.analytic.conjugate import LogBetaPrime, LogGamma
 from relzoo.analytic.laws import Law, Tabulated
 from relzoo.analytic.links import EXP, Link
-from relzoo.analytic.quadrature import Rows, nodes, panels_between, refine
+from relzoo.analytic.piecewise import Piecewise
+from relzoo.analytic.quadrature import Rows, panels_between, refine
 from relzoo.analytic.special import log_sum
 from relzoo.analytic.stirling import log_beta_moment
 from relzoo.problems.checks import Array
 
 
-class Interpolated:
-    """The log kernel of a one-row law, read from its own table wherever that is accurate."""
+def _interpolated(law: Law) -> Piecewise:
+    """The log kernel of a one-row law, read from its own table."""
 
-    def __init__(self, law: Law) -> None:
-        self.law, self.panels = law, law.table.panels
-        points, logs = nodes(-np.ones(1), np.ones(1))[0], self.panels.logs
-        self.series = np.linalg.solve(chebyshev.chebvander(points, points.size - 1), logs.T)
-        self.accurate = np.abs(self.series[-3:]).max(axis=0) < 1e-10 + 1e-14 * np.abs(logs[:, 0])
+    def log_kernel(u: Array) -> Array:
+        return law.log_kernel(np.zeros((u.size, 1), dtype=np.intp), u[:, None])[:, 0]
 
-    def __call__(self, u: Array) -> Array:
-        low, high = self.panels.low, self.panels.high
-        panel = np.searchsorted(high, u).clip(max=high.size - 1)
-        x = (2 * u - low[panel] - high[panel]) / (high - low)[panel]
-        nearer, further = np.zeros(u.shape), np.zeros(u.shape)
-        for coefficients in self.series[:0:-1]:  # Clenshaw's recurrence.
-            nearer, further = coefficients[panel] + 2 * x * nearer - further, nearer
-        logs = self.series[0, panel] + x * nearer - further
-        if (rest := ~self.accurate[panel] | (np.abs(x) > 1)).any():
-            row = np.zeros((rest.sum(), 1), dtype=np.intp)
-            logs[rest] = self.law.log_kernel(row, u[rest, None])[:, 0]
-        return logs
+    panels = law.table.panels
+    return Piecewise(log_kernel, panels.low, panels.high, panels.logs)
 
 
 def _log_odds_law(share: BetaMixture) -> Law:
@@ -64,8 +51,12 @@ class Product:
         self.left_tail = min(total, float(share.a.min()))
 
     @cached_property
-    def _odds(self) -> Interpolated:
-        return Interpolated(_log_odds_law(self.share))
+    def _odds_law(self) -> Law:
+        return _log_odds_law(self.share)
+
+    @cached_property
+    def _odds(self) -> Piecewise:
+        return _interpolated(self._odds_law)
 
     def _convolve(self, z: Array) -> Array:
         def integrand(point: Rows, y: Array) -> Array:
@@ -73,7 +64,7 @@ class Product:
 
         # The shares that would put the total at its own marks, beside the share's own marks.
         w = np.minimum(z[:, None] - self.total.marks, -0.1)
-        own = np.tile(self._odds.law.marks, (z.size, 1))
+        own = np.tile(self._odds_law.marks, (z.size, 1))
         start = panels_between(
             integrand, np.hstack([w - np.log(-np.expm1(w)), own]), -np.inf, np.inf
         )
@@ -85,12 +76,12 @@ class Product:
             blocks = np.array_split(z.ravel(), 1 + z.size // 1000)
             return np.concatenate([self._convolve(block) for block in blocks]).reshape(z.shape)
 
-        marks = log_expit(self._odds.law.marks[:, :5]) + self.total.marks
+        marks = log_expit(self._odds_law.marks[:, :5]) + self.total.marks
         return Tabulated(log_kernel, marks, upper=float(self.total.isf(np.array(1e-300))[0]))
 
     @cached_property
-    def log_kernel(self) -> Interpolated:
-        return Interpolated(self.law)
+    def log_kernel(self) -> Piecewise:
+        return _interpolated(self.law)
 
 
 class Shifted(Law):
