@@ -1,5 +1,9 @@
-"""Priors, for ``prior=`` and for an unknown shape."""
+"""Priors for parameters and shapes. SciPy, PyMC and PreliZ distributions work too."""
 
+from relzoo.analytic.guess import from_guess
+from relzoo.analytic.stress_strength import rates_for
+from relzoo.problems.beliefs import between, life, reliability
+from relzoo.problems.prior_text import parse
 from relzoo.problems.priors import (
     Beta,
     Dirichlet,
@@ -22,4 +26,10 @@ __all__ = [
     "Mixture",
     "PowerLaw",
     "Truncated",
+    "between",
+    "from_guess",
+    "life",
+    "parse",
+    "rates_for",
+    "reliability",
 ]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from relzoo.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, remedy: str) -> None:

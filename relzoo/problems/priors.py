@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -162,10 +163,16 @@ class Standard(ScalarPrior):
     loc: float = 0.0
     scale: float = 1.0
 
-    def frozen(self) -> Any:
-        from scipy import stats
+    def __post_init__(self) -> None:
+        if any(np.size(value) != 1 for value in (*self.shapes, self.loc, self.scale)):
+            raise InputError(f"The {self.name} prior has vector parameters. Give one number each.")
+        *shapes, loc, scale = (float(np.squeeze(v)) for v in (*self.shapes, self.loc, self.scale))
+        freeze(self, shapes=tuple(shapes), loc=loc, scale=scale)
+        if not self.support[0] < self.support[1]:
+            raise InputError(f"{self} is not a distribution. Correct its parameters.")
 
-        return getattr(stats, self.name)(*self.shapes, loc=self.loc, scale=self.scale)
+    def frozen(self) -> Any:
+        return _frozen(self)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -175,6 +182,16 @@ class Standard(ScalarPrior):
     def __str__(self) -> str:
         shapes = "".join(f"{shape:.6g}, " for shape in self.shapes)
         return f"{self.name}({shapes}loc={self.loc:.6g}, scale={self.scale:.6g})"
+
+
+@lru_cache(maxsize=256)
+def _frozen(prior: Standard) -> Any:
+    from scipy import stats
+
+    family = getattr(stats, prior.name, None)
+    if not isinstance(family, stats.rv_continuous):
+        raise InputError(f"SciPy has no continuous distribution {prior.name!r}. Correct the name.")
+    return family(*prior.shapes, loc=prior.loc, scale=prior.scale)
 
 
 @dataclass(frozen=True)
