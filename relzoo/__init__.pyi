@@ -28,8 +28,8 @@ from .problems.masked_series import MaskedSeries as MaskedSeries
 from .problems.observations import Observations as Observations
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
-from .simulation.implied import implied_prior as implied_prior
 from .validation.calibration import calibrate as calibrate
+from .validation.implied import implied_prior as implied_prior
 from .validation.validate import assert_agrees as assert_agrees
 from .validation.validate import validate as validate
 

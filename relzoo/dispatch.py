@@ -22,6 +22,8 @@ class Verb(Protocol[Result_co]):
 
     def dispatch(self, cls: type) -> Callable[..., Result_co]: ...
 
+    def covers(self, problem: Any) -> bool: ...
+
 
 def verb(signature: Callable[..., Result]) -> Verb[Result]:
     """Make a verb with the name and docstring of ``signature``, whose body is never run.
@@ -31,20 +33,23 @@ def verb(signature: Callable[..., Result]) -> Verb[Result]:
     """
     layer = signature.__module__.rpartition(".")[0]
 
-    @wraps(signature)
-    def unregistered(problem: Any, /, *args: Any, **kwargs: Any) -> Result:
+    def covers(problem: Any) -> bool:
         for cls in type(problem).__mro__:
             package, _, model = cls.__module__.rpartition(".")
             if package == "relzoo.problems" and find_spec(f"{layer}.{model}"):
                 import_module(f"{layer}.{model}")
-        implementation = dispatcher.dispatch(type(problem))
-        if implementation is unregistered:
+        return dispatcher.dispatch(type(problem)) is not unregistered
+
+    @wraps(signature)
+    def unregistered(problem: Any, /, *args: Any, **kwargs: Any) -> Result:
+        if not covers(problem):
             name, kind = signature.__name__, type(problem).__name__
             raise InputError(
                 f"{name}() does not apply to a {kind}. Pass a problem that it supports, such as "
                 f"rz.Lifetime(data), or add yours with @{name}.register({kind})."
             )
-        return implementation(problem, *args, **kwargs)
+        return dispatcher(problem, *args, **kwargs)
 
     dispatcher = singledispatch(unregistered)
+    vars(dispatcher)["covers"] = covers
     return cast(Verb[Result], dispatcher)

@@ -1,0 +1,1 @@
+"""Parameters and data drawn from a problem's own model, without either solver."""

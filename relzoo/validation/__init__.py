@@ -1,0 +1,1 @@
+"""Compares closed forms with draws. Nothing here knows any particular model."""

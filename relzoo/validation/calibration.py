@@ -1,0 +1,191 @@
+"""Simulation-based calibration, and the coverage of intervals at a chosen truth."""
+
+import sys
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.parallel import checked_seed, run_all, task_seeds
+from relzoo.problems import checks
+from relzoo.problems.base import Problem
+from relzoo.simulation.verbs import all_quantities, draw_parameters, replicate
+
+_FALSE_ALARMS = 0.002
+_FEWEST_RUNS = 50
+_MOST_REFUSED = 0.01
+
+Ranks = dict[str, tuple[float, float, float]]
+"""For each scalar, the posterior mass below and up to the truth, and a random point between."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration:
+    """What `rz.calibrate` found.
+
+    Attributes
+    ----------
+    verdict
+        "agree" if every quantity's ranks are uniform, "disagree" if not, and "inconclusive" if
+        the runs are too few or too many were refused. None at a fixed truth, where ranks need not
+        be uniform.
+    table
+        For each quantity, how often the interval held the truth, with 95% limits on that share,
+        and the Kolmogorov-Smirnov p-value of the ranks.
+    ranks
+        The posterior probability below the truth, by run and quantity.
+    refused
+        Why each left-out run could not be analysed, such as no failures under an improper prior.
+    """
+
+    verdict: str | None
+    table: pd.DataFrame
+    ranks: pd.DataFrame
+    refused: tuple[str, ...]
+    level: float
+    seed: int
+
+    def plot(self) -> Any:
+        """ArviZ's ECDF-difference plot of the ranks, as a matplotlib figure."""
+        from relzoo.plots.ranks import ranks
+
+        return ranks(self.ranks)
+
+    def _heading(self) -> str:
+        text = f"Coverage of {self.level:.0%} intervals in {len(self.ranks):,} runs."
+        if self.refused:
+            text += f" {len(self.refused):,} more were refused, the first with: {self.refused[0]}"
+        return text + (f" Verdict: {self.verdict}" if self.verdict else "")
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self.table.to_string(float_format='{:.3g}'.format)}"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self.table.to_html(float_format="{:.3g}".format, border=0)
+        return f"<div><p>{escape(self._heading())}</p>{table}</div>"
+
+
+def _bracket(truth: float) -> list[float]:
+    """Just below and above the truth, so that rounding and point masses count as ties."""
+    if truth == np.inf:
+        return [sys.float_info.max, np.inf]
+    slack = 1e-14 * abs(truth) + 1e-300
+    return [truth - slack, truth + slack]
+
+
+def _masses(problem: Problem, truth: Mapping[str, Any], solver: str, seed: int) -> dict[str, Any]:
+    if solver == "exact":
+        entries = (entry for entry in exact(problem).entries() if entry.name in truth)
+        return {
+            e.title: e.marginal.cdf(_bracket(np.ravel(truth[e.name])[e.position])) for e in entries
+        }
+    from relzoo.models.sampling import sample
+    from relzoo.validation.draws import Trace
+
+    trace = Trace(sample(problem, seed=seed, progress=False))
+    return {
+        title: draws.share_below(value)
+        for name in trace.names
+        if name in truth
+        for (title, draws), value in zip(
+            trace.scalars(name).items(), np.ravel(truth[name]), strict=True
+        )
+    }
+
+
+def _simulate(
+    problem: Problem, truth: Any, rng: np.random.Generator
+) -> tuple[Problem, Mapping[str, Any]]:
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReliabilityWarning)
+        parameters = draw_parameters(problem, rng) if truth is None else truth
+        simulated = replicate(problem, parameters, rng)
+        return simulated, all_quantities(simulated, parameters)
+
+
+def _run(problem: Problem, truth: Any, solver: str, seed: int) -> Ranks | str:
+    rng = np.random.default_rng(seed)
+    try:
+        masses = _masses(*_simulate(problem, truth, rng), solver, seed)
+    except InputError as error:
+        return str(error)
+    return {
+        title: (low, high, low + (high - low) * rng.random())
+        for title, (low, high) in masses.items()
+    }
+
+
+def _check_truth(problem: Problem, truth: Mapping[str, Any] | None) -> None:
+    rng = np.random.default_rng(0)
+    if truth is None:
+        with np.errstate(all="ignore"):
+            draw_parameters(problem, rng)
+        return
+    try:
+        _simulate(problem, truth, rng)
+    except KeyError as error:
+        raise InputError(f"truth has no {error}. Give the value of every parameter.") from None
+    except InputError:
+        pass  # This may be one unlucky sample. If all are refused, calibrate says why.
+
+
+def calibrate(
+    problem: Problem,
+    *,
+    runs: int = 200,
+    truth: Mapping[str, Any] | None = None,
+    level: float = 0.9,
+    solver: str = "exact",
+    seed: int | None = None,
+    executor: Executor | None = None,
+) -> Calibration:
+    """Simulate the problem's test many times, and see where the truth falls in each posterior.
+
+    With parameters drawn from the prior, its rank is uniform if the solver is right. With
+    ``truth``, which gives each parameter's value, the table is the frequentist coverage there.
+
+    Parameters
+    ----------
+    level
+        The probability in each equal-tailed interval.
+    solver
+        "exact" or "sample": which of the two solutions to calibrate.
+    executor
+        Any ``concurrent.futures`` executor. The result for a seed does not depend on it.
+    """
+    seed, tail = checked_seed(seed), (1 - checks.probability(level, "level")) / 2
+    if solver not in ("exact", "sample"):
+        raise InputError(f"solver is {solver!r}. Choose 'exact' or 'sample'.")
+    _check_truth(problem, truth)
+    tasks = [
+        (problem, truth, solver, s) for s in task_seeds(seed, checks.whole_number(runs, "runs"))
+    ]
+    results = run_all(_run, tasks, executor, "Calibrating")
+    refused = tuple(result for result in results if isinstance(result, str))
+    done = [result for result in results if not isinstance(result, str)]
+    if not done:
+        raise InputError(f"No simulated test could be analysed. {refused[0]}")
+    rows, ranks = {}, {}
+    for title in done[0]:
+        low, high, ranks[title] = np.array([result[title] for result in done]).T
+        covered = int(((high >= tail) & (low <= 1 - tail)).sum())
+        limits = stats.binomtest(covered, len(done)).proportion_ci()
+        rows[title] = {"coverage": covered / len(done), "low": limits.low, "high": limits.high}
+        if truth is None:
+            rows[title]["p_value"] = stats.kstest(ranks[title], "uniform").pvalue
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
+    verdict = None
+    if truth is None:
+        verdict = "agree" if table["p_value"].min() > _FALSE_ALARMS / len(table) else "disagree"
+        if len(refused) > _MOST_REFUSED * runs or (verdict == "agree" and len(done) < _FEWEST_RUNS):
+            verdict = "inconclusive"
+    return Calibration(verdict, table, pd.DataFrame(ranks).rename_axis("run"), refused, level, seed)

@@ -1,0 +1,126 @@
+"""Sample a model, and check closed forms against it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pymc as pm
+
+from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError
+from relzoo.models.sampling import sample
+from relzoo.models.traces import as_datatree
+from relzoo.parallel import checked_seed
+from relzoo.problems.base import Problem
+from relzoo.validation.claims import read_claims
+from relzoo.validation.comparison import AGREE, Comparison, compare
+from relzoo.validation.density import check_density
+from relzoo.validation.draws import Trace
+from relzoo.validation.report import Report, judge
+
+DRAWS, MOST_DRAWS = 15_000, 100_000
+"""For each chain."""
+
+_MOST_VALUES = 40_000_000
+_AIM = 0.046
+"""The error, in posterior standard deviations, that a run is sized to catch."""
+
+
+def _shortfall(rows: Sequence[Comparison], headline: str | None) -> float:
+    """How many times more draws every mean, and the headline's standard deviation, would need."""
+    needs = [
+        (row.detectable / _AIM) ** 2
+        for row in rows
+        if row.detectable is not None
+        and (
+            row.statistic == "mean"
+            or (row.statistic == "std" and (row.claim.name == headline or headline is None))
+        )
+    ]
+    return max(needs, default=1.0)
+
+
+def _reference(subject: Any, claims: Any) -> Posterior | None:
+    """The exact posterior. Beside claims it only says what is testable, and may be out of reach."""
+    if claims is None:
+        if not isinstance(subject, Problem):
+            raise InputError(
+                f"A {type(subject).__name__} has no closed form to check. Pass a problem, or give "
+                "yours as claims={'name': {'mean': ...}}."
+            )
+        return exact(subject)
+    if not isinstance(claims, Mapping) or not claims:
+        raise InputError(
+            f"claims is {claims!r}. Give a mapping, as in {{'name': {{'mean': 0.9}}}}."
+        )
+    try:
+        return exact(subject)
+    except InputError:
+        return None
+
+
+def validate(
+    subject: Any,
+    *,
+    claims: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    draws: int | None = None,
+    **sampling: Any,
+) -> Report:
+    """Check closed forms against MCMC.
+
+    Parameters
+    ----------
+    subject
+        A problem, whose exact posterior is checked unless there are claims. Or, with claims, a
+        ``pm.Model`` or an existing trace.
+    claims
+        Your own answer for each quantity: a frozen SciPy distribution, or statistics such as
+        ``{"mean": 0.893, "std": 0.054, "q05": 0.791}``. A whole `Posterior` also serves.
+    seed
+        Repeats the run. By default a new one is drawn, and reported.
+    draws
+        Draws in each chain. By default the run grows until it can see an error of 0.05 standard
+        deviations, and is repeated once with smaller steps if it diverges.
+    **sampling
+        Passed to `rz.sample`: ``chains``, ``tune``, ``sampler``, ``target_accept``, ``progress``.
+    """
+    seed, posterior = checked_seed(seed), _reference(subject, claims)
+    claimed: Any = posterior if claims is None else claims
+    known = {entry.title: entry.marginal for entry in posterior.entries()} if posterior else {}
+
+    def measure(tree: Any) -> tuple[Trace, list[Comparison]]:
+        trace = Trace(as_datatree(tree))
+        return trace, compare(read_claims(claimed, trace, known))
+
+    density = None
+    if not isinstance(subject, Problem | pm.Model):
+        if not hasattr(subject, "groups"):
+            raise InputError(
+                f"Cannot validate a {type(subject).__name__}. Pass a problem, model or trace."
+            )
+        trace, rows = measure(subject)
+    else:
+        most = min(MOST_DRAWS, max(1000, _MOST_VALUES // (4 * max(len(known), 1))))
+        size = min(DRAWS, most) if draws is None else draws
+        trace, rows = measure(sample(subject, draws=size, seed=seed, **sampling))
+        # Only the sampler's health and precision decide on a second run, never the agreement.
+        more = _shortfall(rows, getattr(subject, "headline", None))
+        if draws is None and (trace.divergences or (more > 1 and size < most)):
+            if trace.divergences:
+                sampling.setdefault("target_accept", 0.99)
+            size = min(int(size * max(1.0, 1.2 * more)), most)
+            trace, rows = measure(sample(subject, draws=size, seed=seed, **sampling))
+        if isinstance(claimed, Posterior):
+            density = check_density(subject, claimed, seed)
+    doubts = claimed.doubts if isinstance(claimed, Posterior) else ()
+    return judge(trace, rows, density, doubts, posterior, seed)
+
+
+def assert_agrees(subject: Any, *, seed: int | None = 0, **options: Any) -> Report:
+    """`validate` for a test suite: anything but "agree" raises an ``AssertionError``."""
+    __tracebackhide__ = True
+    report = validate(subject, seed=seed, **options)
+    if report.verdict != AGREE:
+        raise AssertionError(str(report))
+    return report
