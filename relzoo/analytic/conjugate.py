@@ -9,6 +9,7 @@ from scipy import special
 from relzoo.analytic.laws import SPREADS, Law
 from relzoo.analytic.links import EXP, GammaTail, Link
 from relzoo.analytic.quadrature import (
+    TOLERANCE,
     Rows,
 )
 from relzoo.analytic.special import (
@@ -29,6 +30,9 @@ class _Conjugate(Law):
 
     def is_closed(self, link: Link) -> bool:
         return link is EXP
+
+    def errors(self, link: Link) -> Array:
+        return np.full(self.rows.size, 0.0 if self.is_closed(link) else TOLERANCE)
 
     def logpdf(self, u: Array) -> Array:
         return np.where(np.isfinite(u), self.log_kernel(self.rows, u), -np.inf)

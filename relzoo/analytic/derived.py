@@ -9,8 +9,9 @@ import numpy as np
 from relzoo.analytic.laws import Law
 from relzoo.analytic.links import EXP, Link
 from relzoo.analytic.marginal import CLOSED_FORM, QUADRATURE, Marginal
+from relzoo.analytic.quadrature import INACCURATE, WORST_ERROR
 from relzoo.analytic.roots import solve_increasing
-from relzoo.analytic.shape import Finite, LogFunction, UnknownShape
+from relzoo.analytic.shape import Finite, LogFunction, Source, UnknownShape
 from relzoo.analytic.special import log_distance
 from relzoo.problems.checks import Array
 
@@ -30,7 +31,7 @@ class Derived(Marginal):
 
     def __init__(
         self,
-        source: Finite | UnknownShape,
+        source: Source,
         link: Link = EXP,
         line: Line = _identity,
         pick: Callable[[Any], Law] = lambda law: law,
@@ -48,10 +49,14 @@ class Derived(Marginal):
 
     @cached_property
     def error(self) -> float:  # type: ignore[override]
-        if self.source.error:
-            return self.source.error
         with np.errstate(all="ignore"):
-            return self.pick(self.source.base.conditional).error(self.link)
+            rows = self.source.base
+            within = np.exp(rows.log_weights) @ self.pick(rows.conditional).errors(self.link)
+        return max(self.source.error, float(within))
+
+    def _require_accuracy(self) -> None:
+        if self.error > WORST_ERROR:
+            raise ArithmeticError(INACCURATE)
 
     def has_moment(self, order: int) -> bool:
         def log_moment(conditional: Any, shapes: Array) -> Array:
@@ -72,6 +77,7 @@ class Derived(Marginal):
 
     @cached_property
     def _log_mean(self) -> float:
+        self._require_accuracy()
         return float(self.source.average(self._log_means(self.link)))
 
     @cached_property
@@ -126,6 +132,7 @@ class Derived(Marginal):
         return log_density
 
     def _averages(self, function: Callable[[Array], LogFunction], t: Array) -> Array:
+        self._require_accuracy()
         step = max(1, 100_000 // self.source.base.shapes.size)
         parts = (t[at : at + step] for at in range(0, t.size, step))
         return np.concatenate([self.source.average(function(part), _LEAST) for part in parts])
@@ -186,6 +193,7 @@ class Derived(Marginal):
         raise ArithmeticError("relzoo could not find a quantile of this posterior.")
 
     def _quantile(self, q: Array, below: bool) -> Array:
+        self._require_accuracy()
         side = (q <= 0.5) == (below == self.link.increasing)
         q, base = np.minimum(q, 1 - q), self.source.base
         t = np.where(side, -np.inf, np.inf)

@@ -5,7 +5,7 @@ floating-point warnings to be off.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from relzoo.analytic.links import Link
 from relzoo.analytic.quadrature import (
+    HOPELESS,
     TOLERANCE,
     Integral,
     LogIntegrand,
@@ -39,7 +40,9 @@ class Law(ABC):
     marks: Array
     lower: Any = -np.inf
     upper: Any = np.inf
-    accuracy: dict[str, float] | None = None
+    stride = 60.0
+    """How far apart `tails` probes the density."""
+    accuracy: Mapping[str, float] | None = None
     """Options for `refine`. By default a lone row resolves far deeper tails than a batch does."""
 
     @abstractmethod
@@ -69,13 +72,22 @@ class Law(ABC):
         """A point in the bulk of each row."""
         return self.ppf(np.array(0.5))
 
+    @cached_property
+    def quantiles(self) -> Array:
+        """The 5%, 50% and 95% points of each row."""
+        return self.ppf(np.array([[0.05], [0.5], [0.95]]))
+
     def is_closed(self, link: Link) -> bool:
         """Whether the moments and quantiles of a quantity need no quadrature."""
         return False
 
-    def error(self, link: Link) -> float:
-        """The estimated relative error of a quantity's integrals."""
-        return 0.0 if self.is_closed(link) else max(float(self.table.error.max()), TOLERANCE)
+    def errors(self, link: Link) -> Array:
+        """The estimated relative error of a quantity's integrals, in each row."""
+        return (
+            np.zeros(self.rows.size)
+            if self.is_closed(link)
+            else np.clip(self.table.error + (self.table.log_value < HOPELESS), TOLERANCE, 1)
+        )
 
     def logpdf(self, u: Array) -> Array:
         points = np.broadcast_arrays(u, self.rows)[0]
@@ -104,29 +116,31 @@ class Law(ABC):
     @cached_property
     def tails(self) -> tuple[Array, Array]:
         """The rates at which the density of u decays, to the left and to the right."""
-        panels, steps = self.table.panels, np.array([60.0, 120.0, 180.0])
+        panels, steps = self.table.panels, self.stride * np.arange(1, 4)
         rates = []
         for edge, bound, side in (
             (panels.low[panels.first], self.lower, -1),
             (panels.high[panels.last], self.upper, 1),
         ):
             logs = self.log_kernel(self.rows[:, None], edge[:, None] + side * steps)
-            near, far = (logs[:, :-1] - logs[:, 1:]).T / 60
+            near, far = (logs[:, :-1] - logs[:, 1:]).T / self.stride
             straight = np.isinf(bound) & (far > 0) & (far < 1e100) & (far < near + 1e-3)
             rates.append(np.where(straight, far * (1 - 1e-9), np.inf))
         return rates[0], rates[1]
 
     def log_expect(self, log_function: LogIntegrand) -> Array:
         """The log of the expectation of a non-negative function."""
-        table = self.table
-        panels = table.panels
+        panels, log_total = self.table.panels, self.table.log_value
 
-        def integrand(row: Rows, u: Array, density: Array | None = None) -> Array:
-            density = self.log_kernel(row, u) if density is None else density
-            return np.where(density == -np.inf, density, density + log_function(row, u))
+        def integrand(row: Rows, u: Array, kernel: Array | None = None) -> Array:
+            density = (self.log_kernel(row, u) if kernel is None else kernel) - log_total[row]
+            weighted = np.where(density == -np.inf, density, density + log_function(row, u))
+            return np.where(log_total[row] < HOPELESS, -np.inf, np.array([weighted, density]))
 
+        # Normalising on the very same nodes cancels the rounding in a large sample's density.
         start = panels.holding(integrand(panels.row[:, None], panels.points, panels.logs))
-        return refine(integrand, start, self.lower, self.upper).log_value - table.log_value
+        weighted, total = refine(integrand, start, self.lower, self.upper).log_value
+        return np.where(log_total < HOPELESS, 0.0, weighted - total)
 
     def has_moment(self, order: int, link: Link, slope: Array, offset: Array) -> Array:
         """Whether ``link(slope * u + offset)`` has a moment of this order."""
@@ -165,10 +179,9 @@ class Tabulated(Law):
         lower: Any = -np.inf,
         upper: Any = np.inf,
         log_constant: Any = 0.0,
-        accuracy: dict[str, float] | None = None,
     ) -> None:
         self._log_kernel, self.marks, self.lower, self.upper = log_kernel, marks, lower, upper
-        self._log_constant, self.accuracy = log_constant, accuracy
+        self._log_constant = log_constant
 
     def log_kernel(self, row: Rows, u: Array) -> Array:
         return self._log_kernel(row, u)

@@ -1,6 +1,7 @@
 """Each lifetime quantity as a link of a line in u = -log(theta)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,3 +75,12 @@ def formulas(
         "theta": ({}, [THETA]),
     }
     return {name: entry for name, entry in table.items() if entry[1]}
+
+
+def laid_flat(
+    table: Mapping[str, tuple[dict[str, Any], list[Formula]]],
+) -> Iterator[tuple[str, tuple[Any, ...], Formula]]:
+    """The name, labels and formula of every scalar."""
+    for name, (coords, each) in table.items():
+        for labels, formula in zip(product(*coords.values()), each, strict=True):
+            yield name, labels, formula

@@ -123,11 +123,9 @@ def _estimates(problem: Lifetime) -> dict[str, float | Undefined]:
     if unknown:
         estimates["mle_shape"] = fit if isinstance(fit, Undefined) else fit.shape
     formulas = life_quantities.formulas(family, problem.at, problem.fractions)
-    for name, (coords, each) in formulas.items():
-        labels = [(label,) for values in coords.values() for label in values] or [()]
+    for name, labels, formula in life_quantities.laid_flat(formulas):
         if name != "theta":
-            pairs = zip(labels, each, strict=True)
-            estimates |= {title(f"mle_{name}", label): value(formula) for label, formula in pairs}
+            estimates[title(f"mle_{name}", labels)] = value(formula)
     return estimates
 
 

@@ -42,6 +42,8 @@ class Entry(NamedTuple):
     name: str
     labels: tuple[Any, ...]
     marginal: Marginal
+    position: int = 0
+    """Its place among the quantity's own entries."""
 
     @property
     def title(self) -> str:
@@ -146,7 +148,7 @@ class Posterior(Mapping[str, Any]):
         """Every scalar, with the dimensions laid flat."""
         for name, quantity in self._quantities.items():
             pairs = quantity.items() if isinstance(quantity, Labelled) else [((), quantity)]
-            yield from (Entry(name, labels, marginal) for labels, marginal in pairs)
+            yield from (Entry(name, *pair, position) for position, pair in enumerate(pairs))
 
     def summary(self) -> pd.DataFrame:
         """Mean, standard deviation and quantiles of every scalar, with its method and error."""

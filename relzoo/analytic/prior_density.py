@@ -124,7 +124,8 @@ def _law(density: ScalarPrior, support: ScalarPrior) -> Law:
     return Tabulated(lambda _, v: log_density(density, v) + v, marks, *log_support(support))
 
 
-def _quantiles(prior: ScalarPrior, z: Array) -> Array:
+@singledispatch
+def quantiles(prior: ScalarPrior, z: Array) -> Array:
     """Roughly the values of log(x) at the normal scores z."""
     for sign in 1, -1:
         shape, rate = as_gamma(prior, of_reciprocal=sign < 0) or (0, 0)
@@ -137,16 +138,21 @@ def _quantiles(prior: ScalarPrior, z: Array) -> Array:
             return np.log(special.betaincinv(a, b, special.ndtr(z)))
         case priors.Standard():
             return np.log(prior.frozen().ppf(special.ndtr(z)))
+        case priors.Truncated(priors.Standard() as base):
+            frozen = base.frozen()
+            start, end = frozen.cdf(prior.support)
+            inside = np.log(frozen.ppf(start + (end - start) * special.ndtr(z)))
+            return np.append(inside, log_support(prior))
         case priors.Truncated(base):
-            return np.append(_quantiles(base, z), log_support(prior))
+            return np.append(quantiles(base, z), log_support(prior))
         case priors.Mixture(components):
             # Another component can hide this one's tails and edges, so mark all of them.
             ends = [end for part in components for end in log_support(part)]
-            return np.concatenate([*(_quantiles(part, _WHOLE) for part in components), ends])
+            return np.concatenate([*(quantiles(part, _WHOLE) for part in components), ends])
     return np.array(log_support(prior))
 
 
 def landmarks(prior: ScalarPrior) -> Array:
     """Values of log(x) that show an integrator where the prior has its peaks and edges."""
-    marks = np.clip(_quantiles(prior, _BULK), *log_support(prior))
+    marks = np.clip(quantiles(prior, _BULK), *log_support(prior))
     return np.unique(marks[np.isfinite(marks)])

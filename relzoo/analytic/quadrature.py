@@ -32,7 +32,14 @@ _TO_PRIMITIVE = chebyshev.chebint(_TO_SERIES, lbnd=-1, axis=1)
 _WEIGHTS = _TO_PRIMITIVE.sum(axis=1)
 _NOISE = 1e-6  # Coefficients that stop falling below this level are the integrand's rounding.
 _MOST_PANELS = 300
-_WORST_ERROR = 1e-5
+_REACH = 1e12
+WORST_ERROR = 1e-5
+HOPELESS = -1e13
+"""A log this low has no digits left. It arises at absurd shapes, which carry no weight."""
+INACCURATE = (
+    "relzoo could not integrate this posterior accurately. Check that the priors are in the same "
+    "unit as the data, or use rz.sample."
+)
 
 
 def nodes(low: Array, high: Array) -> Array:
@@ -85,7 +92,7 @@ class Integral:
 def panels_between(integrand: LogIntegrand, marks: Array, lower: Any, upper: Any) -> Panels:
     """Starting panels that break at each row's ``marks``, kept within its bounds."""
     low, high = (np.broadcast_to(bound, len(marks))[:, None] for bound in (lower, upper))
-    edges = np.sort(np.clip(marks, low, high), axis=1)
+    edges = np.sort(np.clip(np.hstack([marks, marks[:, :1]]), low, high), axis=1)
     # Marks that all lie beyond one bound still leave a panel just inside it.
     empty = edges[:, :1] == edges[:, -1:]
     edges[:, :1] = np.where(empty, np.maximum(edges[:, :1] - 1, low), edges[:, :1])
@@ -95,7 +102,7 @@ def panels_between(integrand: LogIntegrand, marks: Array, lower: Any, upper: Any
     return Panels(row, start, end, integrand(row[:, None], nodes(start, end)))
 
 
-def _any_output(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _any_output(flags: Array) -> Any:
     return flags.reshape(-1, flags.shape[-1]).any(axis=0)
 
 
@@ -128,14 +135,13 @@ def refine(
     tolerance: float = TOLERANCE,
     depth: float = 1.0,
     least: float = 0.0,
-    reach: float = 1e12,
 ) -> Integral:
     """Integrate each row between its bounds, starting from ``panels``.
 
     Leading axes of the integrand are several functions that share panels. Any panel that holds
     more than ``depth`` of its row's total meets the tolerance by itself, so a small depth resolves
     the tails. Totals below ``least`` are only resolved to the accuracy that ``least`` would need. A
-    row whose tail still matters beyond ``reach`` diverges.
+    row whose tail still matters beyond 1e12 diverges.
     """
     measures = _measure(panels.logs)
     while True:
@@ -155,7 +161,10 @@ def refine(
         )
         split &= (last - first < _MOST_PANELS)[row] & (width > 1e-14 * np.abs(high) + 1e-300)
         middle = (low[split] + high[split]) / 2
-        added = [(row[split], low[split], middle), (row[split], middle, high[split])]
+        added: list[tuple[Array, ...]] = [
+            (row[split], low[split], middle),
+            (row[split], middle, high[split]),
+        ]
 
         diverges = np.zeros(total.shape, dtype=bool)
         span = high[last] - low[first]
@@ -164,8 +173,8 @@ def refine(
             inner = panels.logs[..., end, min(-side, 0) - side]
             heavy = (outer + np.log(span) > negligible) | (outer - inner > 1e-9 * np.abs(outer))
             heavy &= (edge[end] != bound) & (total < np.inf)
-            diverges |= heavy & (np.abs(edge[end]) > reach)
-            grow = _any_output(heavy) & (np.abs(edge[end]) <= reach)
+            diverges |= heavy & (np.abs(edge[end]) > _REACH)
+            grow = _any_output(heavy) & (np.abs(edge[end]) <= _REACH)
             further = edge[end] + side * np.maximum(2 * width[end], span / 2)
             ends = edge[end][grow], np.clip(further, lower, upper)[grow]
             added.append((row[end][grow], *ends[::side]))
@@ -186,9 +195,9 @@ def refine(
     log_value = np.where(diverges | ~(total < np.inf), np.inf, peak + np.log(total))
     relative = np.add.reduceat(error * scale, first, axis=-1) * depth / floor
     relative = np.where(np.isfinite(log_value), relative, 0.0)
-    # Logs as large as 1e11 carry this much rounding of their own, and never matter in a sum.
-    if (relative > _WORST_ERROR + 1e-15 * np.abs(log_value)).any():
-        raise ArithmeticError("relzoo could not integrate this posterior accurately.")
+    # In a batch, a row at an absurd shape may fail and carry no weight. Its owner judges that.
+    if first.size == 1 and (relative > WORST_ERROR).any():
+        raise ArithmeticError(INACCURATE)
     return Integral(panels, log_value, relative)
 
 

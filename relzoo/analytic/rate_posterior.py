@@ -47,10 +47,11 @@ class Kernel:
         centre = np.log(events) - log_exposure
         return np.where(np.isfinite(centre), centre, 0.0), 1 / np.sqrt(events)
 
-    def centred(self) -> tuple[LogIntegrand, Array]:
-        """The log likelihood as a part that is small near the peak, and a constant."""
-        centre, events = self.peak[0], self.per_row(self.events)
-        expected = np.exp(centre + self.log_exposure)
+    def centred(self, lower: Any = -np.inf, upper: Any = np.inf) -> tuple[LogIntegrand, Array]:
+        """The log likelihood as a part that is small at its best within bounds, and a constant."""
+        centre, events = np.clip(self.peak[0], lower, upper), self.per_row(self.events)
+        expected = np.exp(np.minimum(centre + self.log_exposure, 60))
+        centre = np.where(centre + self.log_exposure > 60, 60 - self.log_exposure, centre)
 
         def varying(row: Rows, u: Array) -> Array:
             d = u - centre[row]
@@ -78,8 +79,6 @@ def rate_posterior(
         constant = kernel.constant + log_gamma_constant(shape, rate)
         return LogGamma(kernel.per_row(shape + kernel.events), log_rate, constant)
 
-    likelihood, constant = kernel.centred()
-
     def log_kernel(row: Rows, u: Array) -> Array:
         t = slope[row] * u + offset[row]
         return log_density(prior, link.log(t)) + link.log_slope(t) + likelihood(row, u)
@@ -92,4 +91,5 @@ def rate_posterior(
     marks = np.hstack([centre[:, None] + width[:, None] * SPREADS, log_rates(landmarks(prior))])
     marks = np.where(np.isfinite(marks), marks, centre[:, None])
     lower, upper = np.sort(log_rates(np.array(log_support(prior))), axis=1).T
+    likelihood, constant = kernel.centred(lower, upper)
     return Tabulated(log_kernel, marks, lower, upper, constant + np.log(np.abs(slope)))

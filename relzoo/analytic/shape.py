@@ -8,13 +8,14 @@ warnings to be off.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from relzoo.analytic.laws import Law, Tabulated
 from relzoo.analytic.prior_density import landmarks, log_density, log_support
-from relzoo.analytic.quadrature import Integral, Panels, Rows, refine
+from relzoo.analytic.quadrature import HOPELESS, INACCURATE, Integral, Panels, Rows, refine
 from relzoo.analytic.special import log_sum
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
@@ -24,7 +25,8 @@ LogFunction = Callable[[Any, Array], Array]
 """Maps a conditional and its shapes to logs, with rows along the last axis."""
 
 _TOLERANCE = 1e-8
-_REACH = 25.0
+_REACH = 18.0
+"""Shapes beyond exp(18) or its reciprocal leave doubles no digits, and are cut off."""
 _COMMON_SHAPES = np.array([-1.5, -0.75, 0.0, 0.75, 1.5, 2.25])
 
 
@@ -75,11 +77,19 @@ class KnownShape(Finite):
         yield self.conditional, np.ones(size), np.zeros(size, dtype=np.intp)
 
 
+class _LogShape(Tabulated):
+    """Each node costs a whole conditional."""
+
+    stride = 1.5
+    accuracy = MappingProxyType({"tolerance": _TOLERANCE, "depth": 1e-3})
+
+
 class UnknownShape:
     """The posterior of v = log(shape), with the conditional at each of its quadrature nodes."""
 
     def __init__(self, prior: ScalarPrior, given: Callable[[Array], Any]) -> None:
-        self.prior, self.given, self.bounds = prior, given, log_support(prior)
+        self.prior, self.given, self.support = prior, given, log_support(prior)
+        self.bounds = tuple(np.clip(self.support, -_REACH, _REACH))
         self.largest = min(prior.support[1], np.exp(_REACH))
         marks = np.concatenate([_COMMON_SHAPES, landmarks(prior)])
         self._marks = marks[np.abs(marks) < _REACH][None]
@@ -98,24 +108,27 @@ class UnknownShape:
     def _weighted(
         self, function: LogFunction, conditional: Any, shapes: Array, logs: Array
     ) -> Array:
-        return np.where(logs == -np.inf, logs, logs + function(conditional, shapes))
+        return np.where(logs < HOPELESS, -np.inf, logs + function(conditional, shapes))
 
     @cached_property
     def law(self) -> Law:
         """The law of v."""
-        return Tabulated(
+        return _LogShape(
             lambda _, v: self._at(v.ravel())[2].reshape(v.shape),
             self._marks,
             *self.bounds,
-            accuracy={"tolerance": _TOLERANCE, "depth": 1e-3, "reach": _REACH},
         )
 
     @cached_property
     def log_evidence(self) -> float:
         value = float(self.law.log_norm[0])
-        if not np.isfinite(value):
+        panels = self.law.table.panels
+        edges = (panels.low[0], panels.logs[0, 0]), (panels.high[-1], panels.logs[-1, -1])
+        if value < HOPELESS / 10:
+            raise ArithmeticError(INACCURATE)
+        if not np.isfinite(value) or any(abs(v) == _REACH and d > value - 14 for v, d in edges):
             raise InputError(
-                "The posterior of the shape is improper, or lies beyond 1e-10 to 1e10. Give the "
+                "The posterior of the shape is improper, or lies beyond 1e-8 to 1e8. Give the "
                 "shape a tighter prior, such as priors.between(1, 4), or the scale a proper one."
             )
         return value
@@ -147,9 +160,7 @@ class UnknownShape:
         panels, (base, density) = self.law.table.panels, self._start
         logs = self._weighted(function, base.conditional, base.shapes, density)
         start = panels.holding(logs.reshape(*logs.shape[:-1], *panels.logs.shape))
-        return refine(
-            integrand, start, *self.bounds, tolerance=_TOLERANCE, least=least, reach=_REACH
-        )
+        return refine(integrand, start, *self.bounds, tolerance=_TOLERANCE, least=least)
 
     def average(self, function: LogFunction, least: float = 0.0) -> Array:
         return self._integrate(function, least).log_value[..., 0]
@@ -164,7 +175,7 @@ class UnknownShape:
 
     def converges(self, function: LogFunction) -> bool:
         """Judged at the far ends of the prior, where a moment can blow up unseen by the bulk."""
-        panels, (lower, upper) = self.law.table.panels, self.bounds
+        panels, (lower, upper) = self.law.table.panels, self.support
         low, high = min(panels.low[0] - 1, -8.0), max(panels.high[-1] + 1, 7.0)
         v = np.clip([low, low + 0.5, high - 0.5, high], lower + 1e-12, upper - 1e-12)
         logs = self._weighted(function, *self._at(v))
@@ -176,6 +187,35 @@ class UnknownShape:
             rows = np.arange(min(2000, size - done))
             shapes = np.exp(self.law.draw(rng, np.zeros_like(rows)))
             yield self.given(shapes), shapes, rows
+
+
+class Condensed:
+    """One set of rows for every question, for a conditional too costly to build again and again.
+
+    The rows are enough to integrate ``proxy``, a cheap function as sharp as the real ones.
+    """
+
+    error = 1e-6
+
+    def __init__(self, parent: UnknownShape, proxy: LogFunction) -> None:
+        self.parent, self.proxy, self.converges = parent, proxy, parent.converges
+
+    @cached_property
+    def base(self) -> Finite:
+        rows = self.parent.resolving(self.proxy, 1e-3)
+        kept = rows.log_weights > -30
+        return Finite(
+            self.parent.given(rows.shapes[kept]), rows.shapes[kept], rows.log_weights[kept]
+        )
+
+    def average(self, function: LogFunction, least: float = 0.0) -> Array:
+        return self.base.average(function)
+
+    def resolving(self, function: LogFunction, least: float = 0.0) -> Finite:
+        return self.base
+
+
+Source = Finite | UnknownShape | Condensed
 
 
 def over_shape(

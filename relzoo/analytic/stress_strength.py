@@ -14,7 +14,7 @@ from operator import attrgetter
 import numpy as np
 
 from relzoo.analytic.conjugate import LogBetaPrime
-from relzoo.analytic.convolution import difference
+from relzoo.analytic.convolution import difference, rough_cdf
 from relzoo.analytic.derived import Derived, shape_marginal
 from relzoo.analytic.k_out_of_m import System
 from relzoo.analytic.laws import Law
@@ -25,7 +25,7 @@ from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.roots import solve_increasing
-from relzoo.analytic.shape import KnownShape, UnknownShape, over_shape
+from relzoo.analytic.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
@@ -82,6 +82,21 @@ def _solve(problem: StressStrength) -> KnownShape | UnknownShape:
     return over_shape(problem.family.shape_prior, given)
 
 
+def _ratio_source(source: KnownShape | UnknownShape) -> Source:
+    """Without conjugacy, lambda's law is a convolution at every shape, so build those only once."""
+    rows = source.base
+    stress, strength = rows.conditional.stress, rows.conditional.strength
+    if isinstance(source, KnownShape) or (stress.is_closed(EXP) and strength.is_closed(EXP)):
+        return source
+    levels, weights = np.linspace(0.001, 0.999, 15), np.exp(rows.log_weights)
+    points = np.quantile(
+        stress.centre - strength.centre, levels, weights=weights, method="inverted_cdf"
+    )
+    return Condensed(
+        source, lambda rates, _: np.log(rough_cdf(rates.stress, rates.strength, points))
+    )
+
+
 def _draw_parameters(
     source: KnownShape | UnknownShape, size: int, rng: np.random.Generator
 ) -> dict[str, Array]:
@@ -128,8 +143,9 @@ def _jensen(
 @np.errstate(all="ignore")
 def _exact(problem: StressStrength) -> Posterior:
     source, system = _solve(problem), _system(problem)
+    ratios = _ratio_source(source)
     quantities = {
-        name: Derived(source, link, pick=attrgetter(law))
+        name: Derived(ratios if law == "ratio" else source, link, pick=attrgetter(law))
         for name, (link, law) in links(system).items()
     }
     if isinstance(source, UnknownShape):

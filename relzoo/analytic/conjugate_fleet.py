@@ -1,0 +1,150 @@
+"""Thousands of conjugate lifetime or stress-strength problems, solved as the rows of one law."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relzoo.analytic import life_quantities
+from relzoo.analytic.conjugate import LogGamma
+from relzoo.analytic.k_out_of_m import System
+from relzoo.analytic.laws import Law
+from relzoo.analytic.life_quantities import Formula
+from relzoo.analytic.likelihood import log_base
+from relzoo.analytic.posterior import title
+from relzoo.analytic.prior_density import as_gamma
+from relzoo.analytic.stress_strength import Rates, links
+from relzoo.problems.base import Problem
+from relzoo.problems.checks import Array
+from relzoo.problems.families import Family
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.stress_strength import StressStrength
+
+Flags = NDArray[np.bool_]
+_BLOCK = 2000
+
+
+class Samples(NamedTuple):
+    """Rows of right-censored, left-truncated data, and each row's group."""
+
+    group: NDArray[np.intp]
+    groups: int
+    time: Array
+    failed: Array
+    units: Array
+    entry: Array
+    on_stress: Flags | None
+
+    def total(self, values: Array) -> Array:
+        return np.bincount(self.group, values, self.groups)
+
+
+class Solved(NamedTuple):
+    """Which groups were solved, and their values for each (quantity, statistic)."""
+
+    groups: Flags
+    columns: Mapping[tuple[str, str], Array]
+
+
+def _gamma_posteriors(
+    data: Samples, rows: Flags, family: Family, prior: tuple[float, float]
+) -> tuple[Array, Array, Flags]:
+    """Each group's shape and log rate, and whether its rows are valid and conjugate."""
+    time, count, failed = data.time, data.units, data.failed == 1
+    good = (time > 0) & (time < np.inf) & (data.entry >= 0) & (data.entry <= time)
+    good &= (
+        (count >= 0) & (count < np.inf) & (count == np.floor(count)) & (failed | (data.failed == 0))
+    )
+    if not (family.p == 1 and family.increasing):
+        good &= failed & (data.entry == 0)
+    log_b = log_base(family, time)
+    good &= np.isfinite(log_b)
+    used = rows & good & (count > 0)
+    top = np.full(data.groups, -np.inf)
+    np.maximum.at(top, data.group[used], log_b[used])
+    terms = count * np.exp(log_b - top[data.group])
+    if data.entry.any():
+        terms *= np.where(data.entry > 0, -np.expm1(log_base(family, data.entry) - log_b), 1)
+    log_exposure = top + np.log(data.total(np.where(used, terms, 0)))
+    a = prior[0] + family.p * data.total(np.where(used & failed, count, 0))
+    valid = (data.total(rows & ~good) == 0) & (a > 0) & np.isfinite(log_exposure)
+    return a, np.logaddexp(np.log(prior[1]), log_exposure), valid
+
+
+def _statistics(law: Law, formula: Formula) -> dict[str, Array]:
+    link, ones = formula.link, np.ones(law.rows.size)
+    slope, offset = (ones * part for part in formula.line(ones))
+    log_mean = law.log_mean(link, slope, offset)
+    mean, near_one = np.exp(log_mean), log_mean > -1e-3
+    log_var = law.log_variance(link, slope, offset, log_mean)
+    if (other := link.complement) and near_one.any():  # The small side keeps the digits.
+        log_other = law.log_mean(other, slope, offset)
+        mean = np.where(near_one, -np.expm1(log_other), mean)
+        log_var = np.where(near_one, law.log_variance(other, slope, offset, log_other), log_var)
+    u = law.quantiles[:: 1 if (slope[0] > 0) == link.increasing else -1]
+    q05, median, q95 = np.exp(link.log(slope * u + offset))
+    return {"mean": mean, "std": np.exp(log_var / 2), "q05": q05, "median": median, "q95": q95}
+
+
+def _in_blocks(
+    valid: Flags, solve: Callable[[NDArray[np.intp]], Iterator[tuple[str, Law, Formula]]]
+) -> Solved:
+    blocks = []
+    for groups in np.array_split(np.flatnonzero(valid), math.ceil(valid.sum() / _BLOCK) or 1):
+        parts = solve(groups) if groups.size else ()
+        blocks.append(
+            {
+                (name, s): v
+                for name, law, formula in parts
+                for s, v in _statistics(law, formula).items()
+            }
+        )
+    return Solved(
+        valid, {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
+    )
+
+
+@singledispatch
+def solve_fleet(template: Problem, data: Samples) -> Solved | None:
+    """Solve each valid, conjugate group under the template's options, if there can be any."""
+    return None
+
+
+@solve_fleet.register
+def _(template: Lifetime, data: Samples) -> Solved | None:
+    family, prior = template.family, as_gamma(template.prior, of_reciprocal=True)
+    if prior is None or family.power is None:
+        return None
+    a, log_b, valid = _gamma_posteriors(data, np.ones(data.time.size, bool), family, prior)
+    formulas = life_quantities.formulas(family, template.at, template.fractions)
+
+    def solve(groups: NDArray[np.intp]) -> Iterator[tuple[str, Law, Formula]]:
+        law = LogGamma(a[groups], log_b[groups])
+        for name, labels, formula in life_quantities.laid_flat(formulas):
+            yield title(name, labels), law, formula
+
+    return _in_blocks(valid, solve)
+
+
+@solve_fleet.register
+def _(template: StressStrength, data: Samples) -> Solved | None:
+    family, stress, strength = (
+        template.family,
+        as_gamma(template.stress_prior),
+        as_gamma(template.strength_prior),
+    )
+    if stress is None or strength is None or family.power is None or data.on_stress is None:
+        return None
+    a1, log_b1, valid_1 = _gamma_posteriors(data, data.on_stress, family, stress)
+    a2, log_b2, valid_2 = _gamma_posteriors(data, ~data.on_stress, family, strength)
+    quantities = links(System.reliability(template.system, family.increasing))
+
+    def solve(groups: NDArray[np.intp]) -> Iterator[tuple[str, Law, Formula]]:
+        rates = Rates(LogGamma(a1[groups], log_b1[groups]), LogGamma(a2[groups], log_b2[groups]))
+        for name, (link, law) in quantities.items():
+            yield name, getattr(rates, law), Formula(link, lambda _: (1.0, 0.0))
+
+    return _in_blocks(valid_1 & valid_2, solve)

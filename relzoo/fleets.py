@@ -1,0 +1,157 @@
+"""One analysis for every group in a table, such as every part number in a fleet."""
+
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from relzoo.analytic.conjugate_fleet import Samples, Solved, solve_fleet
+from relzoo.analytic.posterior import statistics
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.parallel import checked_seed, run_all, task_seeds
+from relzoo.problems.base import Problem
+from relzoo.problems.columns import SIDES, Columns, check_columns, from_columns, take
+
+_STATISTICS = ("mean", "std", "q05", "median", "q95")
+_TRIES = 100
+
+Row = dict[tuple[str, str], Any]
+
+
+def _problem(model: type, columns: Columns, options: Mapping[str, Any]) -> Problem:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReliabilityWarning)  # They go in the group's own row.
+        return from_columns(model, columns, **options)
+
+
+def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: int | None) -> Row:
+    row: Row = {}
+    try:
+        problem = _problem(model, columns, options)
+        posterior = exact(problem)
+        for entry in posterior.entries():
+            values = statistics(entry.marginal)
+            row |= {(entry.title, name): values[name] for name in _STATISTICS}
+        if posterior.warnings:
+            row["warning", ""] = " ".join(posterior.warnings)
+        if seed is not None:
+            from relzoo.validation.validate import validate
+
+            row["verdict", ""] = validate(problem, seed=seed, progress=False).verdict
+    except (InputError, ArithmeticError) as error:
+        return {("error", ""): str(error)}
+    return row
+
+
+def _samples(columns: Columns, group: Any, groups: int) -> Samples | None:
+    """The table as plain numbers. Anything else becomes NaN, and its group is left alone."""
+    time = columns.get("time", columns.get("value"))
+    if time is None or {"lower", "upper", "causes"} & set(columns):
+        return None
+
+    def numbers(values: Any) -> Any:
+        if np.asarray(values).dtype.kind in "mMc":
+            return np.full(group.size, np.nan)
+        floats = pd.Series(pd.to_numeric(values, errors="coerce")).to_numpy(float, na_value=np.nan)
+        return np.broadcast_to(floats, group.size)
+
+    times, on_stress = numbers(time), None
+    if "side" in columns:
+        side = pd.Series(columns["side"], dtype=object)
+        times, on_stress = (
+            np.where(side.isin(SIDES), times, np.nan),
+            side.isin(SIDES[:1]).to_numpy(),
+        )
+    rest = (
+        numbers(columns.get(name, [usual]))
+        for name, usual in (("failed", 1), ("count", 1), ("entry", 0))
+    )
+    failed, count, entry = rest
+    return Samples(group, groups, times, failed, count, entry, on_stress)
+
+
+def _columns(table: Any, by: str) -> tuple[dict[str, Any], Any]:
+    if not hasattr(table, "items") or by not in table:
+        raise InputError(f"The table has no column {by!r}. Pass a DataFrame, and name one in by=.")
+    columns = {name: pd.Series(values).to_numpy() for name, values in table.items()}
+    if len({len(values) for values in columns.values()}) > 1:
+        raise InputError("The table's columns differ in length. Give each one value for every row.")
+    labels = columns.pop(by)
+    if not labels.size:
+        raise InputError("The table is empty. Give at least one row.")
+    if (missing := pd.isna(labels)).any():
+        raise InputError(f"{by} is missing in row {missing.argmax() + 1}. Give every row a group.")
+    return columns, labels
+
+
+def fleet(
+    model: type,
+    table: Any,
+    by: str,
+    *,
+    validate: bool = False,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The exact answer for every group of rows in a table.
+
+    The result has a row for each group, in order of first appearance, and a column for each
+    (quantity, statistic). A group that cannot be analysed has its reason under "error" and
+    missing values elsewhere, and the others are unaffected. See docs/fleets.md.
+
+    Parameters
+    ----------
+    model
+        A problem's class, such as ``rz.Lifetime``.
+    table
+        A DataFrame or a mapping of columns, under the standard names.
+    by
+        The column that labels the groups.
+    validate
+        Also check each group against MCMC, and give its "verdict".
+    executor
+        Any ``concurrent.futures`` executor, for the groups that are solved one at a time.
+    **options
+        Passed to the model: ``family``, ``prior``, ``at`` and so on.
+    """
+    columns, labels = _columns(table, by)
+    check_columns(model, columns)
+    group, names = pd.factorize(labels)
+    order = np.argsort(group, kind="stable")
+    starts = np.searchsorted(group[order], np.arange(len(names) + 1))
+
+    def rows_of(index: Any) -> Columns:
+        return take(columns, order[starts[index] : starts[index + 1]])
+
+    solved = Solved(np.zeros(len(names), dtype=bool), {})
+    if not validate and (samples := _samples(columns, group, len(names))):
+        # Any valid group checks the options and fills in their defaults.
+        for index in np.argsort(-np.diff(starts), kind="stable")[:_TRIES]:
+            try:
+                template = _problem(model, rows_of(index), options)
+            except InputError:
+                continue
+            with np.errstate(all="ignore"):
+                solved = solve_fleet(template, samples) or solved
+            break
+
+    rest = np.flatnonzero(~solved.groups)
+    seeds = task_seeds(checked_seed(seed), len(names)) if validate else [None] * len(names)
+    tasks = [(model, rows_of(index), options, seeds[index]) for index in rest]
+    rows = run_all(_one_group, tasks, executor, "Analysing groups")
+
+    both = pd.DataFrame(solved.columns, np.flatnonzero(solved.groups)), pd.DataFrame(rows, rest)
+    parts = [part.set_axis(part.columns.to_flat_index(), axis=1) for part in both if len(part)]
+    result = pd.concat(parts).sort_index()
+    numeric = [key for key in result.columns if key[1]]
+    notes = [("error", ""), ("warning", ""), *[("verdict", "")] * validate]
+    result = result.reindex(columns=numeric + notes).astype(dict.fromkeys(numeric, "Float64"))
+    for key in notes:
+        result[key] = result[key].astype(object).fillna("")
+    result.columns = pd.MultiIndex.from_tuples(result.columns, names=["quantity", "statistic"])
+    return result.set_axis(pd.Index(names, name=by))

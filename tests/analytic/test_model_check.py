@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+import relzoo as rz
+from relzoo import families
+
+
+def observed(kind, rng, size=150):
+    lives = rng.weibull(4, size)
+    if kind == "complete":
+        return rz.Observations(lives)
+    if kind == "censored":
+        lives, ends = rng.weibull(4, 40 * size), rng.uniform(0, 0.55, 40 * size)
+        return rz.Observations(np.minimum(lives, ends), failed=lives < ends)
+    if kind == "truncated":
+        entry = rng.uniform(0, 0.6, size)
+        return rz.Observations(lives[lives > entry], entry=entry[lives > entry])
+    edges = np.array([0, 0.4, 0.6, 0.8, 1, 1.2, np.inf])
+    return rz.Observations.intervals(edges[:-1], edges[1:], count=np.histogram(lives, edges)[0])
+
+
+@pytest.mark.parametrize("kind", ["complete", "censored", "truncated", "inspected"])
+@pytest.mark.filterwarnings("error")
+def test_warns_of_the_wrong_family_only(kind):
+    data = observed(kind, np.random.default_rng(0))
+    assert rz.check_fit(rz.Lifetime(data)).ok
+    with pytest.warns(rz.ReliabilityWarning, match="Exponential.. does not fit the data"):
+        assert not rz.check_fit(rz.Lifetime(data, family=families.Exponential())).ok
+
+
+def test_names_the_sample_that_misfits():
+    rng = np.random.default_rng(0)
+    with pytest.warns(rz.ReliabilityWarning, match="strength sample"):
+        rz.check_fit(rz.StressStrength(rng.exponential(size=60), rng.weibull(5, 60)))
+
+
+@pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
+def test_false_alarms_are_rare():
+    rng = np.random.default_rng(0)
+    problems = (
+        rz.Lifetime(rng.exponential(size=30), family=families.Exponential()) for _ in range(200)
+    )
+    assert sum(not rz.check_fit(problem).ok for problem in problems) <= 8
