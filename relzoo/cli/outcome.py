@@ -77,6 +77,8 @@ class Session:
         terminal.show(parts, self.stream)
 
     def dump(self, content: Mapping[str, Any]) -> None:
+        if "warnings" in content:
+            content = {**content, "warnings": list(map(terminal.in_flags, content["warnings"]))}
         text = json.dumps(_plain({"schema": SCHEMA, **content}), indent=1, allow_nan=False)
         self.stream.write(text + "\n")
 

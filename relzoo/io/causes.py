@@ -4,6 +4,9 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from relzoo.errors import InputError
 from relzoo.io.column import Column, clean, listed
 from relzoo.io.vocabulary import MISSING, NO, STILL_RUNNING, YES, code
@@ -15,13 +18,15 @@ _NONE = STILL_RUNNING | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
 _UNCLEAR = (MISSING - _NONE) | {"0", "?", "unknown", "masked", "all", "any", "tbd"}
 _ENCLOSED = re.compile(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
 _QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
+_MANGLED = re.compile(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*|\d\d?[-. ]+(jan|feb|mar|apr|may|jun)")
 _JOINERS = re.compile(r"\s+(?:or|and)\s+|\s*[/+&]\s*|[\s-]+")
 
 
-def _split(cell: str, separator: str | None, spaced: bool) -> list[str]:
+def _split(cell: str, separator: str | None, spaced: bool, bracketed: bool) -> list[str]:
     text = clean(cell)
-    enclosed = _ENCLOSED.fullmatch(text)
-    if enclosed:
+    # Brackets round one name are part of it, unless every list in the column has them.
+    listlike = bracketed or text.startswith("{") or re.search(r"[|;,'\"]|^\W[\d ]*\W$", text)
+    if enclosed := listlike and _ENCLOSED.fullmatch(text):
         text = enclosed[enclosed.lastindex or 0].strip()
     if _QUOTED.match(text) and not _QUOTED.sub("", text).strip(" ,;|"):
         parts = [single or double for single, double in _QUOTED.findall(text)]
@@ -53,29 +58,39 @@ def read_lists(
     """Read cells such as "1|3" and "{1 3}". ``never_failed`` stand only beside running units."""
     spaced = not any(re.search(r"[|;,]", cell) for cell in column.distinct)
     literal, running = set(map(code, failure_codes)), _NONE | set(map(code, running_codes))
+    named = [cell for cell in column.distinct if code(cell) not in running]
+    bracketed = all(_ENCLOSED.fullmatch(cell) for cell in named)
+    # Among names in full, a lone S or C is likelier to mean suspended or censored.
+    unclear = _UNCLEAR | ({"s", "c"} if re.search(r"[^\W\d]{3}", " ".join(named)) else set())
     sets: dict[str, list[str]] = {}
     for cell in column.distinct:
         word = code(cell)
-        if word not in literal and (word in running or (word in _UNCLEAR and cell in never_failed)):
+        if word not in literal and (word in running or (word in unclear and cell in never_failed)):
             sets[cell] = []
-        elif word not in literal and word in _UNCLEAR:
+        elif word not in literal and word in unclear:
             raise column.error(
                 cell,
                 f'Pass running_codes=["{cell}"] if the unit is still running, or '
                 f'failure_codes=["{cell}"] if that is the name of a cause. For a failure of '
                 "unknown cause, list every cause that it could be.",
             )
-        elif word not in literal and re.fullmatch(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*", word):
+        elif word not in literal and _MANGLED.fullmatch(word):
             raise column.error(
                 cell,
                 "A spreadsheet may have changed what was typed. Retype it as text, such as 1|3, "
                 f'or pass failure_codes=["{cell}"] if that is the name of a cause.',
             )
         else:
-            sets[cell] = _split(cell, separator, spaced)
+            sets[cell] = _split(cell, separator, spaced, bracketed)
     labels = {label for row in sets.values() for label in row}
     for cell, row in sets.items() if separator is None else ():
         for label in row:
+            if label.isdecimal() and int(label) > max(9, len(labels)) and labels.issuperset(label):
+                raise column.error(
+                    cell,
+                    f"That may be one cause or a list. Write {'|'.join(label)} for a list, "
+                    'or pass cause_separator="|" for one cause.',
+                )
             if len(parts := _JOINERS.split(label)) > 1 and labels.issuperset(parts):
                 joiner = _JOINERS.findall(label)[0]
                 raise column.error(
@@ -93,6 +108,12 @@ def is_indicator(column: Column) -> bool:
     flags = sum(code(cell) in YES | NO | {"f"} for cell in sample)
     others = len(sample) - flags - sample.count("")
     return others <= min(2, flags / 4)
+
+
+def marks(column: Column) -> NDArray[np.bool_]:
+    """The rows that an indicator column marks."""
+    marked = {cell for cell in column.distinct if code(cell) in YES}
+    return np.array([cell in marked for cell in column.cells])
 
 
 def read_indicators(columns: Sequence[Column]) -> Causes:

@@ -20,6 +20,8 @@ MAX_ROWS = 5_000_000
 _HEAD = 200
 """The header must lie within this many rows of the top, unless an option gives its row."""
 
+_SPOILT = re.compile(r"(?i)[\d<>~-]|#\w+[/!?]|(n/?a|nan|null)$")
+
 Rows = list[list[str]]
 
 
@@ -96,7 +98,11 @@ def _find_header(rows: Rows, names: Collection[str]) -> int:
     if best:
         return best
     wordy = list(takewhile(lambda item: not _numeric(item[1]), filled))
-    return wordy[0 if len(wordy) == len(filled) else -1][0] if wordy else 0
+    if len(wordy) == len(filled):
+        return wordy[0][0] if wordy else 0
+    while wordy and _width(wordy[-1][1]) == 1 and _SPOILT.match("".join(wordy[-1][1]).strip()):
+        wordy.pop()  # In a single column, a mistyped first value must not pass for the header.
+    return wordy[-1][0] if wordy else 0
 
 
 def _find_delimiter(text: str, names: Collection[str], header_row: int | None) -> str:

@@ -20,7 +20,7 @@ _TOTALS = {
 _STATUS_WORD = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result")
 _COUNT_WORD = re.compile(r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs)\b")
 _ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
-_ENDS_WORD = re.compile(r"\b(lower|upper)\b")
+_NOT_TIME = re.compile(r"\b(lower|upper|date|temp|temperature|voltage)\b")
 
 
 def _header(column: Column) -> str:
@@ -41,18 +41,24 @@ def _amounts(column: Column) -> np.ndarray:
     return np.empty(0) if np.isnan(values).any() else values
 
 
+def may_name_status(column: Column) -> bool:
+    return bool(_STATUS_WORD.search(_header(column)))
+
+
 def _may_be_status(column: Column) -> bool:
     codes = set(map(code, column.distinct[:1000])) - MISSING
-    if _STATUS_WORD.search(_header(column)) or codes & STILL_RUNNING:
+    if may_name_status(column) or codes & STILL_RUNNING:
         return bool(codes)
     flags = YES | NO | FAILED | RUNNING | {"2", "-1", "+", "*"}
-    return bool(codes) and codes <= flags and not _is_label(column)
+    return bool(codes) and codes <= flags and not (_is_label(column) and codes <= {"1", "2"})
 
 
 def _may_be_count(column: Column) -> bool:
     values = _amounts(column)
-    if not values.size or (values != np.floor(values)).any() or _is_label(column):
+    if not values.size or (values != np.floor(values)).any():
         return False
+    if _is_label(column):
+        return bool({"count", "qty", "size"}.intersection(vocabulary.words(column.name)))
     if _COUNT_WORD.search(_header(column)) or "failures" in _header(column):
         return True
     # Without a telling name, counts are small and repeat, and serial numbers do neither.
@@ -71,7 +77,19 @@ def could_be_time(column: Column) -> bool:
     """Whether a column of unfamiliar name holds numbers that are not labels or flags."""
     familiar = vocabulary.key(column.name) in vocabulary.KNOWN
     numeric = numerals.is_number(column.cells[0])
-    return numeric and not (familiar or _is_label(column) or _ENDS_WORD.search(_header(column)))
+    return numeric and not (familiar or _is_label(column) or _NOT_TIME.search(_header(column)))
+
+
+def _continues(column: Column, reading: Reading) -> Column | None:
+    """The used column that this one may go on with: "Cause 2", or cells that spilled over."""
+    stem = tuple(word for word in vocabulary.words(column.name) if not word.isdecimal())
+    spilled = column.name == f"column {column.position}" and "" in column.distinct
+    for role, used in reading.used.items():
+        if role != "by" and stem and stem == vocabulary.words(used.name):
+            return used
+        if spilled and used.position == column.position - 1 and role in ("time", "causes"):
+            return used
+    return None
 
 
 def check_leftovers(reading: Reading, missing: Collection[str]) -> None:
@@ -81,6 +99,12 @@ def check_leftovers(reading: Reading, missing: Collection[str]) -> None:
         if totals := _TOTALS.intersection(column.distinct):
             raise column.error(
                 min(totals), f'Delete rows of totals, or pass ignore=["{name}"] if this is data.'
+            )
+        if used := _continues(column, reading):
+            raise column.error(
+                next(filter(None, column.distinct), ""),
+                f"That column may go on from {quoted(used.name)}. Keep one unit to a row and a "
+                f'list to a cell, or pass ignore=["{name}"].',
             )
         if _header(column) in ("unit", "units", "time unit") and len(column.distinct) > 1:
             units = {cell.casefold().rstrip("s") for cell in column.distinct}

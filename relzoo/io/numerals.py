@@ -54,15 +54,16 @@ def convert(cells: Sequence[str], mark: str) -> Array:
     return np.array([parse(cell, mark) for cell in cells], dtype=float)
 
 
-def decimal_mark(columns: Sequence[Column], delimiter: str) -> tuple[str, list[str]]:
+def decimal_mark(
+    columns: Sequence[Column], counts: Sequence[Column], delimiter: str
+) -> tuple[str, list[str]]:
     """The mark that these columns use, and a warning if it rests on convention alone.
 
-    One cell that reads only one way, such as "12,5" or "0.125", settles the rest.
+    One cell that reads only one way, such as "12,5" or "0.125", settles the rest. ``counts`` are
+    those of the columns that hold whole numbers.
     """
-    if delimiter == "," and not any("," in "".join(column.cells) for column in columns):
-        return ".", []
     doubtful: dict[str, tuple[Column, str]] = {}
-    for column in columns:
+    for column in (*counts, *columns):
         for cell in column.cells:
             if type(cell) is not Stored and ("." in cell or "," in cell):
                 fits = [mark for mark in MARK_NAMES if not math.isnan(parse(cell, mark))]
@@ -78,6 +79,9 @@ def decimal_mark(columns: Sequence[Column], delimiter: str) -> tuple[str, list[s
         f'or decimal="," to read it as {parse(cell, ","):g}.'
     )
     # Three decimals throughout are what an instrument writes. Thousands leave small numbers bare.
-    if "," in doubtful or delimiter == ";" or any(other.isdigit() for other in column.cells):
+    bare = any(other.isdigit() for other in column.cells)
+    if "," in doubtful or column in counts or delimiter == ";" or (bare and delimiter != ","):
         raise column.error(cell, f"That is ambiguous, and no other number settles it. {remedy}")
+    if delimiter == "," and not bare:
+        return ".", []
     return ".", [f"{column.at(cell)}, and the point was taken as a decimal point. {remedy}"]

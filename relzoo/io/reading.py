@@ -194,11 +194,13 @@ class Reading:
                 )
                 return
 
-    def mark(self, columns: Sequence[Column]) -> str:
+    def _mark(self, roles: Mapping[str, Column]) -> str:
         """The decimal mark of these columns."""
+        columns = list(roles.values())
+        counts = [column for role, column in roles.items() if role.split()[-1] in _WHOLE]
         mark, warnings = self.choices.decimal, list[str]()
         if mark is None:
-            mark, warnings = numerals.decimal_mark(columns, self.grid.delimiter)
+            mark, warnings = numerals.decimal_mark(columns, counts, self.grid.delimiter)
         self.warnings += warnings
         if mark == ",":
             self.notes.append("Read the comma as the decimal mark.")
@@ -211,7 +213,7 @@ class Reading:
 
     def numbers(self, columns: Mapping[str, Column]) -> dict[str, Array]:
         """Each role's column as numbers. A role may follow a side, as in "stress count"."""
-        mark = self.mark(list(columns.values()))
+        mark = self._mark(columns)
         return {
             role: self._checked(role.split()[-1], column, mark) for role, column in columns.items()
         }

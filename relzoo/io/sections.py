@@ -77,6 +77,12 @@ def selection_section(selection: Any) -> Section:
     )
 
 
+def _fit(fit: Any) -> Line:
+    if fit is None:
+        return Line("No check of fit applies to this model.")
+    return Line(fit.message) if fit.ok else Line("The model check failed: see above.", "warning")
+
+
 def _verdict(report: Any) -> Line:
     return Line(f"Verdict: {report.verdict}: {_VERDICTS[report.verdict]}", report.verdict)
 
@@ -130,14 +136,10 @@ def sections(findings: Findings, *, brief: bool) -> list[Section]:
     if findings.report:
         lead.append(_verdict(findings.report))
     summary = [{"quantity": name} | row for name, row in findings.summary.items()]
-    checked = [findings.fit.message] if findings.fit and findings.fit.ok else []
-    failed = (
-        ["The model check failed: see the warning above."] if findings.fit and not checked else []
-    )
     result = [
         Section("Answer", lead),
         data_section(problem.describe(), findings.table, findings.notes),
-        Section("Model", lines([*problem.assumptions, *checked]) + lines(failed, "warning")),
+        Section("Model", [*lines(problem.assumptions), _fit(findings.fit)]),
         Section("Posterior", rows=summary),
     ]
     if findings.selection:

@@ -28,7 +28,8 @@ ROLES = {
         "interval start, last inspected, last inspection"
     ),
     "upper": _phrases(
-        "upper, right, to, hi, high, upper bound, upper limit, upper time, time upper, interval end"
+        "upper, right, to, hi, high, upper bound, upper limit, upper time, time upper, "
+        "interval end, max"
     ),
     "failed": _phrases(
         "failed, fail, failure, is failed, has failed, is failure, event, event observed, "
@@ -41,7 +42,8 @@ ROLES = {
     ),
     "count": _phrases(
         "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, n units, "
-        "num units, number in state, number of strings, strings, occurrences, anzahl"
+        "num units, number in state, number of strings, strings, occurrences, "
+        "anzahl, menge"
     ),
     "entry": _phrases("entry, entered, entry time, entry age, age at entry, truncation"),
     "side": _phrases("side, group, sample, type, kind, role, variable"),
@@ -72,7 +74,8 @@ YES, NO = (
 FAILED = _phrases("f, failed, fail, failure, dead, died, broken, event")
 STILL_RUNNING = _phrases(
     "suspended, suspension, susp, censored, right censored, running, still running, survived, "
-    "alive, working, runout, run out, no failure, not failed, unfailed, in service"
+    "alive, working, runout, run out, no failure, not failed, unfailed, in service, removed, "
+    "withdrawn"
 )
 RUNNING = STILL_RUNNING | _phrases("s, c, rc, ok, pass, passed")
 SUCCESS = _phrases("success, successes, successful, succeeded, pass, passed, ok, no failure")

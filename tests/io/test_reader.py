@@ -45,7 +45,7 @@ TWO = {"time": [1234.5, 20], "failed": [1, 0]}
         "Fan test, 2024\nRows,2\n\nHours to failure,Censored\n1.2345e3,failed\n20,censored\n",
         "sep=|\ntime|event\n1'234.5|1.0\n20|0.0\n",
         "```csv\nSerial,FailureTime,failed\n,h,\n7,1234.5,T\n8,20,F\nTotal,1254.5,\n```\n",
-        "Laufzeit,state\n1234.5,Failure\n\uff12\uff10,Right-Censored\n",
+        "Zeit,state\n1234.5,Failure\n\uff12\uff10,Right-Censored\n",
         ",time,suspended,\n0,1234.5,0,\n1,20,1,\n",
     ],
 )
@@ -105,6 +105,7 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(text, message, option)
         ("time\n5\n120+\n", "Row 3.*running"),
         ("time\n5\n2024-01-02\n", "Row 3.*Dates"),
         ("time;status\n5,5;1\n6.5;1\n", "Row 3.*decimal comma"),
+        ("time,count\n5,1.000\n", "Row 2, column 'count'.*ambiguous"),
         ("time,count\n5,1.5\n", "Row 2, column 'count'.*whole"),
         ("time,status\n1,234,1\n", "Row 2 has '1' beyond"),
         ("time\n450,1\n460,0\n", "lack a name for the status"),
@@ -117,7 +118,15 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(text, message, option)
         ("start,age\n5,30\n6,40\n", "entry ages"),
         ("time,unit\n5,h\n6,days\n", "several units"),
         ("id,time\na,5\nSubtotal,5\nb,6\n", "Row 3.*totals"),
-        ("voltage,depth\n5,30\n6,40\n", "could each be the time"),
+        ("width,depth\n5,30\n6,40\n", "could each be the time"),
+        ("temperature,status\n80,1\n", "recognised as time"),
+        ("min,max\n1,2\n", "give the times"),
+        ("12 h\n5\n7\n", "Row 1.*'12 h'"),
+        ("Laufzeit\nn/a\n3\n", "Row 2, column 'Laufzeit'"),
+        ("hours,type\n5,F\n6,S\n", "which units failed"),
+        ("time,sample size\n5,10\n6,20\n", "hold counts"),
+        ("time,cause\n5,seal\n6,S\n", "Row 3.*running_codes"),
+        ("time,status,,Time 2,Status 2\n5,1,,7,1\n", "'Time 2'.*go on from 'time'"),
         ("time,lower,upper\n5,4,6\n", "give the times"),
         ("lower,upper,status\n4,6,0\n", "Row 2, column 'upper'.*contradicts"),
         ("lower,upper,count\n4,6,1\n,,2\n", "Row 3.*So is the lower"),
@@ -134,6 +143,8 @@ def test_bad_tables_are_refused(text, message):
     ("text", "message"),
     [
         ("time\t\n1.901\t\n2.132\t\n", "taken as a decimal point"),
+        ("Laufzeit,status\n5,1\n", "'Laufzeit' was taken"),
+        ("time,status\n950,1\n1.050,1\n", "Row 3.*taken as a decimal point"),
         ("lot,time\nA,1\nA,2\nB,4\n", "pooled"),
         ("time\n1\n2\n3\n4\n5\n15\n", "Row 7.*sum of the rows"),
         ("lower (h),upper (days)\n1,2\n", "different units"),
@@ -278,6 +289,26 @@ def test_one_cause_typed_in_several_ways():
     table = read("time,cause\n1,SEAL.\n2,Seal\n\n3,Seal|\x1b[1mfan\n", model=rz.MaskedSeries)
     assert table.columns["causes"] == [("Seal",), ("Seal",), ("Seal", "fan")]
     assert table.notes == ("Skipped the empty row 4.", "Read 'SEAL.' as 'Seal'.")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,cause,cause 2\n1,seal,\n2,seal,fan\n", "Row 3.*go on from 'cause'"),
+        ("time,causes,\n1,1,\n2,1,3\n", "Row 3.*go on from 'causes'"),
+        ("time,causes\n1,1\n2,3\n3,13\n", r"Row 4.*Write 1\|3"),
+        ("time,causes\n1,1\n2,01-Mar\n", "Row 3.*spreadsheet"),
+        ("time,A,B,kaputt\n1,1,0,1\n2,0,1,1\n3,0,0,0\n", "'kaputt' may be the status"),
+    ],
+)
+def test_causes_that_may_be_misread_are_refused(text, message):
+    with pytest.raises(rz.InputError, match=message):
+        read(text, model=rz.MaskedSeries)
+
+
+def test_brackets_may_be_part_of_a_name():
+    table = read("time,causes\n1,[bold]\n2,[bold]|fan\n", model=rz.MaskedSeries)
+    assert table.columns["causes"] == [("[bold]",), ("[bold]", "fan")]
 
 
 def test_a_mistyped_indicator_does_not_lose_its_cause():

@@ -30,7 +30,7 @@ MARKS = st.sampled_from([(".", ""), (",", ""), (".", ","), (",", "."), (",", "\x
 
 
 @st.composite
-def saved(draw, rows):
+def saved(draw, rows, delimiters=",;\t"):
     """Bytes as some program might write a list of rows."""
     order = draw(st.permutations(range(len(rows[0]))))
     rows = [[row[i] for i in order] for row in rows]
@@ -39,7 +39,7 @@ def saved(draw, rows):
     titles = draw(st.sampled_from([[], [["Prüfstand 3"]], [["Exported", "2024-05-01"], []]]))
     csv.writer(
         text := io.StringIO(),
-        delimiter=draw(st.sampled_from(",;\t")),
+        delimiter=draw(st.sampled_from(delimiters)),
         lineterminator=draw(st.sampled_from(["\n", "\r\n", "\r"])),
         quoting=draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
     ).writerows(titles + rows)
@@ -59,7 +59,9 @@ def test_lifetimes_are_never_misread(data, rows, status, marks, places):
         for time, (_, failed, count) in zip(times, rows, strict=True)
     ]
     header = [data.draw(st.sampled_from(["time", "Time (h)", " HOURS "])), status[0], "Qty"]
-    content = data.draw(saved([header, *body]))
+    # Between commas, a column of nothing but "1.234" is plain CSV, and means what CSV means.
+    plain = marks == (",", ".") and places == 0 and min(times) >= 1000
+    content = data.draw(saved([header, *body], ";\t" if plain else ",;\t"))
     try:
         table = rz.read_table(io.BytesIO(content))
         # Where nothing but convention speaks for the point, the reader must have said so.

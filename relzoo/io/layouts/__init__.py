@@ -1,0 +1,33 @@
+"""The columns that each model reads, under their canonical names."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from relzoo.io.layouts.counts import corrective_action, survivor_counts
+from relzoo.io.layouts.masked import masked
+from relzoo.io.layouts.sample import Columns, lifetime
+from relzoo.io.layouts.two_samples import stress_strength
+from relzoo.io.reading import Reading
+from relzoo.problems.columns import SIDES
+
+
+class Layout(NamedTuple):
+    """How to read a model's table, the roles that a user may assign, and its own options."""
+
+    read: Callable[[Reading], Columns]
+    roles: tuple[str, ...]
+    options: tuple[str, ...] = ()
+
+
+_SAMPLE = ("time", "lower", "upper", "failed", "censored", "count", "entry")
+_CODES = ("failure_codes", "running_codes")
+_MASKED = Layout(masked, (*_SAMPLE, "causes"), (*_CODES, "indicators", "cause_separator"))
+
+LAYOUTS = {
+    "Lifetime": Layout(lifetime, (*_SAMPLE, "causes"), (*_CODES, "cause_separator")),
+    "StressStrength": Layout(stress_strength, (*_SAMPLE, "side"), (*_CODES, *SIDES)),
+    "SurvivorCounts": Layout(survivor_counts, ("survivors", "tested", "count")),
+    "CorrectiveAction": Layout(corrective_action, ("mode", "count", "effectiveness")),
+    "MaskedCauses": _MASKED,
+    "MaskedSeries": _MASKED,
+}

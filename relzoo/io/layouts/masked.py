@@ -1,0 +1,63 @@
+"""Times with candidate causes."""
+
+import numpy as np
+
+from relzoo.errors import InputError
+from relzoo.io import causes
+from relzoo.io.column import Column, quoted
+from relzoo.io.layouts.sample import (
+    Columns,
+    cause_lists,
+    missing_roles,
+    read_sample,
+)
+from relzoo.io.leftovers import check_leftovers, may_name_status
+from relzoo.io.reading import Reading
+
+
+def _indicator_columns(reading: Reading) -> list[Column]:
+    if reading.choices.indicators:
+        return [reading.named(name) for name in reading.choices.indicators]
+    if reading.find("causes"):
+        return []
+    found = [c for c in reading.free if causes.PREFIX.match(c.name) and causes.is_indicator(c)]
+    found = found or [column for column in reading.free if causes.is_indicator(column)]
+    if len(found) < 2:
+        raise InputError(
+            f"None of the columns ({reading.headers}) is recognised as the causes. Pass "
+            'columns={"causes": "NAME"} for lists such as 1|3, or indicators=["NAME"] for each '
+            "column that marks one cause."
+        )
+    marks = np.array(list(map(causes.marks, found)))
+    for column, own in zip(found, marks, strict=True) if len(found) > 2 else ():
+        others = marks.sum(axis=0) - own > 0
+        # With no running unit, a cause that only appears alone is just the others' opposite.
+        if (own == others).all() or ((own != others).all() and may_name_status(column)):
+            raise InputError(
+                f"Column {quoted(column.name)} may be the status and not a cause. Pass "
+                f'columns={{"failed": "{column.name}"}}, or each cause as indicators=["NAME"].'
+            )
+    return found
+
+
+def masked(reading: Reading) -> Columns:
+    for name in reading.choices.indicators:
+        reading.use(f"cause {name}", reading.named(name))
+    columns = read_sample(reading)
+    if indicators := _indicator_columns(reading):
+        if not reading.choices.indicators:
+            reading.used |= {f"cause {column.name}": column for column in indicators}
+            for column in reading.free:
+                if causes.is_indicator(column):
+                    raise InputError(
+                        f"Column {quoted(column.name)} may mark a cause too. Name every such "
+                        f'column with indicators=["NAME"], or pass ignore=["{column.name}"].'
+                    )
+        columns["causes"] = causes.read_indicators(indicators)
+        for column in indicators:
+            if not causes.marks(column).any():
+                reading.notes.append(f"Column {quoted(column.name)} marks no row, so is no cause.")
+    else:
+        columns["causes"] = cause_lists(reading, reading.used["causes"], columns.get("failed"))
+    check_leftovers(reading, missing_roles(columns) - {"failed"})
+    return columns
