@@ -35,9 +35,9 @@ class Comparison:
     detectable: float | None = None
 
 
-def threshold(claims: Sequence[Claim]) -> float:
+def threshold(comparisons: int) -> float:
     """How many standard errors a comparison may miss by, given how many there are."""
-    return float(-special.ndtri(FALSE_ALARMS / (2 * sum(len(c.values) for c in claims))))
+    return float(-special.ndtri(FALSE_ALARMS / (2 * comparisons)))
 
 
 def _inflation(claim: Claim, estimate: Estimate) -> float:
@@ -121,7 +121,7 @@ def _one(claim: Claim, statistic: Statistic, limit: float) -> Comparison:
 
 
 @np.errstate(all="ignore")
-def compare(claims: Sequence[Claim]) -> list[Comparison]:
-    """Every comparison, allowing for their number."""
-    limit = threshold(claims)
+def compare(claims: Sequence[Claim], among: int | None = None) -> list[Comparison]:
+    """Every comparison, allowing for their number, or for a larger set that they are ``among``."""
+    limit = threshold(among or sum(len(claim.values) for claim in claims))
     return [_one(claim, statistic, limit) for claim in claims for statistic in claim.values]

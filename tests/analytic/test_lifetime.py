@@ -9,8 +9,11 @@ import relzoo as rz
 from relzoo import families, priors
 
 MIXED = rz.Observations.intervals(
-    lower=[0, 2, 3, 4, 5, 9], upper=[2, 6, 3, np.inf, 5, np.inf], count=[1, 2, 2, 3, 1, 1], entry=[0, 1, 0, 2, 1, 0]
-)  # fmt: skip
+    lower=[0, 2, 3, 4, 5, 9],
+    upper=[2, 6, 3, np.inf, 5, np.inf],
+    count=[1, 2, 2, 3, 1, 1],
+    entry=[0, 1, 0, 2, 1, 0],
+)
 
 
 def close(value, rel=1e-8):

@@ -220,6 +220,8 @@ MISPRINTS = {1: {(1, 2), (5, 3)}, 2: {(2, 3), (3, 1)}, 5: {(1, 4), (5, 5)}}
 @pytest.mark.parametrize("number", range(1, 7))
 def test_kim_and_jeongs_tables(number):
     table, missed = TABLES[number], set()
+    if number == 4:  # Its heading repeats that of Table 5.
+        table = table._replace(rates=(1, 2), system=(2, 3))
     for row, column in itertools.product(range(1, 6), repeat=2):
         problem = summarised(
             10,

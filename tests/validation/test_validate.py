@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import stats
 
 import relzoo as rz
+from benchmarks.power import slips
 from relzoo import families, priors
 
 
@@ -161,3 +162,10 @@ def test_a_users_own_model_in_one_line():
     report = rz.assert_agrees(model, claims={"p": stats.beta(11, 3)})
     with pytest.raises(AssertionError, match="mean of p"):
         rz.assert_agrees(report.trace, claims={"p": stats.beta(10, 3)})
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "slipped"), list(slips()), ids=lambda v: v if isinstance(v, str) else ""
+)
+def test_real_slips_are_caught(name, right, slipped):
+    assert rz.validate(right, claims=rz.exact(slipped), seed=1, draws=2000).verdict == "disagree"

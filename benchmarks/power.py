@@ -1,0 +1,140 @@
+"""How often the validator cries wolf, and how often it sees a planted error.
+
+Each run simulates fresh data from a model and validates its exact posterior at default settings.
+The same draws then judge a copy of that posterior with one number moved.
+"""
+
+import argparse
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import relzoo as rz
+from relzoo import families, priors
+from relzoo.parallel import run_all, task_seeds
+from relzoo.simulation.verbs import replicate
+from relzoo.validation.claims import read_claims
+from relzoo.validation.comparison import compare
+from relzoo.validation.draws import Trace
+
+_TEST = rz.Observations([1.0, 1.5], failed=[1, 0], count=[15, 10])
+_MASKED = [["a"], ["b"], ["c"], ["a", "b"], ["a", "b", "c"]]
+_COUNTS = [8, 8, 8, 4, 2]
+
+# Each model's test plan, and the parameters that its data are simulated from.
+DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
+    "Stress-strength": (
+        rz.StressStrength([1] * 19, [1] * 11, (2, 3)),
+        {"stress_rate": 5, "strength_rate": 1},
+    ),
+    "Lifetime, exponential": (
+        rz.Lifetime(_TEST, family=families.Exponential(), prior=priors.InverseGamma(2, 2), at=0.3),
+        {"theta": 1.5},
+    ),
+    "Lifetime, unknown shape": (rz.Lifetime(_TEST, at=0.5), {"theta": 1.5, "shape": 1.7}),
+    "Survivor counts": (
+        rz.SurvivorCounts([5] * 20, 5, (2, 3)),
+        {"p": [0.03, 0.05, 0.1, 0.17, 0.25, 0.4]},
+    ),
+    "Corrective action": (
+        rz.CorrectiveAction(
+            24,
+            {"a": 3, "b": 2, "c": 1},
+            {"a": 0.8, "b": 0.9, "c": 0.5},
+            prior=priors.Dirichlet([0.5, 0.125, 0.125, 0.125]),
+        ),
+        {"cells": [0.7, 0.15, 0.1, 0.05]},
+    ),
+    "Masked causes": (
+        rz.MaskedCauses([1] * 5, _MASKED, at=1, count=_COUNTS),
+        {"cells": [0.2, 0.12, 0.18, 0.13, 0.2, 0.17]},
+    ),
+    "Masked series": (
+        rz.MaskedSeries(
+            rz.Observations([1] * 6, failed=[1] * 5 + [0], count=[*_COUNTS, 10]),
+            [*_MASKED, []],
+            prior=priors.Gamma(1, 1),
+            at=0.2,
+        ),
+        {"rate": [0.4, 0.6, 0.5]},
+    ),
+}
+
+
+def one_run(design: str, seed: int) -> dict[str, bool]:
+    rng = np.random.default_rng(seed)
+    problem = replicate(*DESIGNS[design], rng)
+    report = rz.validate(problem, seed=seed, progress=False)
+    answer = {problem.headline: report.posterior[problem.headline]}  # type: ignore[index]
+    claim = read_claims(answer, Trace(report.trace), {})[0]
+    outcome = {verdict: report.verdict == verdict for verdict in ("disagree", "inconclusive")}
+    for statistic in "mean", "std":
+        moved = claim.values[statistic] + rng.choice([-0.05, 0.05]) * claim.values["std"]
+        planted = dataclasses.replace(claim, values={statistic: moved})
+        refused = compare([planted], among=len(report.table))[0].result == "disagree"
+        outcome[statistic] = refused and report.verdict != "inconclusive"
+    return outcome
+
+
+def slips() -> Iterator[tuple[str, Any, Any]]:
+    """Each slip, a problem, and the problem that the slipped closed form really solves."""
+    fans = rz.datasets.load("generator_fans")
+    data, failures = rz.Observations(fans.hours, fans.failed), fans.hours[fans.failed == 1]
+    life = rz.Lifetime(
+        data, family=families.Exponential(), prior=priors.InverseGamma(2, 4e4), at=8000
+    )
+    lognormal = dataclasses.replace(life, prior=priors.LogNormal(3e4, 0.5))
+    minutes = rz.datasets.load("insulating_fluid").groupby("group").minutes
+    samples = minutes.get_group("34kV"), minutes.get_group("30kV")
+    system = rz.StressStrength(*samples, (2, 5), stress_prior=priors.Gamma(2, 30))
+    changes: dict[str, tuple[Any, dict[str, Any]]] = {
+        "A shape off by one": (life, {"prior": priors.InverseGamma(3, 4e4)}),
+        "Rate for scale": (system, {"stress_prior": priors.Gamma(2, 1 / 30)}),
+        "Censored units dropped": (life, {"data": failures}),
+        # A lognormal density without its 1 / x is a lognormal with a higher median.
+        "A missing Jacobian": (lognormal, {"prior": priors.LogNormal(3e4 * np.exp(0.25), 0.5)}),
+        "k and m - k + 1 swapped": (system, {"system": (4, 5)}),
+    }
+    for name, (problem, change) in changes.items():
+        yield name, problem, dataclasses.replace(problem, **change)
+
+
+def _share(flags: list[bool]) -> str:
+    low, high = stats.binomtest(sum(flags), len(flags)).proportion_ci()
+    return f"{np.mean(flags):.1%} ({100 * low:.1f} to {100 * high:.1f})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=150, help="for each of the seven designs")
+    runs = parser.parse_args().runs
+    seeds = iter(task_seeds(0, runs * len(DESIGNS)))
+    everything: dict[str, list[bool]] = defaultdict(list)
+    print('| Model | Runs | "disagree" | "inconclusive" | Mean caught | Std caught |')
+    print("|---" * 6 + "|")
+    for design in DESIGNS:
+        outcomes = run_all(one_run, [(design, next(seeds)) for _ in range(runs)], None, design)
+        columns = {key: [outcome[key] for outcome in outcomes] for key in outcomes[0]}
+        for key, flags in columns.items():
+            everything[key] += flags
+        print(
+            f"| {design} | {runs} |",
+            " | ".join(str(sum(c)) for c in columns.values()),
+            "|",
+            flush=True,
+        )
+    print(f"| **All** | {runs * len(DESIGNS)} |", " | ".join(map(_share, everything.values())), "|")
+
+    print("\n| Slip | By the draws alone | With the density check |\n|---|---|---|")
+    for name, problem, slipped in slips():
+        claims = rz.exact(slipped)
+        whole = rz.validate(problem, claims=claims, seed=0)
+        print(f"| {name} | {rz.validate(whole.trace, claims=claims).verdict} | {whole.verdict} |")
+
+
+if __name__ == "__main__":
+    main()
