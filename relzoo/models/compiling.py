@@ -4,9 +4,12 @@ import logging
 import threading
 import warnings
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
+
+import pytensor
+from pytensor.compile import Mode
 
 from relzoo.models.recipe import Recipe
 
@@ -28,6 +31,12 @@ def exclusive() -> Iterator[None]:
         finally:
             for logger, level in zip(loggers, levels, strict=True):
                 logger.setLevel(level)
+
+
+def interpreted(inputs: Sequence[Any], outputs: Any, rewrite: bool = False) -> Any:
+    """A graph as a function, without the cost of compiling it."""
+    mode = Mode(linker="py", optimizer="fast_compile" if rewrite else None)
+    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
 
 
 def per_structure(make: Callable[[Recipe], Any]) -> Callable[[Recipe], Any]:

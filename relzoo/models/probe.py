@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
-import pytensor
-from pytensor.compile import Mode
 
 from relzoo.errors import InputError
 from relzoo.models.catalogue import resolve
-from relzoo.models.compiling import exclusive, per_structure
+from relzoo.models.compiling import exclusive, interpreted, per_structure
 from relzoo.models.recipe import Recipe, collapsed_model
 from relzoo.models.sampling import as_generator
 from relzoo.models.warps import SPACING
@@ -33,12 +31,6 @@ class _View(NamedTuple):
     """How far each direction reaches. Later entries of a point are held fixed."""
     log_density: Callable[[Array], Array]
     values: Callable[[Array], dict[str, Array]]
-
-
-def interpreted(inputs: Sequence[Any], outputs: Any, rewrite: bool = False) -> Any:
-    """A graph as a function, without the cost of compiling it."""
-    mode = Mode(linker="py", optimizer="fast_compile" if rewrite else None)
-    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
 
 
 @per_structure

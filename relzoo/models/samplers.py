@@ -1,6 +1,5 @@
 """Run nutpie or PyMC's own sampler, on a recipe or on any model."""
 
-import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +7,8 @@ import nutpie
 import pymc as pm
 import xarray as xr
 
-from relzoo.models.compiling import exclusive, per_structure
+from relzoo.models.compiling import exclusive
+from relzoo.models.native import for_nutpie
 from relzoo.models.recipe import Recipe, collapsed_model
 from relzoo.models.traces import as_datatree, labelled
 from relzoo.problems.checks import Array
@@ -85,17 +85,6 @@ def nutpie_on_model(model: pm.Model, settings: Settings) -> xr.DataTree:
     return trace
 
 
-@per_structure
-def _compiled(recipe: Recipe) -> Any:
-    size = recipe.space.size
-
-    def start(seed: int | None = None) -> Array:
-        return np.random.default_rng(seed).uniform(-1.5, 1.5, size)
-
-    compiled = nutpie.compile_pymc_model(collapsed_model(recipe), jitter_rvs=set())
-    return dataclasses.replace(compiled, initial_point_func=start)
-
-
 def _trace(recipe: Recipe, positions: Array, stats: xr.Dataset) -> xr.DataTree:
     values = recipe.evaluate(positions.reshape(-1, recipe.space.size))
     posterior = labelled(values, positions.shape[:2], recipe.all_coords)
@@ -104,9 +93,7 @@ def _trace(recipe: Recipe, positions: Array, stats: xr.Dataset) -> xr.DataTree:
 
 def nutpie_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
     """Read the few columns needed from nutpie's raw trace: its conversion outlasts the sampling."""
-    compiled, numbers = _compiled(recipe), recipe.numbers
-    used = {variable.name: numbers[variable.name] for variable in compiled.logp_func.get_shared()}
-    raw = _run_nutpie(compiled.with_data(**used), settings, return_raw_trace=True)
+    raw = _run_nutpie(for_nutpie(recipe), settings, return_raw_trace=True)
     draws, stats = (
         [chain.slice(settings.tune) for chain in part] for part in raw.get_arrow_trace()
     )
