@@ -17,7 +17,7 @@ from relzoo.analytic.series_solution import Parameters, masked_rows
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
 
-REACH = 25.0
+REACH = 18.0
 """Log shapes beyond this size are given no probability."""
 _BLOCK = 100_000
 

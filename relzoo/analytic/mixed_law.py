@@ -53,8 +53,8 @@ class MixedLaw(Law):
     def sf(self, u: Array) -> Array:
         return np.exp(self._mix(np.log(self.parts.sf(self._each(u)))))
 
-    def error(self, link: Link) -> float:
-        return self.parts.error(link)
+    def errors(self, link: Link) -> Array:
+        return np.exp(self._mix(np.log(self.parts.errors(link))))
 
     def has_moment(self, order: int, link: Link, slope: Array, offset: Array) -> Array:
         each = self.parts.has_moment(order, link, self._each(slope), self._each(offset))

@@ -21,7 +21,7 @@ class Piecewise:
         self.function, self.low, self.high = function, low, high
         points = nodes(-np.ones(1), np.ones(1))[0]
         self.series = np.linalg.solve(chebyshev.chebvander(points, points.size - 1), values.T)
-        self.accurate = np.abs(self.series[-3:]).max(axis=0) < 1e-10 + 1e-14 * np.abs(values[:, 0])
+        self.accurate = np.abs(self.series[-3:]).max(axis=0) < 1e-10 + 1e-13 * np.abs(values).min(1)
 
     @classmethod
     def covering(cls, function: Callable[[Array], Array], x: Array, width: float) -> "Piecewise":
@@ -29,6 +29,19 @@ class Piecewise:
         low = width * np.unique(np.floor(x / width))
         points = nodes(low, low + width)
         return cls(function, low, low + width, function(points.ravel()).reshape(points.shape))
+
+    def extended(self, lower: float, upper: float) -> "Piecewise":
+        """Out to these ends, on panels that double in width and are halved where they must be."""
+        steps = (self.high[-1] - self.low[0]) / 8 * 2.0 ** np.arange(60)
+        edges = np.concatenate([self.low[0] - steps, self.low, self.high, self.high[-1] + steps])
+        edges, wider = np.unique(edges.clip(lower, upper)), self
+        for _ in range(5):
+            points = nodes(edges[:-1], edges[1:])
+            wider = Piecewise(self.function, edges[:-1], edges[1:], wider(points))
+            if wider.accurate.all():
+                break
+            edges = np.union1d(edges, ((wider.low + wider.high) / 2)[~wider.accurate])
+        return wider
 
     def __call__(self, x: Array) -> Array:
         blocks = np.array_split(x.ravel(), 1 + x.size // 20_000)

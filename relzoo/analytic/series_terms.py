@@ -27,7 +27,7 @@ MAX_TERMS_EACH_SHAPE = 50_000
 """With an unknown shape, every term is weighed afresh at some hundreds of shapes."""
 MAX_INTEGRALS = {False: 20_000, True: 300}
 """Numerical integrals, one for each count of each cause, by whether the shape is unknown."""
-_BLOCK = 1_000_000
+_BLOCK, _LAWS = 1_000_000, 2000
 _FAILING, _SURVIVING = GammaTail(1, True), GammaTail(1, False)
 
 
@@ -42,7 +42,7 @@ class AnyPriors(RateModel):
         integrals = int(self.sizes @ [as_gamma(prior) is None for prior in priors])
         if integrals > MAX_INTEGRALS[unknown_shape] + len(priors):
             raise too_large(f"{integrals:,} integrals at each shape", MAX_INTEGRALS[unknown_shape])
-        self.batch = max(1, min(5_000 // (1 + integrals), _BLOCK // int(self.sizes.sum())))
+        self.batch = max(1, _BLOCK // int(self.sizes.sum()))
         self.terms = [expand(each) for each in self.plans]
 
     def given(self, kernel: Kernel) -> Rates:
@@ -75,17 +75,30 @@ def _summed(tables: Sequence[Array], terms: Terms, shapes: slice) -> Array:
 
 
 class _Expanded(Rates):
+    """A cause has one *part* for each shape and each number of masked failures, in that order."""
+
     def __init__(self, model: AnyPriors, kernel: Kernel) -> None:
-        self.model, self.shapes = model, kernel.log_exposure.size
-        self.parts = []
-        """For each cause, a row for each shape and each number of masked failures."""
-        for prior, alone, size in zip(model.priors, model.tally.alone, model.sizes, strict=True):
-            events = np.tile(alone + np.arange(size), self.shapes)
-            exposure = np.repeat(kernel.log_exposure, size)
-            self.parts.append(rate_posterior(prior, Kernel(events, exposure)))
-        self._integrals = [part.log_norm.reshape(self.shapes, -1) for part in self.parts]
+        self.model, self.log_exposure = model, kernel.log_exposure
+        self.shapes, self.causes = kernel.log_exposure.size, range(len(model.priors))
+        self._laws: dict[int, Law] = {}
+        self._integrals = [
+            np.concatenate([law.log_norm for _, law in self.parts(j)]).reshape(self.shapes, -1)
+            for j in self.causes
+        ]
         self.log_norm = kernel.constant + sum(self.log_total(terms) for terms in model.terms)
-        self.total = self.cause(0) if len(self.parts) == 1 else _Survival(self)
+
+    @cached_property
+    def total(self) -> Any:
+        return self.cause(0) if len(self.causes) == 1 else _Survival(self)
+
+    def parts(self, j: int, wanted: Rows | None = None) -> Iterator[tuple[Rows, Law]]:
+        """Batches of parts with their laws. Numerical ones are too large to keep all at once."""
+        prior, size = self.model.priors[j], self.model.sizes[j]
+        wanted = np.arange(self.shapes * size) if wanted is None else wanted
+        for batch in np.array_split(wanted, 1 if as_gamma(prior) else -(-wanted.size // _LAWS)):
+            shape, count = np.divmod(batch, size)
+            kernel = Kernel(self.model.tally.alone[j] + count, self.log_exposure[shape])
+            yield batch, rate_posterior(prior, kernel)
 
     def _blocks(self, terms: Terms) -> Iterator[slice]:
         step = max(1, _BLOCK // terms.log_ways.size)
@@ -116,11 +129,42 @@ class _Expanded(Rates):
                     block.flat = np.bincount(cells.ravel(), chances, block.size)
         return weights
 
+    def _numerical(self, j: int) -> Law:
+        """The rate's own likelihood times a polynomial in it, which stands for the other causes."""
+        weights, alone = self._count_weights[j], self.model.tally.alone[j]
+        counts = np.arange(weights.shape[1])
+        logs = np.where(weights > 0, np.log(weights) - self._integrals[j], -np.inf)
+        centre = np.log(np.maximum(alone + weights @ counts, 1)) - self.log_exposure
+        logs = logs + counts * centre[:, None]
+        logs = np.nan_to_num(logs - logs.max(axis=1, keepdims=True), neginf=-np.inf)
+
+        def polynomial(row: Rows, u: Array) -> Array:
+            step = max(1, _BLOCK // (u.shape[1] * counts.size))
+            blocks = ((row[at : at + step], u[at : at + step]) for at in range(0, len(u), step))
+            sums = [log_sum(logs[r] + (x - centre[r])[..., None] * counts) for r, x in blocks]
+            return np.concatenate(sums)
+
+        guess = alone + weights @ counts, self.log_exposure
+        kernel = Kernel(alone, self.log_exposure, extra=polynomial, guess=guess)
+        return rate_posterior(self.model.priors[j], kernel)
+
     def cause(self, j: int) -> Law:
-        return MixedLaw(self.parts[j], np.log(self._count_weights[j]))
+        if as_gamma(self.model.priors[j]):
+            return MixedLaw(next(self.parts(j))[1], np.log(self._count_weights[j]))
+        if j not in self._laws:
+            self._laws[j] = self._numerical(j)
+        return self._laws[j]
+
+    def _draw_parts(self, j: int, part: Rows, rng: np.random.Generator) -> Array:
+        log_rates = np.empty(part.size)
+        for batch, law in self.parts(j, np.unique(part)):
+            here = np.flatnonzero((part >= batch[0]) & (part <= batch[-1]))
+            for block in np.array_split(here, 1 + here.size // 10_000):
+                log_rates[block] = law.draw(rng, np.searchsorted(batch, part[block]))
+        return log_rates
 
     def draw(self, rng: np.random.Generator, row: Rows) -> Array:
-        log_rates = np.empty((row.size, len(self.parts)))
+        log_rates = np.empty((row.size, len(self.causes)))
         for terms in self.model.terms:
             size, level = terms.log_ways.size, rng.random(row.size)
             chosen = np.zeros(row.size, dtype=np.intp)
@@ -131,9 +175,8 @@ class _Expanded(Rates):
                 found = np.searchsorted(np.exp(logs).cumsum(), place + level[here], side="right")
                 chosen[here] = np.clip(found - size * place, 0, size - 1)
             for j, counts in zip(terms.causes, terms.counts.T, strict=True):
-                log_rates[:, j] = self.parts[j].draw(
-                    rng, self.model.sizes[j] * row + counts[chosen]
-                )
+                part = self.model.sizes[j] * row + counts[chosen]
+                log_rates[:, j] = self._draw_parts(j, part, rng)
         return log_rates
 
 
@@ -154,24 +197,26 @@ class _Survival:
         self.rates = rates
         self._known: dict[bytes, tuple[Array, Array]] = {}
 
-    def _factor(self, part: Law, offsets: Array) -> tuple[Array, Array]:
-        offset = np.repeat(offsets, part.rows.size // offsets.size)
-        line = np.ones(offset.size), offset
-        fails, lasts = (part.log_mean(link, *line) for link in (_FAILING, _SURVIVING))
-        rare = fails < -1
-        mean = np.where(rare, log_complement(fails), lasts)
-        variance = np.where(
-            rare,
-            part.log_variance(_FAILING, *line, fails) if rare.any() else 0,
-            part.log_variance(_SURVIVING, *line, lasts) if not rare.all() else 0,
-        )
-        spread = np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)
-        return mean.reshape(offsets.size, -1), spread.reshape(offsets.size, -1)
+    def _factor(self, j: int, offsets: Array) -> Array:
+        """One cause's log means and spreads, each as (shapes, counts)."""
+        found = []
+        for batch, law in self.rates.parts(j):
+            line = np.ones(batch.size), offsets[batch // self.rates.model.sizes[j]]
+            fails = law.log_mean(_FAILING, *line)
+            # Work from the chance of failing unless it is near one, where it has no digits left.
+            rare, mean, variance = fails < -0.1, log_complement(fails), np.zeros(batch.size)
+            if rare.any():
+                variance = law.log_variance(_FAILING, *line, fails)
+            if not rare.all():
+                mean = np.where(rare, mean, lasts := law.log_mean(_SURVIVING, *line))
+                variance = np.where(rare, variance, law.log_variance(_SURVIVING, *line, lasts))
+            found.append([mean, np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)])
+        return np.hstack(found).reshape(2, offsets.size, -1)
 
     def _moments(self, offset: Array) -> tuple[Array, Array]:
         if (key := offset.tobytes()) in self._known:
             return self._known[key]
-        means, spreads = zip(*(self._factor(p, offset) for p in self.rates.parts), strict=True)
+        means, spreads = zip(*(self._factor(j, offset) for j in self.rates.causes), strict=True)
         log_mean, spread = np.zeros((2, offset.size))
         for terms in self.rates.model.terms:
             for shapes, log_weights in self.rates.log_weights(terms):
@@ -183,6 +228,9 @@ class _Survival:
                 log_mean[shapes] += centre
                 spread[shapes] += np.logaddexp(0, log_sum(log_weights + scatter))
         return self._known.setdefault(key, (log_mean, 2 * log_mean + log_distance(spread, 0.0)))
+
+    def errors(self, link: Link) -> Array:
+        return np.max([self.rates.cause(j).errors(link) for j in self.rates.causes], axis=0)
 
     def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
         survives = self._moments(offset)[0]

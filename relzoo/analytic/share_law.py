@@ -19,15 +19,19 @@ from relzoo.analytic.special import log_sum
 from relzoo.analytic.stirling import log_beta_moment
 from relzoo.problems.checks import Array
 
+_FAR = 1e4
+"""This far beyond the bulk, a log density that has a power tail is a straight line."""
 
-def _interpolated(law: Law) -> Piecewise:
+
+def _interpolated(law: Law, reach: float) -> Piecewise:
     """The log kernel of a one-row law, read from its own table."""
 
     def log_kernel(u: Array) -> Array:
         return law.log_kernel(np.zeros((u.size, 1), dtype=np.intp), u[:, None])[:, 0]
 
     panels = law.table.panels
-    return Piecewise(log_kernel, panels.low, panels.high, panels.logs)
+    ends = panels.low[0] - reach, min(panels.high[-1] + reach, law.upper)
+    return Piecewise(log_kernel, panels.low, panels.high, panels.logs).extended(*ends)
 
 
 def _log_odds_law(share: BetaMixture) -> Law:
@@ -56,7 +60,7 @@ class Product:
 
     @cached_property
     def _odds(self) -> Piecewise:
-        return _interpolated(self._odds_law)
+        return _interpolated(self._odds_law, 4 * _FAR)
 
     def _convolve(self, z: Array) -> Array:
         def integrand(point: Rows, y: Array) -> Array:
@@ -80,8 +84,13 @@ class Product:
         return Tabulated(log_kernel, marks, upper=float(self.total.isf(np.array(1e-300))[0]))
 
     @cached_property
-    def log_kernel(self) -> Piecewise:
-        return _interpolated(self.law)
+    def _table(self) -> Piecewise:
+        return _interpolated(self.law, _FAR)
+
+    def log_kernel(self, z: Array) -> Array:
+        first = self._table.low[0]
+        inside = self._table(z.clip(first, self.law.upper))
+        return inside + self.left_tail * np.minimum(z - first, 0)
 
 
 class Shifted(Law):
@@ -93,18 +102,18 @@ class Shifted(Law):
         self.upper = self.base.upper - log_exposure
 
     def log_kernel(self, row: Rows, u: Array) -> Array:
-        return self.product.log_kernel(np.minimum(u + self.shift[row], self.base.upper))
+        return self.product.log_kernel(u + self.shift[row])
 
     @property
     def tails(self) -> tuple[Array, Array]:  # type: ignore[override]
         return np.full(self.shift.size, self.product.left_tail), np.full(self.shift.size, np.inf)
 
-    def error(self, link: Link) -> float:
-        return self.base.error(link)
+    def errors(self, link: Link) -> Array:
+        return np.repeat(self.base.errors(link), self.shift.size)
 
     def logpdf(self, u: Array) -> Array:
         z = u + self.shift
-        inside = (z > -1e9) & (z <= self.base.upper)
+        inside = (z > -np.inf) & (z <= self.base.upper)
         logs = self.product.log_kernel(np.where(inside, z, self.base.marks[0, 2]))
         return np.where(inside, logs - self.base.table.log_value, -np.inf)
 
@@ -119,6 +128,13 @@ class Shifted(Law):
 
     def isf(self, q: Array) -> Array:
         return self.base.isf(np.atleast_1d(q)) - self.shift
+
+    def log_variance(self, link: Link, slope: Array, offset: Array, log_mean: Array) -> Array:
+        if link is not EXP or np.ptp(slope):
+            return super().log_variance(link, slope, offset, log_mean)
+        scale = offset - slope * self.shift
+        mean = self.log_mean(EXP, slope, slope * self.shift)[:1]
+        return self.base.log_variance(EXP, slope[:1], np.zeros(1), mean) + 2 * scale
 
     def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
         if link is not EXP or np.ptp(slope):
