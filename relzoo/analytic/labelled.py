@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -52,8 +53,17 @@ class Labelled:
         points = np.asarray(argument, dtype=float)
         if points.ndim > 1:
             raise InputError(f"The argument has shape {points.shape}. Give a number or a list.")
-        coords = self.coords | ({dim: points} if points.ndim else {})
-        return xr.DataArray(np.reshape(values, self.shape + points.shape), coords, tuple(coords))
+        data = np.reshape(values, self.shape + points.shape)
+        if not points.ndim:
+            return self._blank.copy(deep=False, data=data)
+        return xr.DataArray(data, self.coords | {dim: points}, (*self.dims, dim))
+
+    @cached_property
+    def _blank(self) -> xr.DataArray:
+        """Building xarray's indexes takes longer than a closed form does, so it is done once."""
+        import xarray as xr
+
+        return xr.DataArray(np.empty(self.shape), self.coords, self.dims)
 
     def _each(self, method: str, *arguments: Any) -> list[Any]:
         return [getattr(marginal, method)(*arguments) for marginal in self._marginals.values()]
