@@ -141,14 +141,15 @@ def _numerical(family: Custom, fractions: tuple[float, ...], w: Array) -> Quanti
 def recipe(problem: Lifetime) -> Recipe:
     family, shaped = problem.family, problem.family.shape_prior is not None
     summary, link = summarise(problem.data, family), _link(problem.prior, family)
-    options = shaped, link.function, *link.options
+    options: tuple[Any, ...] = shaped, link.function, *link.options
 
     def unpack(u: Tensor) -> tuple[Tensor, Tensor]:
         return _unpack(u, link.numbers, *options)
 
     def numerical(u: Array) -> Quantities:
-        own = isinstance(family, Custom)
-        return _numerical(family, problem.fractions, unpack(u)[1]) if own else {}  # type: ignore[arg-type]
+        if isinstance(family, Custom):
+            return _numerical(family, problem.fractions, unpack(u)[1])
+        return {}
 
     return Recipe(
         space=Space.of(

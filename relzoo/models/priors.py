@@ -145,7 +145,7 @@ def _power_law(prior: priors.PowerLaw, lower: float, upper: float) -> list[Piece
 
 
 def _draw_between(inverse: Any, chances: Array, rng: np.random.Generator, size: int) -> Array:
-    return np.log(np.maximum(inverse(rng.uniform(*chances, size)), 1e-308))
+    return np.log(np.maximum(inverse(rng.uniform(chances[0], chances[1], size)), 1e-308))
 
 
 @_cut.register

@@ -48,7 +48,7 @@ def _run_nutpie(compiled: Any, settings: Settings, **options: Any) -> Any:
 
 def pymc_on_model(model: pm.Model, settings: Settings) -> xr.DataTree:
     """PyMC also swallows Ctrl-C, and then leaves a chain short of its draws."""
-    steps = []
+    steps: list[None] = []
     expected = settings.chains * (settings.tune + settings.draws)
     nuts = {"target_accept": settings.target_accept} if model.continuous_value_vars else {}
     try:

@@ -92,7 +92,7 @@ def sample(
     draws, chains = checks.whole_number(draws, "draws"), checks.whole_number(chains, "chains")
     rng, subject = as_generator(seed), resolve(problem)
     own = isinstance(subject, Recipe)
-    if not own and not subject.free_RVs:
+    if not isinstance(subject, Recipe) and not subject.free_RVs:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
     warm_up, accept = ((500, 0.95) if subject.rough else (200, 0.8)) if own else (1000, 0.9)
     settings = samplers.Settings(

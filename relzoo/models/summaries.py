@@ -99,8 +99,8 @@ def summarise(data: Observations, family: Family) -> dict[str, Array]:
     constant = tilt = 0.0
     if family.power != 1 or family.p != 1:
         times, weights = _kept(timed, lower, count)
-        constant = weights @ log_factors(family, times)
-        tilt = weights @ log_b(family, times) if family.shape_prior else 0.0
+        constant = float(weights @ log_factors(family, times))
+        tilt = float(weights @ log_b(family, times)) if family.shape_prior else 0.0
 
     exposed = timed
     if family.p == 1:
