@@ -33,6 +33,8 @@ _SPELLINGS = {
     r"system=\((\w+), (\w+)\)": r"--system \1/\2",
     r"(?:family=)?families\.(Weibull|Exponential)\(\)": lambda m: f"--family {m[1].lower()}",
     r"priors\.(\w+\((?:[^()]|\([^()]*\))*\))": r'"\1"',
+    r"rz\.Observations\.intervals": "the columns lower and upper",
+    r"rz\.sample\(problem\)": r"Python's \g<0>",
     r"rz\.MaskedSeries": "--model series",
     r"rz\.Lifetime\b": "relzoo lifetime",
     r"\bseparate_shapes\b": "--separate-shapes",

@@ -70,7 +70,9 @@ class Table:
             rows = self.rows[np.equal(self.columns["side"], side)] if side else self.rows
             time = ("time", side, "upper") if role in ("value", "time", *SIDES) else ()
             roles = (role, f"{side} {role}", *time, *(("censored",) if role == "failed" else ()))
-            header = next((self.used[r] for r in roles if r in self.used), role)
+            header = next((self.used[r] for r in roles if r in self.used), None)
+            if header is None:  # The fault lies in another argument, such as the times asked about.
+                return f"{role} is {value}"
             return f"Row {rows[int(number) - 1]}, column {quoted(header)} holds {value}"
 
         return _ROW.sub(restate, message, count=1)

@@ -209,6 +209,7 @@ def test_ctrl_c_gets_past_a_sampler_that_would_swallow_it(relzoo, monkeypatch):
         ("lifetime data.csv", 'time\n"1,234"\n', '--decimal ","'),
         ("lifetime data.csv", "time,flag\n5,1\n6,0\n", '--column "failed=flag"'),
         ("lifetime data.csv --at soon", "", "--at"),
+        ("lifetime generator_fans.csv --at -5", "", "Error: at is -5."),
         ("lifetime data.csv --family normal", "", "Choose from"),
         ("lifetime data.csv --family gamma", "", "--shape"),
         ("lifetime data.csv --family exponential --shape 2", "", "no shape"),
