@@ -130,15 +130,17 @@ def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:
     """
     rng = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        results = [_check(sample, rng) for sample in fitted_samples(problem, _DRAWS, rng)]
+        samples = fitted_samples(problem, _DRAWS, rng)
+        results = [_check(sample, rng) for sample in samples]
     p_value, fault = min(results)
     p_value = min(1.0, p_value * len(results))
     shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
     if p_value >= _ALARM:
         return FitCheck(True, p_value, f"The model check found no misfit ({shown}).")
+    example = "" if samples[0].family.shape_prior else " (such as a Weibull of unknown shape)"
     message = (
-        f"{fault} ({shown}). Try another family, such as a Weibull of unknown shape, or look for "
-        "mixed populations or a prior that conflicts with the data. Do not rely on this answer."
+        f"{fault} ({shown}). Before you rely on this answer, try another family{example}, and "
+        "look for mixed populations or a prior that conflicts with the data."
     )
     warnings.warn(message, ReliabilityWarning, stacklevel=2)
     return FitCheck(False, p_value, message)

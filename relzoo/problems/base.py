@@ -48,3 +48,12 @@ def freeze(record: object, **values: Any) -> None:
 def counted(number: float, noun: str) -> str:
     """Such as "1 unit" or "1,703 units"."""
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def system_rule(needed: int, present: int) -> str:
+    """When a k-out-of-m system works, as a sentence."""
+    if present == 1:
+        return "The system is one component, which must withstand one stress."
+    return (
+        f"The system works when at least {needed} of its {present} components withstand one stress."
+    )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from relzoo.errors import InputError
 from relzoo.problems import checks
 from relzoo.problems.adoption import scalar_prior
-from relzoo.problems.base import Problem, freeze
+from relzoo.problems.base import Problem, freeze, system_rule
 from relzoo.problems.families import Exponential, Family, as_family
 from relzoo.problems.observations import Observations, as_observations
 from relzoo.problems.priors import Gamma, ScalarPrior
@@ -76,9 +76,8 @@ class StressStrength(Problem):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        k, m = self.system
         return (
-            f"The system works when at least {k} of its {m} components withstand one stress.",
+            system_rule(*self.system),
             f"Stress and strength are independent, and both follow {self.family}.",
         )
 

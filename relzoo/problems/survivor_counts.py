@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from relzoo.errors import InputError
 from relzoo.problems import checks
 from relzoo.problems.adoption import CellPrior, cell_prior
-from relzoo.problems.base import Problem, counted, freeze
+from relzoo.problems.base import Problem, counted, freeze, system_rule
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import Dirichlet
 
@@ -94,9 +94,8 @@ class SurvivorCounts(Problem):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        s, k = self.system
         return (
-            f"The system works when at least {s} of its {k} components withstand one stress.",
+            system_rule(*self.system),
             "Each string meets its own stress, drawn as the system's will be.",
         )
 
