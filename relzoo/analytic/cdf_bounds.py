@@ -1,7 +1,7 @@
 """What masked failures leave certain about each cause's empirical cdf (Gastaldi and Gupta)."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,7 +41,7 @@ def _tally(problem: MaskedCauses, at: Array) -> tuple[Array, Array]:
     row_bin = np.repeat(np.arange(bins), np.diff(edges, prepend=0, append=order.size))
     # Rows that share a bin and a set of candidates are counted together from here on.
     key = row_bin * len(sets) + problem.causes.index[order]
-    count: NDArray[np.floating] = problem.count[order]
+    count: NDArray[Any] = problem.count[order]
     if bins * len(sets) <= key.size:
         key, count = np.arange(bins * len(sets)), np.bincount(key, count, bins * len(sets))
     row_bin, row_set = np.divmod(key, len(sets))

@@ -30,7 +30,7 @@ def too_large(size: str, limit: float) -> InputError:
     """The refusal of a posterior that would take too much time or memory."""
     return InputError(
         f"The exact posterior of these masked rows needs {size}, and the limit is {limit:,.0f}. "
-        "Use rz.sample(problem), whose cost does not grow with the masking."
+        "Use rz.sample(problem), which has no such limit."
     )
 
 
@@ -119,7 +119,7 @@ def checked_plan(group: Group) -> Plan:
     """The plan, or a refusal before any work is done."""
     chosen, limit = plan(group), MAX_TERMS * min(1, 8 / group.causes.size)
     if chosen.terms > limit:
-        size = f"up to {chosen.terms:,}" if chosen.terms <= MAX_TERMS**2 else "trillions of"
+        size = f"up to {chosen.terms:,}" if chosen.terms <= MAX_TERMS**2 else "perhaps trillions of"
         raise too_large(f"{size} terms for {group.causes.size} linked causes", limit)
     if chosen.work > MAX_WORK:
         raise too_large(f"up to {chosen.work:,} steps", MAX_WORK)

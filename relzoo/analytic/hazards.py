@@ -64,7 +64,7 @@ class Hazards:
             odds = self.sets * np.exp(level + slope * rank[:, None])
             yield odds / odds.sum(axis=1, keepdims=True)
             level, slope = (
-                (-level, -slope) if i % 2 else rng.normal(0, [[1.5], [8]], (2, level.size))
+                (-level, -slope) if i % 2 else rng.normal(0, [[1.5], [8.0]], (2, level.size))
             )
 
     def log_exposure(self, log_shapes: Array) -> Array:

@@ -38,11 +38,11 @@ def _sides(problem: MaskedCauses, at: Array) -> Iterator[tuple[int, Array]]:
         yield 0, np.array([early, total - early])
         return
     order, ends = rows_by(problem.times, at)
-    early, start = np.zeros(kinds), 0
+    running, start = np.zeros(kinds), 0
     for position in np.argsort(ends):
         rows, start = order[start : ends[position]], ends[position]
-        early = early + np.bincount(index[rows], problem.count[rows], kinds)
-        yield int(position), np.array([early, total - early])
+        running += np.bincount(index[rows], problem.count[rows], kinds)
+        yield int(position), np.array([running, total - running])
 
 
 def _log_odds(logs: Array) -> Array:

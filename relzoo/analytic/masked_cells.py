@@ -88,7 +88,7 @@ class MaskedMixture:
         logs = np.empty((size, self.shapes.shape[1]))
         chosen = rng.choice(self.weights.size, size, p=self.weights)
         for i, urn in enumerate(self.urns):
-            logs[chosen == i] = urn.draw(np.count_nonzero(chosen == i), rng)
+            logs[chosen == i] = urn.draw(int((chosen == i).sum()), rng)
         return logs
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:

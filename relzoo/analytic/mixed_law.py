@@ -58,7 +58,7 @@ class MixedLaw(Law):
 
     def has_moment(self, order: int, link: Link, slope: Array, offset: Array) -> Array:
         each = self.parts.has_moment(order, link, self._each(slope), self._each(offset))
-        return each.reshape(self.log_weights.shape).all(axis=1)
+        return np.asarray(each.reshape(self.log_weights.shape).all(axis=1))
 
     def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
         return self._mix(self.parts.log_mean(link, self._each(slope), self._each(offset)))

@@ -178,7 +178,8 @@ def _most_probable(problem: MaskedCauses, at: Array, options: _Options) -> dict[
 def _posterior(problem: MaskedCauses, at: Array, options: _Options) -> dict[str, Any]:
     from relzoo.analytic.masked_causes import solutions
 
-    rng, rows, doubts = np.random.default_rng(options.seed), {}, {}
+    rng, rows = np.random.default_rng(options.seed), {}
+    doubts: dict[str, None] = {}
     for position, solution in solutions(problem, at):
         marginals = solution.quantities["unreliability"]
         chance, error, _ = solution.probability_best(rng)

@@ -87,7 +87,7 @@ class SeparateShapes(SeriesSolution):
     def _proposal(self) -> StudentMixture:
         rng, clouds = np.random.default_rng(1998), []
         for claims in self.hazards.allocations(_STARTS, rng):
-            drawn = [_draw(self._source(j, claims[:, j]), 500, rng) for j in self.linked]
+            drawn = [_draw(self._source(j, claims[:, j]), 500, rng) for j in self.linked.tolist()]
             log_rates, shapes = np.stack(drawn, axis=-1)
             exposure = self.hazards.log_exposure(np.log(shapes))
             clouds.append(np.hstack([np.log(shapes), log_rates + exposure]))

@@ -47,7 +47,7 @@ def _linked(hazards: Hazards) -> list[Estimate]:
     from scipy import optimize
 
     linked = hazards.linked
-    if any(isinstance(_alone(hazards, j), Undefined) for j in linked):
+    if any(isinstance(_alone(hazards, j), Undefined) for j in linked.tolist()):
         reason = "with separate shapes, each cause must be seen alone often enough to be fitted"
         return [Undefined(reason)] * linked.size
     steps = 1e-5 * np.vstack(
@@ -63,7 +63,7 @@ def _linked(hazards: Hazards) -> list[Estimate]:
 
     fits = []
     for claims in hazards.allocations(7, np.random.default_rng(1988)):
-        starts = [_alone(hazards, j, claims[:, j]) for j in linked]
+        starts = [_alone(hazards, j, claims[:, j]) for j in linked.tolist()]
         shapes = [1.0 if isinstance(start, Undefined) else start[1] for start in starts]
         point = np.log([*shapes, *(hazards.alone + hazards.count @ claims)[linked]])
         fits.append(optimize.minimize(loss, point, jac=True, options={"gtol": 1e-9}))
@@ -77,5 +77,7 @@ def _linked(hazards: Hazards) -> list[Estimate]:
 def separate_fit(problem: MaskedSeries) -> list[Estimate]:
     """Each cause, with a shape of its own."""
     hazards = Hazards(problem)
-    together = dict(zip(hazards.linked, _linked(hazards), strict=True)) if hazards.x.size else {}
+    together = (
+        dict(zip(hazards.linked.tolist(), _linked(hazards), strict=True)) if hazards.x.size else {}
+    )
     return [together.get(j) or _alone(hazards, j) for j in range(hazards.alone.size)]

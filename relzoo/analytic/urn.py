@@ -55,8 +55,8 @@ class Layout(NamedTuple):
                 plans.append(checked_plan(group))
         if (most := max((cover.rows + 1 for cover in covers), default=0)) > MAX_TERMS:
             raise too_large(f"{most:,} terms", MAX_TERMS)
-        if work > MAX_WORK:
-            raise too_large(f"up to {work:,} steps", MAX_WORK)
+        if work > MAX_WORK / 10:
+            raise too_large(f"up to {work:,} steps to share out nested sets", MAX_WORK / 10)
         return cls(plans, covers[::-1])
 
 

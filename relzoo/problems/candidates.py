@@ -33,10 +33,7 @@ class Candidates:
         return f"<Candidates: {self.index.size:,} rows of {list(self.labels)}>"
 
 
-def _members(row: Any, position: int) -> frozenset[Any]:
-    if row is None:
-        return frozenset()
-    members = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
+def _members(members: tuple[Any, ...], position: int) -> frozenset[Any]:
     labels = [m.item() if isinstance(m, np.generic) else m for m in members]
     for label in labels:
         if not isinstance(label, str | int) or label == "" or "|" in str(label):
@@ -65,11 +62,14 @@ def _collect(causes: Any) -> Candidates:
     spelled: dict[tuple[Any, ...], int] = {}
     index = []
     for position, row in enumerate(causes):
-        key = tuple(row) if isinstance(row, list | tuple | set | frozenset | np.ndarray) else (row,)
+        if not isinstance(row, list | tuple):
+            single = isinstance(row, str) or not np.iterable(row)
+            row = () if row is None else (row,) if single else row
+        key = tuple(row)
         try:
             index.append(spelled[key])
         except (KeyError, TypeError):
-            index.append(found.setdefault(_members(row, position), len(found)))
+            index.append(found.setdefault(_members(key, position), len(found)))
             spelled[key] = index[-1]
     try:
         labels = tuple(sorted(frozenset().union(*found)))
