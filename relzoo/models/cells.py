@@ -133,13 +133,7 @@ def dirichlet_chart(alpha: Array, tree: Tree, tally: Tally, log_weight: float = 
         likely = tree.branches @ (alpha + counts)
         sure = np.where(sure.min(axis=0) > 4, likely * (sure / likely).min(axis=0), sure)
     priors = [logit_beta(a, b) for a, b in (tree.branches @ alpha).T]
-    log_mass = 0.0
-    if log_weight:
-        shares = (alpha + counts) / (alpha + counts).sum()
-        log_mass = _log_beta(alpha + counts) - _log_beta(alpha)
-        if tally.count.size:
-            log_mass += log_masked(shares, tally.numbers(tree))
-            log_mass -= (counts - tally.alone) @ np.log(shares)
+    log_mass = _log_beta(alpha + counts) - _log_beta(alpha) if log_weight else 0.0
     return logit_chart(priors, *sure)._replace(log_weight=log_weight, log_mass=log_mass)
 
 

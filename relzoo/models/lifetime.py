@@ -163,4 +163,5 @@ def recipe(problem: Lifetime) -> Recipe:
         observe=lambda u: observe_sample("lifetimes", problem.data, family, *unpack(u)),
         coords=problem.coords,
         numerical=numerical,
+        rough=shaped and not problem.data.failed.any(),
     )

@@ -6,6 +6,7 @@ This one is cached on disk with PyTensor's own code.
 
 import dataclasses
 from collections.abc import Sequence
+from functools import partial
 from hashlib import sha256
 from typing import Any
 
@@ -18,6 +19,7 @@ from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS, compile_numba_functi
 
 from relzoo.models.compiling import per_structure
 from relzoo.models.recipe import Recipe, collapsed_model
+from relzoo.problems.checks import Array
 
 _DOUBLES = types.CPointer(types.double)
 _DENSITY = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.CPointer(types.intp))
@@ -81,6 +83,12 @@ def _compiled(recipe: Recipe) -> tuple[Any, list[str]]:
     return callback, [variable.name for variable in numbers]
 
 
+def _start(dimensions: int, seed: int | None) -> Array:
+    """About one standard deviation out, since nutpie's first scales are one over the gradient."""
+    rng = np.random.default_rng(seed)
+    return rng.choice([-1.0, 1.0], dimensions) * rng.uniform(0.9, 1.4, dimensions)
+
+
 def for_nutpie(recipe: Recipe) -> CompiledPyMCModel:
     """The recipe's density, with ``position`` as the one variable of its trace."""
     (callback, names), numbers, size = _compiled(recipe), recipe.numbers, recipe.space.size
@@ -90,7 +98,7 @@ def for_nutpie(recipe: Recipe) -> CompiledPyMCModel:
     fields = {
         "compiled_logp_func": callback,
         "compiled_expand_func": _keep,
-        "initial_point_func": lambda seed: np.random.default_rng(seed).uniform(-1, 1, dimensions),
+        "initial_point_func": partial(_start, dimensions),
         "shared_data": arrays,  # Keeps alive what the table points to.
         "user_data": np.array([n for a in arrays for n in (a.ctypes.data, *a.shape)], np.intp),
         "n_expanded": size,

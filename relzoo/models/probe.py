@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
+from pytensor.graph import FunctionGraph
+from pytensor.tensor.elemwise import Elemwise
 
 from relzoo.errors import InputError
 from relzoo.models.catalogue import resolve
@@ -67,6 +69,18 @@ def _require(names: Sequence[str], known: Collection[str]) -> None:
         raise InputError(f"The model has no variable {missing[0]!r}. Name one of {list(known)}.")
 
 
+def _in_doubles(graph: Any) -> Any:
+    """PyTensor stores a literal such as the 2 of ``Beta(2, 3)`` small, and then works in singles."""
+    new: dict[Any, Any] = {}
+    for node in FunctionGraph(outputs=[graph], clone=False).toposort():
+        inputs = [new.get(value, value) for value in node.inputs]
+        if isinstance(node.op, Elemwise) and node.outputs[0].dtype in ("float16", "float32"):
+            inputs = [value.astype("float64") for value in inputs]
+        outputs = node.clone_with_new_inputs(inputs, strict=False).outputs
+        new.update(zip(node.outputs, outputs, strict=True))
+    return new[graph]
+
+
 def _model_view(model: pm.Model, names: Sequence[str], rng: np.random.Generator) -> _View | None:
     from pymc.initial_point import make_initial_point_expression
     from pymc.pytensorf import join_nonshared_inputs
@@ -86,7 +100,8 @@ def _model_view(model: pm.Model, names: Sequence[str], rng: np.random.Generator)
     if start.size > MOST_DIMENSIONS:
         return None
     point = {variable.name: value for variable, value in zip(model.value_vars, first, strict=True)}
-    outputs = [model.logp(), *model.replace_rvs_by_values([model[name] for name in names])]
+    variables = model.replace_rvs_by_values([model[name] for name in names])
+    outputs = [_in_doubles(model.logp()), *variables]
     (logp, *named), joined = join_nonshared_inputs(point, outputs, model.value_vars)
     density, quantities = (interpreted([joined], graph, rewrite=True) for graph in (logp, named))
 

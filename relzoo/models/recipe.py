@@ -15,6 +15,7 @@ import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 
 from relzoo.models.arrays import Numbers, Tensor, namespace
+from relzoo.models.charts import Chart
 from relzoo.models.space import Space
 from relzoo.models.verbs import build
 from relzoo.problems.checks import Array
@@ -42,7 +43,7 @@ class Recipe:
     numerical: Callable[[Array], Quantities] | None = None
     """Quantities that only NumPy can give."""
     rough: bool = False
-    """Whether the coordinates were chosen from a stand-in for the likelihood."""
+    """Whether the posterior may be far from normal in these coordinates."""
 
     @property
     def structure(self) -> tuple[object, ...]:
@@ -71,6 +72,29 @@ class Recipe:
             for name, (dims, _) in parts[0].items()
         }
         return joined | numerical | {PARAMETERS: (("parameter",), u)}
+
+
+def _settled(recipe: Recipe) -> Recipe:
+    """Centre and weigh each mixture component by the true density, where a stand-in was used."""
+    if not (recipe.rough and recipe.space.switched):
+        return recipe
+    from scipy.optimize import minimize
+
+    def loss(z: Array, space: Space) -> float:
+        u, jacobian = space.place(z)
+        value = space.log_prior(u) + jacobian + recipe.likelihood(u, recipe.data, *recipe.options)
+        return -value if np.isfinite(value) else 1e100
+
+    def settle(space: Space) -> Chart:
+        best = minimize(loss, np.zeros(space.size), (space,), method="L-BFGS-B")
+        steps = 0.5 * np.eye(space.size)
+        rises = [loss(best.x + h, space) + loss(best.x - h, space) - 2 * best.fun for h in steps]
+        log_mass = -best.fun - np.log(np.maximum(rises, 0.01)).sum() / 2
+        return space.centred_at(best.x)._replace(log_mass=log_mass)
+
+    with np.errstate(all="ignore"):
+        charts = [settle(Space.of([chart])) for chart in recipe.space.charts]
+    return replace(recipe, space=Space.of(charts))
 
 
 class _Position(Transform):
@@ -166,7 +190,10 @@ def builds(kind: type) -> Callable[[Writer], Writer]:
     """Register a function that gives a problem's recipe."""
 
     def register(writer: Writer) -> Writer:
-        WRITERS[build.register(kind)(lambda problem: full_model(writer(problem)))] = writer
+        def write(problem: Any) -> Recipe:
+            return _settled(writer(problem))
+
+        WRITERS[build.register(kind)(lambda problem: full_model(write(problem)))] = write
         return writer
 
     return register

@@ -46,11 +46,12 @@ def _run_nutpie(compiled: Any, settings: Settings, **options: Any) -> Any:
         raise
 
 
-def pymc_on_model(model: pm.Model, settings: Settings) -> xr.DataTree:
+def pymc_on_model(model: pm.Model, settings: Settings, **nuts: Any) -> xr.DataTree:
     """PyMC also swallows Ctrl-C, and then leaves a chain short of its draws."""
     steps: list[None] = []
     expected = settings.chains * (settings.tune + settings.draws)
-    nuts = {"target_accept": settings.target_accept} if model.continuous_value_vars else {}
+    if model.continuous_value_vars:
+        nuts["target_accept"] = settings.target_accept
     try:
         with exclusive():
             trace = pm.sample(
@@ -91,9 +92,18 @@ def _trace(recipe: Recipe, positions: Array, stats: xr.Dataset) -> xr.DataTree:
     return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
 
 
+def _fixed_step(recipe: Recipe, settings: Settings) -> float | None:
+    """The energy jumps at a mixture's switch whatever the step, so adapting would shrink it to 0."""
+    if not recipe.space.switched:
+        return None
+    return 1.6 * (1 - settings.target_accept) ** 0.5 * min(1, 4 / recipe.space.size) ** 0.25
+
+
 def nutpie_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
     """Read the few columns needed from nutpie's raw trace: its conversion outlasts the sampling."""
-    raw = _run_nutpie(for_nutpie(recipe), settings, return_raw_trace=True)
+    step = _fixed_step(recipe, settings)
+    options = {"step_size_adapt_method": str(step)} if step else {}
+    raw = _run_nutpie(for_nutpie(recipe), settings, return_raw_trace=True, **options)
     draws, stats = (
         [chain.slice(settings.tune) for chain in part] for part in raw.get_arrow_trace()
     )
@@ -111,7 +121,10 @@ def nutpie_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
 
 
 def pymc_on_recipe(recipe: Recipe, settings: Settings) -> xr.DataTree:
+    nuts = {}
+    if step := _fixed_step(recipe, settings):
+        nuts = {"adapt_step_size": False, "step_scale": step * recipe.space.size**0.25}
     with exclusive():
-        trace = pymc_on_model(collapsed_model(recipe), settings)
+        trace = pymc_on_model(collapsed_model(recipe), settings, **nuts)
     stats = trace["sample_stats"].to_dataset()
     return _trace(recipe, trace["posterior"]["position"].to_numpy(), stats)

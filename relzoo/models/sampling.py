@@ -73,7 +73,8 @@ def sample(
     ----------
     draws, tune, chains
         The draws kept and the warm-up steps in each chain, and the number of chains. By default
-        the warm-up is 200 steps for a built-in model, 500 with masked rows, and 1,000 otherwise.
+        the warm-up is 200 steps for a built-in model, 500 for its harder cases (masked rows, or an
+        unknown shape with no failure), and 1,000 for any other model.
     seed
         The same seed gives the same draws.
     sampler
@@ -81,7 +82,7 @@ def sample(
         discrete parameters always goes to ``"pymc"``.
     target_accept
         Raise it towards 1 if there are divergences. By default 0.8 for a built-in model, 0.95
-        with masked rows, and 0.9 otherwise.
+        for its harder cases, and 0.9 for any other model.
     log_likelihood
         Add a group with the log likelihood of each row.
     progress
@@ -97,7 +98,7 @@ def sample(
     warm_up, accept = ((500, 0.95) if subject.rough else (200, 0.8)) if own else (1000, 0.9)
     settings = samplers.Settings(
         draws,
-        checks.whole_number(warm_up if tune is None else tune, "tune", zero=True),
+        checks.whole_number(warm_up if tune is None else tune, "tune"),
         chains,
         int(rng.integers(1, 2**31)),
         checks.probability(accept if target_accept is None else target_accept, "target_accept"),

@@ -129,6 +129,16 @@ class Space:
             parts, jacobian = [*parts, u], jacobian + more
         return xp.concatenate(parts + [z[..., -1:]] * self.switched, axis=-1), jacobian
 
+    def centred_at(self, z: Array) -> Chart:
+        """The one chart of this space, moved so that its centre lies where ``z`` does now."""
+        (chart,), lead = self.charts, len(self.charts[0].leaders)
+        tables, changes = np.array(chart.tables), np.array(chart.changes)
+        tables[:, 0] += stretch(z[:lead], tables)[0] - stretch(0 * z[:lead], tables)[0]
+        if chart.followers:
+            own = self._follower_tables(self.place(z)[0][:lead], self.numbers)
+            changes[:, 0, 0] += stretch(z[lead:], own)[0] - stretch(0 * z[lead:], own)[0]
+        return chart._replace(tables=tuple(tables), changes=tuple(changes))
+
     def locate(self, u: Tensor) -> Tensor:
         """The position of the parameters ``u``."""
         numbers, lead = self._chosen(u), len(self.charts[0].leaders)

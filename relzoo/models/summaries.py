@@ -17,6 +17,8 @@ from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family
 from relzoo.problems.observations import Observations
 
+_BLOCK = 16_000
+
 
 def exponent(family: Family) -> float:
     """The power of x in B(x), for each unit of an unknown shape."""
@@ -70,7 +72,9 @@ def _known_exposure(family: Family, x: Array, entry: Array | None, count: Array)
     def scaled(values: Array) -> Array:
         if isinstance(family, Custom):
             return np.exp(log_b(family, values) - top)
-        return (values / largest) ** family.power
+        with np.errstate(divide="ignore"):
+            ratios = values * (1 / largest)
+            return ratios if family.power == 1 else np.exp(exponent(family) * np.log(ratios))
 
     total = count @ (scaled(x) if entry is None else scaled(x) - scaled(entry))
     return top + math.log(total) if total > 0 else ABSENT
@@ -90,15 +94,15 @@ def _exposed_rows(family: Family, x: Array, entry: Array | None, count: Array) -
     return {"top": np.array([top]), "entered": merged(np.array([logs - top, gaps]), count[live])}
 
 
-def summarise(data: Observations, family: Family) -> dict[str, Array]:
-    lower, upper, count, entry = _kept(
-        data.count > 0, data.lower, data.upper, data.count, data.entry
-    )
+def _summarise(family: Family, *columns: Array) -> dict[str, Array]:
+    lower, upper, count, entry = _kept(columns[2] > 0, *columns)
     timed, late = lower == upper, entry.any()
     failures = count * timed
     constant = tilt = 0.0
     if family.power != 1 or family.p != 1:
-        times, weights = _kept(timed, lower, count)
+        times, weights = np.maximum(lower, 1e-320), failures
+        if isinstance(family, Custom):  # It may have no slope at the other rows.
+            times, weights = _kept(timed, lower, count)
         constant = float(weights @ log_factors(family, times))
         tilt = float(weights @ log_b(family, times)) if family.shape_prior else 0.0
 
@@ -121,6 +125,19 @@ def summarise(data: Observations, family: Family) -> dict[str, Array]:
         )
         found |= {"brackets": table[:2].copy(), "bracket_counts": table[2].copy()}
     return found
+
+
+def summarise(data: Observations, family: Family) -> dict[str, Array]:
+    """All that the likelihood needs. Long samples go in blocks, which stay in the CPU's cache."""
+    columns = data.lower, data.upper, data.count, data.entry
+    if len(data) > _BLOCK and not family.shape_prior:
+        starts = range(0, len(data), _BLOCK)
+        parts = [_summarise(family, *(c[i : i + _BLOCK] for c in columns)) for i in starts]
+        if not any("brackets" in part for part in parts):
+            constant, failures, _, exposure, _ = np.transpose([part["totals"] for part in parts])
+            totals = constant.sum(), failures.sum(), 0, np.logaddexp.reduce(exposure), family.p
+            return {"totals": np.array(totals)}
+    return _summarise(family, *columns)
 
 
 def log_exposure(summary: Numbers, shape: Tensor) -> Tensor:

@@ -255,3 +255,24 @@ def test_new_data_and_new_prior_numbers_share_a_structure():
     second = rz.Lifetime(PLAIN, family=families.Weibull(3), prior=priors.LogNormal(2, 1), at=[1])
     assert resolve(first).structure == resolve(second).structure
     assert resolve(first).structure != resolve(rz.Lifetime([1.0, 2.0])).structure
+
+
+def test_a_long_sample_has_the_density_of_its_counts():
+    def density(data):
+        problem = rz.Lifetime(data, family=families.Weibull(2.5), prior=priors.Gamma(2, 1))
+        recipe = resolve(problem)
+        return recipe.likelihood(np.array([0.4]), recipe.data, *recipe.options)
+
+    times, failed, count = [0.0, 0.5, 2.0, 3.0], [0, 1, 0, 1], [5, 30_000, 7, 20_000]
+    long = rz.Observations(np.repeat(times, count), np.repeat(failed, count))
+    assert density(long) == pytest.approx(density(rz.Observations(times, failed, count)), rel=1e-12)
+
+
+def test_masked_rows_weigh_the_components_of_a_mixture_by_the_true_density():
+    """Only the sum of the rates is seen, and it is near 4: one rate is 1 and the other is 3."""
+    prior = priors.Mixture([priors.LogNormal(1, 0.01), priors.LogNormal(3, 0.01)])
+    problem = rz.MaskedSeries(rz.Observations([0.25], count=[500]), [["a", "b"]], prior=prior)
+    space = resolve(problem).space
+    rates = np.exp(space.place(np.array([[0, 0, -1.5], [0, 0, 1.5]]))[0][:, :2])
+    np.testing.assert_allclose(sorted(rates.tolist()), [[1, 3], [3, 1]], rtol=0.01)
+    assert abs(space.numbers["edges"][-1]) < 0.05

@@ -118,7 +118,7 @@ def test_an_interrupt_is_raised():
     "options",
     [
         {"draws": 0},
-        {"tune": -1},
+        {"tune": 0},
         {"chains": 1.5},
         {"seed": -1},
         {"seed": "one"},
@@ -131,8 +131,8 @@ def test_bad_arguments(options):
         rz.sample(exponential(), **options)
 
 
-def test_no_warm_up_is_allowed():
-    assert rz.sample(exponential(), draws=5, tune=0)["posterior"].sizes["draw"] == 5
+def test_the_shortest_warm_up_runs():
+    assert rz.sample(exponential(), draws=5, tune=1)["posterior"].sizes["draw"] == 5
 
 
 @pytest.mark.filterwarnings("ignore:Numba will use object mode")
@@ -144,8 +144,9 @@ def test_pointwise_likelihood_and_posterior_predictive():
     law = stats.expon(data.entry, theta)
     expected = data.count * np.where(data.failed, law.logpdf(TIMES), law.logsf(TIMES))
     np.testing.assert_allclose(trace["log_likelihood"]["lifetimes"], expected)
+    posterior = trace["posterior"].to_dataset()
     new = pm.sample_posterior_predictive(
-        trace, model=rz.build(problem), random_seed=1, progressbar=False
+        posterior, model=rz.build(problem), random_seed=1, progressbar=False
     )
     chances = law.cdf(new.posterior_predictive["lifetimes"].values)
     assert stats.kstest(chances.ravel(), "uniform").pvalue > 1e-4
