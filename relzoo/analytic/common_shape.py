@@ -78,6 +78,7 @@ class CommonShape(SeriesSolution):
         return self._draw(rng.random(size), 1, rng)
 
     @cached_property
+    @np.errstate(all="ignore")
     def _sample(self) -> Parameters:
         """Each shape is costly, so draws share them, and they are stratified to make up for it."""
         rng = np.random.default_rng(1988)

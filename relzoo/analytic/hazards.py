@@ -42,10 +42,14 @@ class Hazards:
         self.sets = causes.sets[self.kind]
         self.linked = np.flatnonzero(self.sets.any(axis=0))
 
+    def claimed(self, j: int, claim: Array | float) -> tuple[float, float]:
+        """A cause's failures and their summed log times, if it takes this share of each row."""
+        taken = claim * self.count
+        return self.alone[j] + taken.sum(), self.log_times[j] + taken @ self.x
+
     def kernel(self, j: int, claim: Array | float = 0.0) -> Callable[[Array], Kernel]:
         """One cause's likelihood, if it takes this share of each masked row."""
-        taken = claim * self.count
-        events, log_times = self.alone[j] + taken.sum(), self.log_times[j] + taken @ self.x
+        events, log_times = self.claimed(j, claim)
 
         def given(shapes: Array) -> Kernel:
             constant = events * np.log(shapes) + (shapes - 1) * log_times

@@ -2,7 +2,7 @@
 
 A cause that no masked row names is independent of the rest, and is solved as a censored lifetime.
 The others have no finite expansion, since a term would need each row's time, and are sampled by
-importance from a fitted proposal.
+importance.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,16 +14,12 @@ from scipy.special import softmax
 
 from relzoo.analytic.derived import Derived, shape_marginal
 from relzoo.analytic.expansion import Index, too_large
-from relzoo.analytic.hazards import REACH, Hazards
+from relzoo.analytic.hazards import Hazards
 from relzoo.analytic.life_quantities import Formula
 from relzoo.analytic.marginal import Marginal
-from relzoo.analytic.prior_density import log_density
-from relzoo.analytic.rate_posterior import rate_posterior
-from relzoo.analytic.series_rates import log_independent
 from relzoo.analytic.series_solution import DRAWS, Parameters, SeriesSolution
-from relzoo.analytic.shape import UnknownShape
+from relzoo.analytic.shape_proposal import Cause, Proposal
 from relzoo.analytic.special import log_distance, log_sum
-from relzoo.analytic.student_mixture import StudentMixture, adapt
 from relzoo.analytic.weighted import Smoothed, Weighted, pareto_smooth
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
@@ -31,7 +27,6 @@ from relzoo.problems.masked_series import MaskedSeries
 MAX_HAZARDS = 20_000
 """Masked rows times their candidates. Past a tenth of this, fewer draws are taken."""
 MAX_LINKED = 12
-_STARTS = 7
 
 
 class _WithMoments(Weighted):
@@ -43,11 +38,6 @@ class _WithMoments(Weighted):
 
     def has_moment(self, order: int) -> bool:
         return self._like.has_moment(order)
-
-
-def _draw(source: UnknownShape, size: int, rng: np.random.Generator) -> Array:
-    """Rows of log rates and of shapes."""
-    return np.hstack([(law.draw(rng, row), shapes) for law, shapes, row in source.draw(rng, size)])
 
 
 class SeparateShapes(SeriesSolution):
@@ -66,60 +56,38 @@ class SeparateShapes(SeriesSolution):
         if self.linked.size > MAX_LINKED:
             raise too_large(f"a shape for each of {self.linked.size} linked causes", MAX_LINKED)
         self.size = int(DRAWS * min(1, MAX_HAZARDS / 10 / max(cost, 1)))
-        self.sources = [self._source(j) for j in range(len(self.priors))]
-        """Each cause with only the rows in which it is alone: the posterior, if it is free."""
-
-    def _source(self, j: int, claim: Array | float = 0.0) -> UnknownShape:
-        kernel = self.hazards.kernel(j, claim)
-        source = UnknownShape(self.shape_prior, lambda s: rate_posterior(self.priors[j], kernel(s)))
-        _ = source.log_evidence
-        return source
-
-    def _log_target(self, points: Array, at: Parameters | None = None) -> Array:
-        """The linked causes' joint density, with the Jacobian of the points."""
-        at, log_shapes = at or self.hazards.parameters(points), points[:, : self.linked.size]
-        logs = self.hazards.log_likelihood(points, at)
-        logs += log_independent([self.priors[j] for j in self.linked], at.log_rates)
-        logs += (log_density(self.shape_prior, log_shapes) + log_shapes + at.log_rates).sum(axis=1)
-        return np.where(np.abs(log_shapes).max(axis=1) < REACH, logs, -np.inf)
+        self.alone = [
+            Cause(self.hazards, j, (prior, self.shape_prior)) for j, prior in enumerate(self.priors)
+        ]
+        """Each cause with only the rows in which it is alone: its posterior, if it is free."""
+        self.sources = [cause.source for cause in self.alone]
 
     @cached_property
-    def _proposal(self) -> StudentMixture:
-        rng, clouds = np.random.default_rng(1998), []
-        for claims in self.hazards.allocations(_STARTS, rng):
-            drawn = [_draw(self._source(j, claims[:, j]), 500, rng) for j in self.linked.tolist()]
-            log_rates, shapes = np.stack(drawn, axis=-1)
-            exposure = self.hazards.log_exposure(np.log(shapes))
-            clouds.append(np.hstack([np.log(shapes), log_rates + exposure]))
+    def _proposal(self) -> Proposal:
         pilot = min(self.size // 4, 1500 * self.linked.size)
-        return adapt(self._log_target, StudentMixture.around(clouds), pilot, rng)
-
-    def _weighted(self, size: int, rng: np.random.Generator) -> tuple[Parameters, Array]:
-        """Draws of the linked causes, and their log importance ratios."""
-        points = self._proposal.draw(size, rng)
-        at = self.hazards.parameters(points)
-        return at, self._log_target(points, at) - self._proposal.log_density(points)
+        return Proposal(self.hazards, [self.alone[j] for j in self.linked], pilot)
 
     @cached_property
+    @np.errstate(all="ignore")
     def _raw(self) -> tuple[Parameters, Array]:
-        return self._weighted(self.size, np.random.default_rng(1))
+        return self._proposal.weighted(self.size, np.random.default_rng(1))
 
     @cached_property
     def _smoothed(self) -> Smoothed:
         if not self.linked.size:
             return Smoothed(np.zeros(self.size), ())
-        with np.errstate(all="ignore"):
-            return pareto_smooth(self._raw[1])
+        return pareto_smooth(self._raw[1])
 
     def _complete(self, linked: Any, size: int, rng: np.random.Generator) -> Parameters:
         """Put exact draws of the free causes beside these."""
         values = np.empty((2, size, len(self.priors)))
         values[:, :, self.linked] = linked
         for j in self.free:
-            values[:, :, j] = _draw(self.sources[j], size, rng)
+            values[:, :, j] = self.alone[j].draw(size, rng)
         return Parameters(*values)
 
     @cached_property
+    @np.errstate(all="ignore")
     def _sample(self) -> Parameters:
         linked = self._raw[0] if self.linked.size else 0
         return self._complete(linked, self.size, np.random.default_rng(2))
@@ -136,7 +104,9 @@ class SeparateShapes(SeriesSolution):
         )
 
     def component(self, j: int, formula: Formula) -> Marginal:
-        return self._marginal(j, Derived(self.sources[j], *formula), formula.at)
+        return self._marginal(
+            j, Derived(self.sources[j], *formula), np.errstate(all="ignore")(formula.at)
+        )
 
     def shapes(self) -> list[Marginal]:
         free = (shape_marginal(source) for source in self.sources)
@@ -147,6 +117,7 @@ class SeparateShapes(SeriesSolution):
         if len(factors) == 1:
             return factors[0]
 
+        @np.errstate(all="ignore")
         def moments() -> tuple[float, float]:
             means, spreads = np.array([(factor.mean(), factor.std()) for factor in factors]).T
             if not means.all():
@@ -164,16 +135,17 @@ class SeparateShapes(SeriesSolution):
         """Linked causes are resampled from a fresh pool, so a draw can repeat."""
         if not self.linked.size:
             return self._complete(0, size, rng)
-        pool, ratios = self._weighted(int(np.clip(20 * size, self.size, 4 * self.size)), rng)
+        pool, ratios = self._proposal.weighted(
+            int(np.clip(20 * size, self.size, 4 * self.size)), rng
+        )
         chosen = rng.choice(ratios.size, size, p=softmax(pareto_smooth(ratios).log_weights))
         return self._complete(np.array(pool)[:, chosen], size, rng)
 
     def log_evidence(self) -> float:
         total = sum(self.sources[j].log_evidence for j in self.free)
         if self.linked.size:
-            with np.errstate(all="ignore"):
-                ratios = self._raw[1]
-                total += float(log_sum(ratios[np.isfinite(ratios)]) - np.log(ratios.size))
+            ratios = self._raw[1]
+            total += float(log_sum(ratios[np.isfinite(ratios)]) - np.log(ratios.size))
         return total
 
     def log_density(self, values: Mapping[str, Array]) -> Array:

@@ -33,6 +33,7 @@ class Parameters(NamedTuple):
     log_rates: Array
     shapes: Array
 
+    @np.errstate(all="ignore")
     def components(self, formula: Formula) -> Array:
         return formula.at(self.log_rates, self.shapes)
 

@@ -7,7 +7,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 
 import relzoo as rz
 from relzoo import families, priors
@@ -240,18 +240,26 @@ def test_dirichlet_shares_with_an_unknown_shape_against_scipy():
     assert expect(lambda p: stats.gamma.sf(x / p, 4)) == pytest.approx(0.05, rel=1e-7)
 
 
-@pytest.mark.parametrize("unit", [1e9, 1e-9])
-@pytest.mark.parametrize(
-    "options", [{}, {"prior": priors.Dirichlet(0.4)}, {"separate_shapes": True}], ids=str
-)
-def test_the_unit_of_time_changes_no_reliability(unit, options):
-    def summary(scale):
-        data = rz.Observations(TIMES * scale, DATA.failed, COUNT, ENTRY * scale)
-        problem = rz.MaskedSeries(data, CAUSES, family=families.Weibull(), at=[scale], **options)
-        entries = [e.marginal for e in rz.exact(problem).entries() if e.name != "rate"]
-        return [(marginal.mean(), marginal.ppf(0.05)) for marginal in entries]
+def in_unit(scale, **options):
+    """The marginals that have no unit."""
+    data = rz.Observations(TIMES * scale, DATA.failed, COUNT, ENTRY * scale)
+    problem = rz.MaskedSeries(data, CAUSES, family=families.Weibull(), at=[scale], **options)
+    return [entry.marginal for entry in rz.exact(problem).entries() if entry.name != "rate"]
 
-    np.testing.assert_allclose(summary(unit), summary(1), rtol=1e-6)
+
+@pytest.mark.parametrize("unit", [1e9, 1e-9])
+@pytest.mark.parametrize("prior", [None, priors.Dirichlet(0.4)], ids=str)
+def test_the_unit_of_time_changes_no_reliability(unit, prior):
+    for new, old in zip(in_unit(unit, prior=prior), in_unit(1, prior=prior), strict=True):
+        assert (new.mean(), new.ppf(0.05)) == pytest.approx((old.mean(), old.ppf(0.05)), rel=1e-6)
+
+
+def test_the_unit_of_time_changes_separate_shapes_only_within_their_error():
+    """The proposal seeks out the rates' moments, which have a unit, so the draws differ."""
+    marginals = (in_unit(unit, separate_shapes=True) for unit in (1, 1e9, 1e-9))
+    for old, *others in zip(*marginals, strict=True):
+        for new in others:
+            assert abs(new.mean() - old.mean()) < 4 * np.hypot(new.error, old.error)
 
 
 @pytest.mark.parametrize("separate", [False, True])
@@ -332,3 +340,40 @@ def test_too_many_integrals_at_each_shape_are_refused():
     assert rz.exact(problem)["rate"].mean().sum() == pytest.approx(1010 / 3015, rel=0.01)
     with pytest.raises(rz.InputError, match=r"rz\.sample"):
         rz.exact(dataclasses.replace(problem, family=families.Weibull()))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"separate_shapes": True}, {"prior": {0: priors.Gamma(0, 0), 1: priors.Gamma(1, 1)}}],
+)
+def test_asking_first_for_the_error_raises_no_numpy_warning(options):
+    causes = [[0], [1], [0, 1], [0], [1]]
+    problem = rz.MaskedSeries([1, 2, 3, 4, 5], causes, family=families.Weibull(), at=[2], **options)
+    with np.errstate(divide="raise", invalid="raise", over="raise"):
+        assert 0 < rz.exact(problem)["reliability"].sel(time=2).error < 0.01
+
+
+def test_separate_shapes_keep_a_minor_mode_of_the_prior():
+    """The posterior is a mixture of exact ones, one for each allocation, weighted by evidence."""
+    times = [2, 10, 23, 30, 80, 106, 147, 181, 212, 245, 266, 293, 300]
+    prior = priors.Mixture([priors.LogNormal(1e-8, 0.1), priors.LogNormal(2e-3, 0.1)])
+
+    def solve(causes):
+        data = rz.Observations(times, [1] * 12 + [0], [1] * 12 + [4])
+        family = families.Weibull()
+        return rz.exact(
+            rz.MaskedSeries(data, causes, family=family, prior=prior, separate_shapes=True)
+        )
+
+    def rows(first, second):
+        return [[0]] * 6 + [first, [1], second, [1], [1], [1], []]
+
+    parts = [solve(rows(*pair)) for pair in itertools.product([[0], [1]], repeat=2)]
+    weights = special.softmax([part.log_evidence for part in parts])
+    found = solve(rows([0, 1], [0, 1]))
+    assert not found.doubts
+    minor = weights @ [part["rate"].sel(cause=1).sf(1e-5) for part in parts]
+    assert 1e-4 < minor < 0.1
+    for entry, *exact in zip(found.entries(), *(part.entries() for part in parts), strict=True):
+        mean = weights @ [each.marginal.mean() for each in exact]
+        assert abs(entry.marginal.mean() - mean) < 4 * entry.marginal.error
