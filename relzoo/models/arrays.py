@@ -17,7 +17,7 @@ Tensor = Any
 
 Numbers = Mapping[str, Tensor]
 
-ABSENT = -1e300
+ABSENT: float = np.float64(-1e300)
 """The log of a term that is not there. Unlike ``-inf`` it gives no NaN in a gradient."""
 
 _COMMON = "abs clip concatenate exp expm1 log log1p maximum minimum sqrt where"

@@ -52,7 +52,7 @@ def recipe(problem: CorrectiveAction) -> Recipe:
     def observe(u: Tensor) -> None:
         xp = namespace(u)
         p = xp.exp(xp.maximum(tree.log_cells(u), -700))
-        pm.Multinomial("outcomes", n=problem.trials, p=p, observed=counts, dims="cell")
+        pm.Multinomial("outcomes", n=np.int64(problem.trials), p=p, observed=counts, dims="cell")
 
     return Recipe(
         space=Space.of(combine(charts, [betas]), joint),

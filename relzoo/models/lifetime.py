@@ -113,7 +113,7 @@ def _quantities(problem: Lifetime, log_shape: Tensor, w: Tensor) -> Quantities:
         if p == 1:
             tails = xp.exp(-g), -xp.expm1(-g)
         else:
-            g, p = xp.minimum(g, 1e300), np.float64(p)
+            g, p = xp.minimum(g, np.float64(1e300)), np.float64(p)
             tails = xp.gammaincc(p, g), xp.gammainc(p, g)
         found["reliability"] = ("time",), tails[not family.increasing]
         found["unreliability"] = ("time",), tails[family.increasing]

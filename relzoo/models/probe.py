@@ -70,7 +70,7 @@ def _require(names: Sequence[str], known: Collection[str]) -> None:
 
 
 def _in_doubles(graph: Any) -> Any:
-    """PyTensor stores a literal such as the 2 of ``Beta(2, 3)`` small, and then works in singles."""
+    """PyTensor stores the literals of ``Beta(2, 3)`` as bytes, and then works in singles."""
     new: dict[Any, Any] = {}
     for node in FunctionGraph(outputs=[graph], clone=False).toposort():
         inputs = [new.get(value, value) for value in node.inputs]

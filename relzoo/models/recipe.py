@@ -46,6 +46,12 @@ class Recipe:
     """Whether the posterior may be far from normal in these coordinates."""
 
     @property
+    def hard(self) -> bool:
+        """Whether to take small steps. A bound bends the ridge along which a scale follows."""
+        followers = (piece for chart in self.space.charts for piece in chart.followers)
+        return self.rough or any(piece.low > -np.inf or piece.high < np.inf for piece in followers)
+
+    @property
     def structure(self) -> tuple[object, ...]:
         """Recipes with equal structures differ only in ``numbers``."""
         return self.likelihood, self.options, self.space.structure, tuple(self.numbers)

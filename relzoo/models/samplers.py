@@ -1,5 +1,6 @@
 """Run nutpie or PyMC's own sampler, on a recipe or on any model."""
 
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,9 +48,13 @@ def _run_nutpie(compiled: Any, settings: Settings, **options: Any) -> Any:
 
 
 def pymc_on_model(model: pm.Model, settings: Settings, **nuts: Any) -> xr.DataTree:
-    """PyMC also swallows Ctrl-C, and then leaves a chain short of its draws."""
-    steps: list[None] = []
-    expected = settings.chains * (settings.tune + settings.draws)
+    """PyMC answers Ctrl-C by going on to the next chain, which shows in the count of steps."""
+    length, steps = settings.tune + settings.draws, itertools.count()
+
+    def watch(trace: Any, draw: Any) -> None:
+        if next(steps) != draw.chain * length + draw.draw_idx:
+            raise InterruptedError
+
     if model.continuous_value_vars:
         nuts["target_accept"] = settings.target_accept
     try:
@@ -63,14 +68,16 @@ def pymc_on_model(model: pm.Model, settings: Settings, **nuts: Any) -> xr.DataTr
                 progressbar=settings.progress,
                 nuts_sampler="pymc",
                 compute_convergence_checks=False,
-                callback=lambda **_: steps.append(None),
+                callback=watch,
                 model=model,
                 **nuts,
             )
+    except InterruptedError:
+        raise KeyboardInterrupt from None
     except ValueError as error:
         if "Not enough samples" not in str(error):
             raise
-    if len(steps) < expected:
+    if next(steps) < settings.chains * length:
         raise KeyboardInterrupt
     return as_datatree(trace)
 
@@ -93,7 +100,7 @@ def _trace(recipe: Recipe, positions: Array, stats: xr.Dataset) -> xr.DataTree:
 
 
 def _fixed_step(recipe: Recipe, settings: Settings) -> float | None:
-    """The energy jumps at a mixture's switch whatever the step, so adapting would shrink it to 0."""
+    """The energy jumps at a mixture's switch whatever the step, so adapting would ruin it."""
     if not recipe.space.switched:
         return None
     return 1.6 * (1 - settings.target_accept) ** 0.5 * min(1, 4 / recipe.space.size) ** 0.25

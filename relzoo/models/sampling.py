@@ -74,7 +74,7 @@ def sample(
     draws, tune, chains
         The draws kept and the warm-up steps in each chain, and the number of chains. By default
         the warm-up is 200 steps for a built-in model, 500 for its harder cases (masked rows, or an
-        unknown shape with no failure), and 1,000 for any other model.
+        unknown shape with no failure or a bounded scale), and 1,000 for any other model.
     seed
         The same seed gives the same draws.
     sampler
@@ -95,7 +95,7 @@ def sample(
     own = isinstance(subject, Recipe)
     if not isinstance(subject, Recipe) and not subject.free_RVs:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
-    warm_up, accept = ((500, 0.95) if subject.rough else (200, 0.8)) if own else (1000, 0.9)
+    warm_up, accept = ((500, 0.95) if subject.hard else (200, 0.8)) if own else (1000, 0.9)
     settings = samplers.Settings(
         draws,
         checks.whole_number(warm_up if tune is None else tune, "tune"),

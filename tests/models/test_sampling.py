@@ -157,6 +157,21 @@ def test_pymcs_own_sampler():
     assert_follows(trace, "theta", stats.invgamma(4, scale=TIMES.sum()).cdf)
 
 
+def test_an_interrupt_stops_every_chain_of_pymcs_sampler(monkeypatch):
+    calls, step = [], pm.NUTS.astep
+
+    def interrupted(*arguments):
+        calls.append(None)
+        if len(calls) == 20:
+            raise KeyboardInterrupt
+        return step(*arguments)
+
+    monkeypatch.setattr(pm.NUTS, "astep", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        rz.sample(exponential(), sampler="pymc")
+    assert len(calls) <= 21
+
+
 @dataclass(frozen=True)
 class Trials(Problem):
     successes: int
