@@ -10,7 +10,7 @@ from scipy.special import logsumexp, softmax, xlogy
 
 from relzoo.analytic.dirichlet import DirichletMixture
 from relzoo.analytic.dirichlet_sum import dirichlet_sum
-from relzoo.analytic.importance import fit_proposal, weighted_draws
+from relzoo.analytic.importance import Either, find_modes, fit_proposal, weighted_draws
 from relzoo.analytic.marginal import Constant, Marginal
 from relzoo.analytic.weighted import Smoothed, Weighted, pareto_smooth
 from relzoo.problems.checks import Array
@@ -18,6 +18,9 @@ from relzoo.problems.priors import Dirichlet, Mixture, OnSimplex
 
 Statistic = Callable[[Array, np.random.Generator], Array]
 """Maps draws of the cells to draws of a quantity, which may have randomness of its own."""
+
+_MOST_SEARCHED = 100
+"""A search for far modes costs the cube of the number of cells."""
 
 
 def _generator(stream: int) -> np.random.Generator:
@@ -120,8 +123,13 @@ class Reweighted(Cells):
             return self._prior.log_density(cells) + xlogy(self.counts, cells).sum(axis=-1)
 
     @cached_property
-    def _proposal(self) -> DirichletMixture:
-        return fit_proposal(self._log_joint, self.counts, _generator(2))
+    def _proposal(self) -> Any:
+        rng = _generator(2)
+        fitted = fit_proposal(self._log_joint, self.counts, rng)
+        if self.counts.size > _MOST_SEARCHED:
+            return fitted
+        modes = find_modes(self._prior.log_density, self.counts, fitted, rng)
+        return Either(DirichletMixture(modes, np.full(len(modes), 1 / len(modes))), fitted, 0.3)
 
     @cached_property
     def _raw(self) -> tuple[Array, Array]:

@@ -59,8 +59,6 @@ class LogGamma(_Conjugate):
         self.peak = log_peak(self.a)
         self.log_norm = log_constant + special.gammaln(self.a) - self.a * self.log_b
         self.marks = self.centre[:, None] + SPREADS / np.sqrt(np.maximum(self.a, 1))[:, None]
-        # SciPy's series for the lower tail stops short of converging at such shapes.
-        self._beyond_scipy = self.a.size == 1 and self.a[0] > 3e5
 
     def log_kernel(self, row: Rows, u: Array) -> Array:
         d = u - self.centre[row]
@@ -73,28 +71,40 @@ class LogGamma(_Conjugate):
     def tails(self) -> tuple[Array, Array]:  # type: ignore[override]
         return self.a, np.full(self.a.size, np.inf)
 
-    def _near_zero(self, z: Array) -> Array:
-        return self.a * z - special.gammaln(self.a + 1)
+    def _far_left(self, u: Array) -> tuple[Array, Array] | None:
+        """Where SciPy's lower tail fails, and the log of its value there, if it fails anywhere.
+
+        It underflows near 0, and at shapes in the millions its series stops short of converging.
+        There the first term of Temme's expansion is good to 1e-10.
+        """
+        z, d = u + self.log_b, u - self.centre
+        tiny, long = z < -600, (self.a > 2e5) & (d * np.sqrt(self.a) < -4)
+        if not (tiny.any() or long.any()):
+            return None
+        gap = -np.sqrt(2 * self.a * (np.expm1(d) - d))
+        correction = (1 / gap - 1 / (np.sqrt(self.a) * np.expm1(d))) / np.sqrt(2 * np.pi)
+        temme = np.log(special.erfcx(-gap / np.sqrt(2)) / 2 + correction) - gap * gap / 2
+        return tiny | long, np.where(tiny, self.a * z - special.gammaln(self.a + 1), temme)
 
     def cdf(self, u: Array) -> Array:
-        if self._beyond_scipy:
-            return super().cdf(u)
-        z = u + self.log_b
-        return np.where(z < -600, np.exp(self._near_zero(z)), special.gammainc(self.a, np.exp(z)))
+        usual, far = special.gammainc(self.a, np.exp(u + self.log_b)), self._far_left(u)
+        return np.where(far[0], np.exp(far[1]), usual) if far else usual
 
     def sf(self, u: Array) -> Array:
-        z = u + self.log_b
-        return np.where(
-            z < -600, -np.expm1(self._near_zero(z)), special.gammaincc(self.a, np.exp(z))
-        )
+        usual, far = special.gammaincc(self.a, np.exp(u + self.log_b)), self._far_left(u)
+        return np.where(far[0], -np.expm1(far[1]), usual) if far else usual
 
     def _log_quantile(self, x: Array, log_cdf: Array) -> Array:
         small = (log_cdf + special.gammaln(self.a + 1)) / self.a
-        return np.where(x < 1e-250, small, np.log(x)) - self.log_b
+        u = np.where(x < 1e-250, small, np.log(x)) - self.log_b
+        for _ in range(3):  # Newton's method, where SciPy has inverted its own faulty tail.
+            if not (far := self._far_left(u)):
+                break
+            step = (far[1] - log_cdf) * np.exp(far[1] - self.logpdf(u))
+            u = np.where(far[0] & np.isfinite(step), u - step, u)
+        return u
 
     def ppf(self, q: Array) -> Array:
-        if self._beyond_scipy:
-            return super().ppf(q)
         return self._log_quantile(special.gammaincinv(self.a, q), np.log(q))
 
     def isf(self, q: Array) -> Array:

@@ -1,6 +1,7 @@
 """Importance sampling on the simplex, from Dirichlets fitted to the target."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.special import digamma, polygamma, softmax
@@ -15,12 +16,14 @@ LogDensity = Callable[[Array], Array]
 _PILOT = 4000
 _ROUNDS = 25
 _PARTS = 4
+_SEEDS = 24
+_LEAST_SHAPE = 0.05
 _LEAST_WEIGHT = 0.01
 """Below it, much of a Dirichlet lies nearer to an edge than floating point can tell."""
 
 
 def weighted_draws(
-    target: LogDensity, proposal: DirichletMixture, size: int, generator: np.random.Generator
+    target: LogDensity, proposal: Any, size: int, generator: np.random.Generator
 ) -> tuple[Array, Array]:
     """Draws from the proposal, kept off the simplex's edges, and their log importance ratios."""
     cells = proposal.draw(size, generator).clip(1e-300, 1 - 2**-53)
@@ -97,3 +100,52 @@ def fit_proposal(
             "distribution on the simplex, or give one with a wider support."
         )
     return proposal
+
+
+class Either:
+    """A mixture of two proposals, with ``share`` of the draws from the first."""
+
+    def __init__(self, first: Any, second: Any, share: float = 0.5) -> None:
+        self.first, self.second, self.share = first, second, share
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        split = rng.binomial(size, self.share)
+        return np.vstack([self.first.draw(split, rng), self.second.draw(size - split, rng)])
+
+    def log_density(self, cells: Array) -> Array:
+        first = self.first.log_density(cells) + np.log(self.share)
+        return np.logaddexp(first, self.second.log_density(cells) + np.log1p(-self.share))
+
+
+def find_modes(
+    log_prior: LogDensity,
+    counts: Array,
+    start: Any,
+    rng: np.random.Generator,
+    claimed: Callable[[Array], Array] = np.zeros_like,
+) -> Array:
+    """The shapes of Dirichlets at the posterior's modes, which can lie far from the data.
+
+    Climbs begin at draws from ``start`` and all over the simplex. Each regresses the log prior on
+    the log cells nearby, moves, and repeats. ``claimed`` gives any further counts at a point.
+    """
+
+    def climb(seed: Array, steps: int) -> Array:
+        shapes, near = counts + 0.5, 1 + 50 * seed.size * seed
+        for _ in range(steps):
+            cells = rng.dirichlet(near, 40 * seed.size).clip(1e-300, 1 - 2**-53)
+            with np.errstate(all="ignore"):
+                table = np.column_stack([np.log(cells), log_prior(cells)])
+            table = table[np.isfinite(table[:, -1])]
+            if len(table) < 4 * seed.size:
+                break
+            table -= table.mean(axis=0)
+            alpha = 1 + np.linalg.lstsq(table[:, :-1], table[:, -1], rcond=None)[0]
+            shapes = np.maximum(counts + alpha, _LEAST_SHAPE)
+            near = np.maximum(shapes + claimed(near / near.sum()), 0.5)
+        return shapes
+
+    seeds = np.vstack([start.draw(_SEEDS // 3, rng), rng.dirichlet(np.ones(counts.size), _SEEDS)])
+    # Every other climb stops at once, to cover a shoulder that leads to no mode of its own.
+    fits = np.array([climb(seed, 1 if i % 2 else 4) for i, seed in enumerate(seeds)])
+    return fits[np.unique(np.round(5 * np.log(fits)), axis=0, return_index=True)[1]]

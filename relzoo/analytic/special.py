@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.stirling import remainder
 from relzoo.problems.checks import Array
 
 LARGEST_LOG = 690.0
@@ -36,16 +37,9 @@ def log_distance(a: Any, b: Any) -> Array:
     return np.where(a == b, -np.inf, np.maximum(a, b) + log_complement(-np.abs(a - b)))
 
 
-def _stirling(a: Any) -> Array:
-    """What Stirling's formula leaves of log Gamma(a), for a of 20 or more."""
-    r = 1 / (a * a)
-    return (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / a
-
-
 def log_peak(a: Any) -> Array:
     """The log density of log(G) at its mode, for G ~ Gamma(a)."""
-    direct = a * np.log(a) - a - special.gammaln(a)
-    return np.where(a < 20, direct, np.log(a / (2 * np.pi)) / 2 - _stirling(a))
+    return np.log(a / (2 * np.pi)) / 2 - remainder(a)
 
 
 def log_scaled_moment(a: Any, s: Any) -> Array:
@@ -53,7 +47,7 @@ def log_scaled_moment(a: Any, s: Any) -> Array:
     x = s / a
     series = -x * x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x * (1 / 5 - x / 6))))
     curvature = np.where(np.abs(x) < 1e-3, series, np.log1p(x) - x)
-    large = a * curvature + (s - 0.5) * np.log1p(x) + (_stirling(a + s) - _stirling(a))
+    large = a * curvature + (s - 0.5) * np.log1p(x) + (remainder(a + s) - remainder(a))
     direct = special.gammaln(a + s) - special.gammaln(a) - s * np.log(a)
     return np.where(a + s <= 0, np.inf, np.where(np.minimum(a, a + s) < 20, direct, large))
 

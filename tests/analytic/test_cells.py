@@ -21,7 +21,7 @@ def disguised(*alphas):
         parts = [stats.dirichlet(alpha).logpdf(cells.T) for alpha in alphas]
         return np.logaddexp.reduce(parts, axis=0) - np.log(len(alphas))
 
-    return OnSimplex("disguised", 4, log_density, None)
+    return OnSimplex("disguised", len(alphas[0]), log_density, None)
 
 
 def test_a_mixture_is_reweighted_by_scipys_dirichlet_multinomial():
@@ -94,3 +94,11 @@ def test_the_joint_density_is_scipys():
     points = softmax(np.random.default_rng(0).normal(size=(5, 4)), axis=1)
     density = solve(Dirichlet(0.5)).density.log_density({"p": points})
     np.testing.assert_allclose(density, stats.dirichlet([1.5, 0.5, 3.5, 8.5]).logpdf(points.T))
+
+
+def test_a_minor_mode_far_from_the_data_is_found():
+    alphas = [30, 200, 100, 70, 20, 400], [600, 100, 100, 100, 500, 200]
+    priors = Mixture([Dirichlet(alpha) for alpha in alphas]), disguised(*alphas)
+    problems = (rz.SurvivorCounts(range(6), 5, count=[2, 1, 1, 1, 2, 1], prior=p) for p in priors)
+    exact, drawn = (rz.exact(problem)["p"].sel(survivors=0) for problem in problems)
+    assert abs(drawn.mean() - exact.mean()) < 4 * drawn.error

@@ -267,3 +267,16 @@ def test_draws_follow_the_exact_cdf(cracks):
     for entry in posterior.entries():
         values = drawn[entry.name].values.reshape(4000, -1)[:, entry.position]
         assert abs((values < entry.marginal.ppf(0.2)).mean() - 0.2) < 4 * math.sqrt(0.16 / 4000)
+
+
+@pytest.mark.parametrize("n", [300_000, 10**7])
+@pytest.mark.parametrize("level", [1e-5, 1e-7, 1e-30])
+@mp.workdps(40)
+def test_the_far_tail_of_a_huge_sample_matches_mpmath(n, level):
+    data = rz.Observations([1.0], count=[n])
+    theta = rz.exact(rz.Lifetime(data, family=families.Exponential()))["theta"]
+    x = n / mp.mpf(theta.isf(level))
+    series = mp.hyp1f1(1, n + 1, x, maxterms=10**6)
+    assert [level, theta.sf(theta.isf(level))] == close(
+        [series * mp.exp(n * mp.log(x) - x - mp.loggamma(n + 1))] * 2
+    )
