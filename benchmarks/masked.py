@@ -1,11 +1,6 @@
-"""Masked causes: the exact route against warm MCMC, its memory, and selection against a sort.
+"""Masked causes: the exact route against warm MCMC, its memory, and selection against a sort."""
 
-Run it alone with ``python -m benchmarks.masked``.
-"""
-
-import json
 from collections.abc import Iterator
-from statistics import median
 
 import numpy as np
 
@@ -80,12 +75,3 @@ def rows() -> Iterator[Row]:
     yield against_mcmc()
     yield against_a_sort()
     yield peak_memory("1,000 masked rows of 3 causes", THOUSAND_MASKED)
-
-
-def measure() -> dict:
-    """The median of each figure, with its unit."""
-    return {row.work: [median(row.values), row.unit, row.detail] for row in rows()}
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))
