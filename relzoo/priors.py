@@ -1,6 +1,6 @@
 """Priors for parameters and shapes. SciPy, PyMC and PreliZ distributions work too."""
 
-from relzoo.analytic.guess import from_guess
+from relzoo.analytic.counts.guess import from_guess
 from relzoo.analytic.stress_strength import rates_for
 from relzoo.problems.beliefs import between, life, reliability
 from relzoo.problems.prior_text import parse

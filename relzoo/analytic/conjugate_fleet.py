@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relzoo.analytic import life_quantities
-from relzoo.analytic.conjugate import LogGamma
-from relzoo.analytic.k_out_of_m import System
-from relzoo.analytic.laws import Law
-from relzoo.analytic.life_quantities import Formula
-from relzoo.analytic.likelihood import log_base
 from relzoo.analytic.posterior import title
-from relzoo.analytic.prior_density import as_gamma
+from relzoo.analytic.rates import life_quantities
+from relzoo.analytic.rates.conjugate import LogGamma
+from relzoo.analytic.rates.k_out_of_m import System
+from relzoo.analytic.rates.laws import Law
+from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.rates.likelihood import log_base
+from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.stress_strength import Rates, links
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from relzoo.analytic.cells import Cells, cell_posterior
-from relzoo.analytic.corrective_estimators import ESTIMATORS, seen_chance
-from relzoo.analytic.dirichlet import mix_moments
+from relzoo.analytic.counts.cells import Cells, cell_posterior
+from relzoo.analytic.counts.corrective_estimators import ESTIMATORS, seen_chance
+from relzoo.analytic.counts.mean_reliability import credited_moments, mean_reliability_moments
+from relzoo.analytic.distributions.dirichlet import mix_moments
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal
-from relzoo.analytic.mean_reliability import credited_moments, mean_reliability_moments
+from relzoo.analytic.numerics.stirling import log_beta_density
 from relzoo.analytic.posterior import JointDensity, Posterior
-from relzoo.analytic.stirling import log_beta_density
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.corrective_action import CorrectiveAction

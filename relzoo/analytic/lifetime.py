@@ -11,19 +11,19 @@ from functools import partial
 
 import numpy as np
 
-from relzoo.analytic import life_quantities
-from relzoo.analytic.derived import Derived, shape_marginal
 from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.laws import Law, Point
-from relzoo.analytic.life_quantities import Formula
-from relzoo.analytic.likelihood import Likelihood
 from relzoo.analytic.marginal import Constant, Marginal
-from relzoo.analytic.maximum_likelihood import maximum_likelihood
 from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.posterior import JointDensity, Posterior, title
-from relzoo.analytic.predictive import Predictive
-from relzoo.analytic.rate_posterior import Kernel, rate_posterior
-from relzoo.analytic.shape import KnownShape, UnknownShape, over_shape
+from relzoo.analytic.rates import life_quantities
+from relzoo.analytic.rates.derived import Derived, shape_marginal
+from relzoo.analytic.rates.laws import Law, Point
+from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.rates.likelihood import Likelihood
+from relzoo.analytic.rates.maximum_likelihood import maximum_likelihood
+from relzoo.analytic.rates.predictive import Predictive
+from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
+from relzoo.analytic.rates.shape import KnownShape, UnknownShape, over_shape
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.adoption import is_point
 from relzoo.problems.checks import Array

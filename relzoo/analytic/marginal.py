@@ -23,14 +23,14 @@ def _apply(function: Callable[[Array], Array], values: ArrayLike) -> Any:
     with np.errstate(all="ignore"):
         result = np.asarray(function(points.ravel()), dtype=float)
     if np.isnan(result).any():
-        raise ArithmeticError(f"relzoo could not evaluate this posterior at {values}.")
+        raise ArithmeticError(f"relzoo could not evaluate this posterior at {points}.")
     return result.reshape(points.shape) if points.ndim else float(result[0])
 
 
 def _probabilities(values: ArrayLike) -> Array:
     levels = np.asarray(values, dtype=float)
     if ((levels < 0) | (levels > 1)).any():
-        raise InputError(f"{values} is not a probability. Give 0 to 1, such as 0.95 for 95%.")
+        raise InputError(f"{levels} is not a probability. Give 0 to 1, such as 0.95 for 95%.")
     return levels
 
 

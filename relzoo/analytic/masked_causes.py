@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, softmax
 
-from relzoo.analytic.best_cause import chance_best
-from relzoo.analytic.cdf_bounds import cdf_bounds, rows_by
-from relzoo.analytic.cells import cell_posterior
+from relzoo.analytic.counts.cells import cell_posterior
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import DRAWS, QUADRATURE, Constant, Marginal
-from relzoo.analytic.masked_cells import MaskedMixture, Tally
-from relzoo.analytic.masked_reweighted import MaskedReweighted
-from relzoo.analytic.mle_shares import NOT_IDENTIFIED, likeliest_failures
+from relzoo.analytic.masking.best_cause import chance_best
+from relzoo.analytic.masking.cdf_bounds import cdf_bounds, rows_by
+from relzoo.analytic.masking.masked_cells import MaskedMixture, Tally
+from relzoo.analytic.masking.masked_reweighted import MaskedReweighted
+from relzoo.analytic.masking.mle_shares import NOT_IDENTIFIED, likeliest_failures
 from relzoo.analytic.posterior import JointDensity, Posterior, title
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.common_shape import CommonShape
 from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.life_quantities import Formula, reliability
-from relzoo.analytic.links import EXP
 from relzoo.analytic.marginal import Constant
 from relzoo.analytic.posterior import JointDensity, Posterior, title
-from relzoo.analytic.separate_shapes import SeparateShapes
-from relzoo.analytic.series_estimates import Estimate, common_fit, separate_fit
-from relzoo.analytic.series_solution import SeriesSolution, masked_rows
+from relzoo.analytic.rates.life_quantities import Formula, reliability
+from relzoo.analytic.rates.links import EXP
+from relzoo.analytic.series.common_shape import CommonShape
+from relzoo.analytic.series.separate_shapes import SeparateShapes
+from relzoo.analytic.series.series_estimates import Estimate, common_fit, separate_fit
+from relzoo.analytic.series.series_solution import SeriesSolution, masked_rows
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries

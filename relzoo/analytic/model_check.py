@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.likelihood import log_base
-from relzoo.analytic.links import GammaTail
+from relzoo.analytic.rates.likelihood import log_base
+from relzoo.analytic.rates.links import GammaTail
 from relzoo.dispatch import verb
 from relzoo.errors import ReliabilityWarning
 from relzoo.problems.base import Problem

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from relzoo.analytic.cdf_bounds import INTERVALS, cdf_bounds, confidence_limits
-from relzoo.analytic.classification import Count, fractions, row_chances, side_counts
+from relzoo.analytic.masking.cdf_bounds import INTERVALS, cdf_bounds, confidence_limits
+from relzoo.analytic.masking.classification import Count, fractions, row_chances, side_counts
 from relzoo.digits import show
 from relzoo.errors import InputError
 from relzoo.problems import checks

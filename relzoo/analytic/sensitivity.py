@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relzoo.analytic.posterior import statistics
-from relzoo.analytic.prior_density import landmarks, log_density, quantiles
+from relzoo.analytic.rates.prior_density import landmarks, log_density, quantiles
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError
 from relzoo.problems import checks, families, priors

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from relzoo.analytic.lattice import Indices, Lattice, stage_size
-from relzoo.analytic.strings import dirichlet_design, spread, system_weights
+from relzoo.analytic.counts.strings import dirichlet_design, spread, system_weights
+from relzoo.analytic.numerics.lattice import Indices, Lattice, stage_size
 from relzoo.errors import InputError
 from relzoo.problems import checks
 from relzoo.problems.checks import Array

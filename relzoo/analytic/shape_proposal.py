@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.analytic.derived import Derived
-from relzoo.analytic.hazards import REACH, Hazards
-from relzoo.analytic.laws import Law
-from relzoo.analytic.prior_density import log_density
-from relzoo.analytic.rate_posterior import rate_posterior
-from relzoo.analytic.series_solution import Parameters
-from relzoo.analytic.shape import UnknownShape
-from relzoo.analytic.special import log_sum
-from relzoo.analytic.student_mixture import StudentMixture, adapt
+from relzoo.analytic.distributions.student_mixture import StudentMixture, adapt
+from relzoo.analytic.numerics.special import log_sum
+from relzoo.analytic.rates.derived import Derived
+from relzoo.analytic.rates.laws import Law
+from relzoo.analytic.rates.prior_density import log_density
+from relzoo.analytic.rates.rate_posterior import rate_posterior
+from relzoo.analytic.rates.shape import UnknownShape
+from relzoo.analytic.series.hazards import REACH, Hazards
+from relzoo.analytic.series.series_solution import Parameters
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
 

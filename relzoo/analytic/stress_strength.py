@@ -13,19 +13,19 @@ from operator import attrgetter
 
 import numpy as np
 
-from relzoo.analytic.conjugate import LogBetaPrime
-from relzoo.analytic.convolution import difference, rough_cdf
-from relzoo.analytic.derived import Derived, shape_marginal
-from relzoo.analytic.k_out_of_m import System
-from relzoo.analytic.laws import Law
-from relzoo.analytic.likelihood import Likelihood
-from relzoo.analytic.links import EXP, Link
-from relzoo.analytic.maximum_likelihood import maximum_likelihood
 from relzoo.analytic.model_check import FittedSample, fitted_samples
+from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.posterior import JointDensity, Posterior
-from relzoo.analytic.rate_posterior import Kernel, rate_posterior
-from relzoo.analytic.roots import solve_increasing
-from relzoo.analytic.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
+from relzoo.analytic.rates.conjugate import LogBetaPrime
+from relzoo.analytic.rates.convolution import difference, rough_cdf
+from relzoo.analytic.rates.derived import Derived, shape_marginal
+from relzoo.analytic.rates.k_out_of_m import System
+from relzoo.analytic.rates.laws import Law
+from relzoo.analytic.rates.likelihood import Likelihood
+from relzoo.analytic.rates.links import EXP, Link
+from relzoo.analytic.rates.maximum_likelihood import maximum_likelihood
+from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
+from relzoo.analytic.rates.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks
 from relzoo.problems.checks import Array

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from relzoo.analytic.cells import cell_posterior
+from relzoo.analytic.counts.cells import cell_posterior
+from relzoo.analytic.counts.strings import system_weights
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.posterior import JointDensity, Posterior
-from relzoo.analytic.strings import system_weights
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.survivor_counts import SurvivorCounts

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from relzoo.analytic.guess import from_guess
+from relzoo.analytic.counts.guess import from_guess
+from relzoo.analytic.counts.strings import system_weights
+from relzoo.analytic.counts.survivor_errors import counting_against_measuring, survivor_errors
 from relzoo.analytic.sequential import sequential_plan
-from relzoo.analytic.strings import system_weights
-from relzoo.analytic.survivor_errors import counting_against_measuring, survivor_errors
 from relzoo.analytic.verbs import exact
 from relzoo.audit.finding import Finding, Paper
 from relzoo.audit.tables import choi_kim as tables

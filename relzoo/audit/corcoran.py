@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from relzoo.analytic.corrective_errors import corrective_errors
+from relzoo.analytic.counts.corrective_errors import corrective_errors
 from relzoo.analytic.verbs import classical_estimates
 from relzoo.audit.finding import Finding, Paper
 from relzoo.problems.checks import Array

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from relzoo.analytic import life_quantities
 from relzoo.analytic.model_check import FittedSample, fitted_samples
+from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.verbs import exact
 from relzoo.digits import show
 from relzoo.errors import ReliabilityWarning

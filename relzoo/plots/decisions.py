@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from relzoo.analytic import cdf_bounds as bounds
+from relzoo.analytic.masking import cdf_bounds as bounds
 from relzoo.analytic.sequential import SequentialPlan
 from relzoo.errors import InputError
 from relzoo.plots.canvas import BLUE, INK, ORANGE, axes, colour, legend, posterior_of, text

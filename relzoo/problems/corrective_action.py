@@ -83,7 +83,7 @@ class CorrectiveAction(Problem):
             )
         if missing := [mode for mode, count in counts.items() if count and mode not in fixes]:
             raise InputError(
-                f"{missing[0]!r} has failures but no effectiveness. Give one, or 0 if it has no fix."
+                f"{missing[0]!r} has failures but no effectiveness. Give one, or 0 for no fix."
             )
         unlisted = prior is None if unlisted is None else bool(unlisted)
         modes = len(counts) + unlisted

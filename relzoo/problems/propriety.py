@@ -31,7 +31,7 @@ def _likelihood_tails(data: Observations, family: Family) -> tuple[float, float]
     if family.increasing:
         decay = data.count @ (data.upper < high)
         vanishes = data.count @ (data.lower > np.maximum(data.entry, low))
-        return math.inf if vanishes else -(data.count @ data.timed), family.p * decay
+        return math.inf if vanishes else -float(data.count @ data.timed), family.p * decay
     decay = data.count @ (data.lower > low) - data.count @ (data.entry > low)
     return math.inf if data.count @ (data.upper < high) else 0, family.p * decay
 

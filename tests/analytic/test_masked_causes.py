@@ -11,7 +11,7 @@ from scipy.special import gammaln, logsumexp
 
 import relzoo as rz
 from relzoo import priors
-from relzoo.analytic import best_cause
+from relzoo.analytic.masking import best_cause
 from relzoo.problems.priors import OnSimplex
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.errors.ReliabilityWarning")

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relzoo as rz
-from relzoo.analytic.cdf_bounds import cdf_bounds
+from relzoo.analytic.masking.cdf_bounds import cdf_bounds
 from relzoo.audit.tables import gastaldi_gupta as tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.errors.ReliabilityWarning")

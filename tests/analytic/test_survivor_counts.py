@@ -6,8 +6,8 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import classical
-from relzoo.analytic.guess import from_guess
-from relzoo.analytic.strings import system_weights
+from relzoo.analytic.counts.guess import from_guess
+from relzoo.analytic.counts.strings import system_weights
 from relzoo.priors import Dirichlet
 
 

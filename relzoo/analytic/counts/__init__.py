@@ -1,0 +1,1 @@
+"""Posteriors of cell probabilities, and the count models' classical results."""

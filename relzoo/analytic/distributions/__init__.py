@@ -1,0 +1,1 @@
+"""Betas, Dirichlets and weighted draws, as marginals and as proposals."""

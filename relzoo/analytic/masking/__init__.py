@@ -1,0 +1,1 @@
+"""How masked failures fall to their causes."""

@@ -1,0 +1,1 @@
+"""Integration, root finding and special functions that know nothing of reliability."""

@@ -1,0 +1,1 @@
+"""Posteriors of a rate and a shape, for lifetimes, stress-strength and series systems."""

@@ -1,0 +1,76 @@
+"""Monotone maps from the real line to a positive quantity.
+
+Given the shape, every quantity of the rate models is such a map of a linear function of the log
+rate. That is why its cdf and quantiles need no more than the log rate's own.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from relzoo.analytic.numerics.special import log_gamma_density, log_lower_gamma, log_upper_gamma
+from relzoo.problems.checks import Array
+
+
+class Link(ABC):
+    increasing: bool = True
+
+    growth: float = 0.0
+    """At its large end the value goes as ``exp(growth * abs(t))``, which decides its moments."""
+
+    @abstractmethod
+    def log(self, t: Array) -> Array:
+        """The log of the value."""
+
+    @abstractmethod
+    def log_slope(self, t: Array) -> Array:
+        """The log of the size of the derivative."""
+
+    @abstractmethod
+    def inverse(self, y: Array) -> Array:
+        """The t at which the value is y, infinite where y lies at or beyond an end."""
+
+    @property
+    def complement(self) -> "Link | None":
+        """The link to one minus the value, if the value is a probability."""
+        return None
+
+
+class Exp(Link):
+    growth = 1.0
+
+    def log(self, t: Array) -> Array:
+        return t
+
+    def log_slope(self, t: Array) -> Array:
+        return t
+
+    def inverse(self, y: Array) -> Array:
+        return np.log(np.maximum(y, 0))
+
+
+EXP = Exp()
+
+
+@dataclass(frozen=True)
+class GammaTail(Link):
+    """The probability that a Gamma(p) lies below exp(t) if ``increasing``, and above it if not."""
+
+    p: float
+    increasing: bool
+
+    def log(self, t: Array) -> Array:
+        return (log_lower_gamma if self.increasing else log_upper_gamma)(self.p, t)
+
+    def log_slope(self, t: Array) -> Array:
+        return log_gamma_density(self.p, t)
+
+    def inverse(self, y: Array) -> Array:
+        quantile = special.gammaincinv if self.increasing else special.gammainccinv
+        return np.log(quantile(self.p, np.clip(y, 0, 1)))
+
+    @property
+    def complement(self) -> Link:
+        return GammaTail(self.p, not self.increasing)

@@ -1,0 +1,158 @@
+"""Densities of the scalar priors, taken at log(x) so that nothing overflows.
+
+The functions expect NumPy's floating-point warnings to be off.
+"""
+
+import math
+from functools import lru_cache, singledispatch
+
+import numpy as np
+from scipy import special
+
+from relzoo.analytic.numerics.special import capped_exp, log_complement, log_distance, log_sum
+from relzoo.analytic.rates.laws import Law, Tabulated
+from relzoo.problems import priors
+from relzoo.problems.checks import Array
+from relzoo.problems.priors import ScalarPrior
+
+_BULK = np.array([-3.0, 0.0, 3.0])
+_WHOLE = np.array([-8.0, -3.0, 0.0, 3.0, 8.0])
+
+
+def as_gamma(prior: priors.Prior, *, of_reciprocal: bool = False) -> tuple[float, float] | None:
+    """The shape and rate of a prior that is a gamma, or makes 1 / x one. They may be improper."""
+    match prior:
+        case priors.PowerLaw(a, 0, math.inf):
+            return (a - 1 if of_reciprocal else 1 - a), 0.0
+        case priors.Gamma(shape, rate) if not (of_reciprocal and rate):
+            return (-shape if of_reciprocal else shape), rate
+        case priors.InverseGamma(shape, scale) if of_reciprocal or not scale:
+            return (shape if of_reciprocal else -shape), scale
+        case priors.Exponential(mean=mean) if not of_reciprocal:
+            return 1.0, 1 / mean
+    return None
+
+
+def log_gamma_constant(shape: float, rate: float) -> float:
+    """The log of a gamma density's constant factor, taken as 0 if it is improper."""
+    return shape * math.log(rate) - math.lgamma(shape) if shape > 0 and rate > 0 else 0.0
+
+
+def log_support(prior: ScalarPrior) -> tuple[float, float]:
+    """The ends of the support of log(x)."""
+    low, high = prior.support
+    return math.log(low) if low > 0 else -math.inf, math.log(high)
+
+
+def _within(prior: ScalarPrior, log_x: Array, logs: Array) -> Array:
+    low, high = log_support(prior)
+    return np.where((log_x < low) | (log_x > high), -np.inf, logs)
+
+
+@singledispatch
+def log_density(prior: ScalarPrior, log_x: Array) -> Array:
+    """The log density of x. An improper prior has the constant 1."""
+    raise NotImplementedError(type(prior))
+
+
+@log_density.register
+def _(prior: priors.Gamma, log_x: Array) -> Array:
+    decay = capped_exp(log_x + np.log(prior.rate))
+    return log_gamma_constant(prior.shape, prior.rate) + (prior.shape - 1) * log_x - decay
+
+
+@log_density.register
+def _(prior: priors.InverseGamma, log_x: Array) -> Array:
+    return log_density(priors.Gamma(prior.shape, prior.scale), -log_x) - 2 * log_x
+
+
+@log_density.register
+def _(prior: priors.Exponential, log_x: Array) -> Array:
+    return log_density(priors.Gamma(1, 1 / prior.mean), log_x)
+
+
+@log_density.register
+def _(prior: priors.PowerLaw, log_x: Array) -> Array:
+    (low, high), power = log_support(prior), 1 - prior.a
+    if not prior.proper:
+        log_mass = 0.0
+    elif power:
+        log_mass = float(log_distance(power * low, power * high)) - math.log(abs(power))
+    else:
+        log_mass = math.log(high - low)
+    return _within(prior, log_x, -prior.a * log_x - log_mass)
+
+
+@log_density.register
+def _(prior: priors.LogNormal, log_x: Array) -> Array:
+    z = (log_x - math.log(prior.median)) / prior.sigma
+    return -z * z / 2 - log_x - math.log(prior.sigma * math.sqrt(2 * math.pi))
+
+
+@log_density.register
+def _(prior: priors.Beta, log_x: Array) -> Array:
+    rest = log_complement(np.minimum(log_x, -1e-300))
+    logs = (prior.a - 1) * log_x + (prior.b - 1) * rest - special.betaln(prior.a, prior.b)
+    return _within(prior, log_x, logs)
+
+
+@log_density.register
+def _(prior: priors.Standard, log_x: Array) -> Array:
+    logs = prior.frozen().logpdf(np.exp(log_x))
+    # SciPy gives NaN or inf where x itself has overflowed, underflowed or landed on a pole.
+    return np.where(logs < np.inf, logs, -np.inf)
+
+
+@log_density.register
+def _(prior: priors.Truncated, log_x: Array) -> Array:
+    return _within(prior, log_x, log_density(prior.base, log_x) - _log_mass(prior))
+
+
+@log_density.register
+def _(prior: priors.Mixture, log_x: Array) -> Array:
+    parts = zip(prior.weights, prior.components, strict=True)
+    return log_sum(np.array([math.log(w) + log_density(part, log_x) for w, part in parts]), axis=0)
+
+
+@lru_cache(maxsize=64)
+def _log_mass(prior: priors.Truncated) -> float:
+    return float(_law(prior.base, prior).log_norm[0])
+
+
+def _law(density: ScalarPrior, support: ScalarPrior) -> Law:
+    marks = landmarks(support)[None]
+    return Tabulated(lambda _, v: log_density(density, v) + v, marks, *log_support(support))
+
+
+@singledispatch
+def quantiles(prior: ScalarPrior, z: Array) -> Array:
+    """Roughly the values of log(x) at the normal scores z."""
+    for sign in 1, -1:
+        shape, rate = as_gamma(prior, of_reciprocal=sign < 0) or (0, 0)
+        if shape > 0 and rate > 0:
+            return sign * np.log(special.gammaincinv(shape, special.ndtr(z)) / rate)
+    match prior:
+        case priors.LogNormal(median, sigma):
+            return math.log(median) + sigma * z
+        case priors.Beta(a, b):
+            return np.log(special.betaincinv(a, b, special.ndtr(z)))
+        case priors.Standard():
+            return np.log(prior.frozen().ppf(special.ndtr(z)))
+        case priors.Truncated(priors.Standard() as base):
+            frozen = base.frozen()
+            start, end = frozen.cdf(prior.support)
+            inside = np.log(frozen.ppf(start + (end - start) * special.ndtr(z)))
+            return np.append(inside, log_support(prior))
+        case priors.Truncated(base):
+            return np.append(quantiles(base, z), log_support(prior))
+        case priors.Mixture(components):
+            # Another component can hide this one's tails and edges, so mark all of them.
+            ends = [end for part in components for end in log_support(part)]
+            return np.concatenate([*(quantiles(part, _WHOLE) for part in components), ends])
+    return np.array(log_support(prior))
+
+
+def landmarks(prior: ScalarPrior) -> Array:
+    """Values of log(x) that show an integrator where the prior has its peaks and edges."""
+    marks = np.clip(quantiles(prior, _BULK), *log_support(prior))
+    return np.unique(marks[np.isfinite(marks)])

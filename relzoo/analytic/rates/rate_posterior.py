@@ -1,0 +1,95 @@
+"""From a prior and a likelihood to the posterior of a log rate u, in many rows at once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.numerics.quadrature import LogIntegrand, Rows
+from relzoo.analytic.rates.conjugate import LogGamma
+from relzoo.analytic.rates.laws import SPREADS, Law, Tabulated
+from relzoo.analytic.rates.links import EXP, Link
+from relzoo.analytic.rates.prior_density import (
+    as_gamma,
+    landmarks,
+    log_density,
+    log_gamma_constant,
+    log_support,
+)
+from relzoo.problems.checks import Array
+from relzoo.problems.priors import ScalarPrior
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The log likelihood ``constant + events * u - exp(u + log_exposure) + extra(row, u)``.
+
+    ``extra`` holds the censored terms that are not conjugate. With it, ``guess`` gives rough
+    events and log exposure that say where the likelihood peaks.
+    """
+
+    events: Any
+    log_exposure: Array
+    constant: Any = 0.0
+    extra: LogIntegrand | None = None
+    guess: tuple[Any, Array] | None = None
+
+    def per_row(self, values: Any) -> Array:
+        """A number or an array as one value for each row."""
+        shape = np.broadcast_shapes(np.shape(self.events), np.shape(self.log_exposure), (1,))
+        return np.broadcast_to(values, shape)
+
+    @property
+    def peak(self) -> tuple[Array, Array]:
+        """Roughly where the likelihood peaks, and how wide it is."""
+        events, log_exposure = self.guess or (self.events, self.log_exposure)
+        events = self.per_row(np.maximum(events, 1.0))
+        centre = np.log(events) - log_exposure
+        return np.where(np.isfinite(centre), centre, 0.0), 1 / np.sqrt(events)
+
+    def centred(self, lower: Any = -np.inf, upper: Any = np.inf) -> tuple[LogIntegrand, Array]:
+        """The log likelihood as a part that is small at its best within bounds, and a constant."""
+        centre, events = np.clip(self.peak[0], lower, upper), self.per_row(self.events)
+        expected = np.exp(np.minimum(centre + self.log_exposure, 60))
+        centre = np.where(centre + self.log_exposure > 60, 60 - self.log_exposure, centre)
+
+        def varying(row: Rows, u: Array) -> Array:
+            d = u - centre[row]
+            logs = events[row] * d - expected[row] * np.expm1(np.minimum(d, 600))
+            return logs if self.extra is None else logs + self.extra(row, u)
+
+        return varying, self.constant + events * centre - expected
+
+    def log_likelihood(self, u: Array) -> Array:
+        """The log likelihood at one u for each row."""
+        varying, constant = self.centred()
+        return varying(np.arange(u.size)[:, None], u[:, None])[:, 0] + constant
+
+
+def rate_posterior(
+    prior: ScalarPrior, kernel: Kernel, link: Link = EXP, slope: Any = 1.0, offset: Any = 0.0
+) -> Law:
+    """The posterior of u under a prior on ``link(slope * u + offset)``: by default, the rate."""
+    slope, offset = kernel.per_row(slope), kernel.per_row(offset)
+    plain = link is EXP and not offset.any() and abs(slope[0]) == 1 and (slope == slope[0]).all()
+    gamma = as_gamma(prior, of_reciprocal=slope[0] < 0) if plain else None
+    if gamma and kernel.extra is None:
+        shape, rate = gamma
+        log_rate = np.logaddexp(np.log(rate), kernel.log_exposure)
+        constant = kernel.constant + log_gamma_constant(shape, rate)
+        return LogGamma(kernel.per_row(shape + kernel.events), log_rate, constant)
+
+    def log_kernel(row: Rows, u: Array) -> Array:
+        t = slope[row] * u + offset[row]
+        return log_density(prior, link.log(t)) + link.log_slope(t) + likelihood(row, u)
+
+    def log_rates(log_values: Array) -> Array:
+        t = log_values if link is EXP else link.inverse(np.exp(log_values))
+        return (t - offset[:, None]) / slope[:, None]
+
+    centre, width = kernel.peak
+    marks = np.hstack([centre[:, None] + width[:, None] * SPREADS, log_rates(landmarks(prior))])
+    marks = np.where(np.isfinite(marks), marks, centre[:, None])
+    lower, upper = np.sort(log_rates(np.array(log_support(prior))), axis=1).T
+    likelihood, constant = kernel.centred(lower, upper)
+    return Tabulated(log_kernel, marks, lower, upper, constant + np.log(np.abs(slope)))

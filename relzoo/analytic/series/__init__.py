@@ -1,0 +1,1 @@
+"""The routes to a masked series system's posterior."""

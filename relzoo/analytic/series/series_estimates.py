@@ -1,0 +1,83 @@
+"""Maximum likelihood for a masked series system (Usher and Hodgson).
+
+The functions expect NumPy's floating-point warnings to be off.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.masking.mle_shares import NOT_IDENTIFIED, likeliest_failures
+from relzoo.analytic.rates.likelihood import Likelihood
+from relzoo.analytic.rates.maximum_likelihood import maximum_likelihood
+from relzoo.analytic.series.hazards import Hazards
+from relzoo.analytic.series.series_solution import rows_in_sets
+from relzoo.analytic.verbs import Undefined
+from relzoo.problems.checks import Array
+from relzoo.problems.masked_series import MaskedSeries
+
+Estimate = tuple[float, float] | Undefined
+"""A log rate and a shape, which is 1 if it is known."""
+
+
+def common_fit(problem: MaskedSeries) -> tuple[Estimate, list[Estimate]]:
+    """The system and each cause. The times fix the first, and the candidates alone split it."""
+    unknown = problem.family.shape_prior is not None
+    failures, fixed = likeliest_failures(problem.causes.sets, rows_in_sets(problem))
+    if not (unknown or failures.any()):
+        return (-np.inf, 1.0), [(-np.inf, 1.0)] * failures.size
+    fit = maximum_likelihood([Likelihood(problem.data, problem.family)], unknown)
+    if isinstance(fit, Undefined):
+        return fit, [fit] * failures.size
+    log_rates = fit.log_rates[0] + np.log(failures / failures.sum())
+    return (fit.log_rates[0], fit.shape), [
+        (u, fit.shape) if known else Undefined(NOT_IDENTIFIED)
+        for u, known in zip(log_rates, fixed, strict=True)
+    ]
+
+
+def _alone(hazards: Hazards, j: int, claim: Array | float = 0.0) -> Estimate:
+    likelihood: Any = hazards.kernel(j, claim)
+    fit = maximum_likelihood([likelihood], True)
+    return fit if isinstance(fit, Undefined) else (fit.log_rates[0], fit.shape)
+
+
+def _linked(hazards: Hazards) -> list[Estimate]:
+    """The highest of the maxima reached from several allocations of the masked rows."""
+    from scipy import optimize
+
+    linked = hazards.linked
+    if any(isinstance(_alone(hazards, j), Undefined) for j in linked.tolist()):
+        reason = "with separate shapes, each cause must be seen alone often enough to be fitted"
+        return [Undefined(reason)] * linked.size
+    steps = 1e-5 * np.vstack(
+        [np.zeros(2 * linked.size), *np.eye(2 * linked.size) * [[[1]], [[-1]]]]
+    )
+    failures = hazards.alone[linked].sum() + hazards.count.sum()
+
+    def loss(point: Array) -> tuple[float, Array]:
+        values = (
+            -hazards.log_likelihood(point + steps, hazards.parameters(point + steps)) / failures
+        )
+        return values[0], np.subtract(*np.split(values[1:], 2)) / 2e-5
+
+    fits = []
+    for claims in hazards.allocations(7, np.random.default_rng(1988)):
+        starts = [_alone(hazards, j, claims[:, j]) for j in linked.tolist()]
+        shapes = [1.0 if isinstance(start, Undefined) else start[1] for start in starts]
+        point = np.log([*shapes, *(hazards.alone + hazards.count @ claims)[linked]])
+        fits.append(optimize.minimize(loss, point, jac=True, options={"gtol": 1e-9}))
+    best = min(fits, key=lambda fit: np.nan_to_num(fit.fun, nan=np.inf))
+    if not (np.abs(best.jac).max() < 1e-6 and np.abs(best.x[: linked.size]).max() < 7):
+        return [Undefined("no maximum of the likelihood was found")] * linked.size
+    log_rates, fitted = hazards.parameters(best.x[None])
+    return list(zip(log_rates[0], fitted[0], strict=True))
+
+
+def separate_fit(problem: MaskedSeries) -> list[Estimate]:
+    """Each cause, with a shape of its own."""
+    hazards = Hazards(problem)
+    together = (
+        dict(zip(hazards.linked.tolist(), _linked(hazards), strict=True)) if hazards.x.size else {}
+    )
+    return [together.get(j) or _alone(hazards, j) for j in range(hazards.alone.size)]

@@ -1,0 +1,240 @@
+"""The rates of a series system under any independent priors, given a common shape.
+
+Given a term of the expansion the rates are independent, so the term's weight is its coefficient
+times one integral for each cause. The functions expect NumPy's floating-point warnings to be off.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.masking.expansion import Terms, checked_plan, expand, plan, too_large
+from relzoo.analytic.masking.masked_cells import Tally
+from relzoo.analytic.numerics.quadrature import Rows
+from relzoo.analytic.numerics.special import log_complement, log_distance, log_sum
+from relzoo.analytic.rates.laws import Law
+from relzoo.analytic.rates.links import GammaTail, Link
+from relzoo.analytic.rates.prior_density import as_gamma
+from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
+from relzoo.analytic.series.mixed_law import MixedLaw
+from relzoo.analytic.series.series_rates import RateModel, Rates, log_independent
+from relzoo.problems.checks import Array
+from relzoo.problems.priors import ScalarPrior
+
+MAX_TERMS_EACH_SHAPE = 50_000
+"""With an unknown shape, every term is weighed afresh at some hundreds of shapes."""
+MAX_INTEGRALS = {False: 20_000, True: 300}
+"""Numerical integrals, one for each count of each cause, by whether the shape is unknown."""
+_BLOCK, _LAWS = 1_000_000, 2000
+_FAILING, _SURVIVING = GammaTail(1, True), GammaTail(1, False)
+
+
+class AnyPriors(RateModel):
+    def __init__(self, tally: Tally, priors: Sequence[ScalarPrior], unknown_shape: bool) -> None:
+        self.tally, self.priors = tally, priors
+        self.sizes = tally.masked.rows @ tally.masked.sets + 1
+        self.plans = [checked_plan(group) for group in tally.masked.parts()]
+        terms = sum(each.terms for each in self.plans)
+        if unknown_shape and terms > MAX_TERMS_EACH_SHAPE:
+            raise too_large(f"up to {terms:,} terms at each shape", MAX_TERMS_EACH_SHAPE)
+        integrals = int(self.sizes @ [as_gamma(prior) is None for prior in priors])
+        if integrals > MAX_INTEGRALS[unknown_shape] + len(priors):
+            raise too_large(f"{integrals:,} integrals at each shape", MAX_INTEGRALS[unknown_shape])
+        self.batch = max(1, _BLOCK // int(self.sizes.sum()))
+        self.terms = [expand(each) for each in self.plans]
+
+    def given(self, kernel: Kernel) -> Rates:
+        return _Expanded(self, kernel)
+
+    def log_prior(self, log_rates: Array) -> Array:
+        return log_independent(self.priors, log_rates)
+
+    def splits(self, source: Any) -> list[Array]:
+        """A row is from cause j in proportion to the evidence with that row given to j alone."""
+        found = {}
+        for group in (each.group for each in self.plans):
+            for i, members in enumerate(group.sets):
+                others = expand(plan(group.without(np.arange(group.rows.size) == i)))
+
+                def log_split(
+                    rates: _Expanded, _: Array, terms: Terms = others, i: Any = members
+                ) -> Array:
+                    logs = np.array([rates.log_total(terms, j) for j in terms.causes[i]])
+                    return logs - log_sum(logs, axis=0)
+
+                found[tuple(group.causes[members])] = np.exp(source.average(log_split, 1e-12))
+        return [found[tuple(np.flatnonzero(members))] for members in self.tally.masked.sets]
+
+
+def _summed(tables: Sequence[Array], terms: Terms, shapes: slice) -> Array:
+    """For each shape and term, the sum over causes of ``tables[cause][shape, count]``."""
+    pairs = zip(terms.causes, terms.counts.T, strict=True)
+    return sum((tables[j][shapes][:, counts] for j, counts in pairs), np.zeros(1))
+
+
+class _Expanded(Rates):
+    """A cause has one *part* for each shape and each number of masked failures, in that order."""
+
+    def __init__(self, model: AnyPriors, kernel: Kernel) -> None:
+        self.model, self.log_exposure = model, kernel.log_exposure
+        self.shapes, self.causes = kernel.log_exposure.size, range(len(model.priors))
+        self._laws: dict[int, Law] = {}
+        self._integrals = [
+            np.concatenate([law.log_norm for _, law in self.parts(j)]).reshape(self.shapes, -1)
+            for j in self.causes
+        ]
+        self.log_norm = kernel.constant + sum(self.log_total(terms) for terms in model.terms)
+
+    @cached_property
+    def total(self) -> Any:
+        return self.cause(0) if len(self.causes) == 1 else _Survival(self)
+
+    def parts(self, j: int, wanted: Rows | None = None) -> Iterator[tuple[Rows, Law]]:
+        """Batches of parts with their laws. Numerical ones are too large to keep all at once."""
+        prior, size = self.model.priors[j], self.model.sizes[j]
+        wanted = np.arange(self.shapes * size) if wanted is None else wanted
+        for batch in np.array_split(wanted, 1 if as_gamma(prior) else -(-wanted.size // _LAWS)):
+            shape, count = np.divmod(batch, size)
+            kernel = Kernel(self.model.tally.alone[j] + count, self.log_exposure[shape])
+            yield batch, rate_posterior(prior, kernel)
+
+    def _blocks(self, terms: Terms) -> Iterator[slice]:
+        step = max(1, _BLOCK // terms.log_ways.size)
+        return (slice(at, at + step) for at in range(0, self.shapes, step))
+
+    def log_total(self, terms: Terms, extra: int | None = None) -> Array:
+        """The summed weights at each shape, with one more failure for the cause ``extra``."""
+        tables = [table[:, int(j == extra) :] for j, table in enumerate(self._integrals)]
+        sums = (log_sum(terms.log_ways + _summed(tables, terms, s)) for s in self._blocks(terms))
+        return np.concatenate(list(sums))
+
+    def log_weights(self, terms: Terms) -> Iterator[tuple[slice, Array]]:
+        """Blocks of shapes, with the log posterior probability of each term at each."""
+        for shapes in self._blocks(terms):
+            logs = terms.log_ways + _summed(self._integrals, terms, shapes)
+            logs = np.nan_to_num(logs - logs.max(axis=1, keepdims=True), neginf=-np.inf)
+            yield shapes, logs - log_sum(logs)[:, None]
+
+    @cached_property
+    def _count_weights(self) -> list[Array]:
+        weights = [np.zeros(table.shape) for table in self._integrals]
+        for terms in self.model.terms:
+            for shapes, logs in self.log_weights(terms):
+                chances = np.exp(logs).ravel()
+                for j, counts in zip(terms.causes, terms.counts.T, strict=True):
+                    block = weights[j][shapes]
+                    cells = block.shape[1] * np.arange(len(block))[:, None] + counts
+                    block.flat = np.bincount(cells.ravel(), chances, block.size)
+        return weights
+
+    def _numerical(self, j: int) -> Law:
+        """The rate's own likelihood times a polynomial in it, which stands for the other causes."""
+        weights, alone = self._count_weights[j], self.model.tally.alone[j]
+        counts = np.arange(weights.shape[1])
+        logs = np.where(weights > 0, np.log(weights) - self._integrals[j], -np.inf)
+        centre = np.log(np.maximum(alone + weights @ counts, 1)) - self.log_exposure
+        logs = logs + counts * centre[:, None]
+        logs = np.nan_to_num(logs - logs.max(axis=1, keepdims=True), neginf=-np.inf)
+
+        def polynomial(row: Rows, u: Array) -> Array:
+            step = max(1, _BLOCK // (u.shape[1] * counts.size))
+            blocks = ((row[at : at + step], u[at : at + step]) for at in range(0, len(u), step))
+            sums = [log_sum(logs[r] + (x - centre[r])[..., None] * counts) for r, x in blocks]
+            return np.concatenate(sums)
+
+        guess = alone + weights @ counts, self.log_exposure
+        kernel = Kernel(alone, self.log_exposure, extra=polynomial, guess=guess)
+        return rate_posterior(self.model.priors[j], kernel)
+
+    def cause(self, j: int) -> Law:
+        if as_gamma(self.model.priors[j]):
+            return MixedLaw(next(self.parts(j))[1], np.log(self._count_weights[j]))
+        if j not in self._laws:
+            self._laws[j] = self._numerical(j)
+        return self._laws[j]
+
+    def _draw_parts(self, j: int, part: Rows, rng: np.random.Generator) -> Array:
+        log_rates = np.empty(part.size)
+        for batch, law in self.parts(j, np.unique(part)):
+            here = np.flatnonzero((part >= batch[0]) & (part <= batch[-1]))
+            for block in np.array_split(here, 1 + here.size // 10_000):
+                log_rates[block] = law.draw(rng, np.searchsorted(batch, part[block]))
+        return log_rates
+
+    def draw(self, rng: np.random.Generator, row: Rows) -> Array:
+        log_rates = np.empty((row.size, len(self.causes)))
+        for terms in self.model.terms:
+            size, level = terms.log_ways.size, rng.random(row.size)
+            chosen = np.zeros(row.size, dtype=np.intp)
+            for shapes, logs in self.log_weights(terms):
+                here = (row >= shapes.start) & (row < shapes.stop)
+                # Each shape's weights sum to one, so one running total serves the whole block.
+                place = row[here] - shapes.start
+                found = np.searchsorted(np.exp(logs).cumsum(), place + level[here], side="right")
+                chosen[here] = np.clip(found - size * place, 0, size - 1)
+            for j, counts in zip(terms.causes, terms.counts.T, strict=True):
+                part = self.model.sizes[j] * row + counts[chosen]
+                log_rates[:, j] = self._draw_parts(j, part, rng)
+        return log_rates
+
+
+def _log_mean_near_one(log_weights: Array, logs: Array) -> Array:
+    """The log of a weighted mean of probabilities, keeping the digits of its distance from one."""
+    short = log_sum(log_weights + log_complement(np.minimum(logs, 0)))
+    return np.where(short < -1, log_complement(short), log_sum(log_weights + logs))
+
+
+class _Survival:
+    """The moments of ``exp(-sum(rates) * exp(offset))``, in the manner of a `Law`.
+
+    The sum itself has no tractable law. Independent factors multiply both their means and their
+    values of 1 + variance / mean**2, which is what ``spread`` is the log of.
+    """
+
+    def __init__(self, rates: _Expanded) -> None:
+        self.rates = rates
+        self._known: dict[bytes, tuple[Array, Array]] = {}
+
+    def _factor(self, j: int, offsets: Array) -> Array:
+        """One cause's log means and spreads, each as (shapes, counts)."""
+        found = []
+        for batch, law in self.rates.parts(j):
+            line = np.ones(batch.size), offsets[batch // self.rates.model.sizes[j]]
+            fails = law.log_mean(_FAILING, *line)
+            # Work from the chance of failing unless it is near one, where it has no digits left.
+            rare, mean, variance = fails < -0.1, log_complement(fails), np.zeros(batch.size)
+            if rare.any():
+                variance = law.log_variance(_FAILING, *line, fails)
+            if not rare.all():
+                mean = np.where(rare, mean, lasts := law.log_mean(_SURVIVING, *line))
+                variance = np.where(rare, variance, law.log_variance(_SURVIVING, *line, lasts))
+            found.append([mean, np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)])
+        return np.hstack(found).reshape(2, offsets.size, -1)
+
+    def _moments(self, offset: Array) -> tuple[Array, Array]:
+        if (key := offset.tobytes()) in self._known:
+            return self._known[key]
+        means, spreads = zip(*(self._factor(j, offset) for j in self.rates.causes), strict=True)
+        log_mean, spread = np.zeros((2, offset.size))
+        for terms in self.rates.model.terms:
+            for shapes, log_weights in self.rates.log_weights(terms):
+                each = _summed(means, terms, shapes)
+                centre = _log_mean_near_one(log_weights, each)
+                ratio = np.where(each > -np.inf, each - centre[:, None], each)
+                within = 2 * ratio + log_distance(_summed(spreads, terms, shapes), 0.0)
+                scatter = np.logaddexp(within, 2 * log_distance(ratio, 0.0))
+                log_mean[shapes] += centre
+                spread[shapes] += np.logaddexp(0, log_sum(log_weights + scatter))
+        return self._known.setdefault(key, (log_mean, 2 * log_mean + log_distance(spread, 0.0)))
+
+    def errors(self, link: Link) -> Array:
+        return np.max([self.rates.cause(j).errors(link) for j in self.rates.causes], axis=0)
+
+    def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
+        survives = self._moments(offset)[0]
+        return log_complement(survives) if link.increasing else survives
+
+    def log_variance(self, link: Link, slope: Array, offset: Array, log_mean: Array) -> Array:
+        return self._moments(offset)[1]

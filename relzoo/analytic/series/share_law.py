@@ -1,0 +1,144 @@
+"""The law of a rate that is a gamma total times an independent share, a mixture of Betas.
+
+The exposure only scales such a rate, so the convolution is tabulated once, for an exposure of one,
+and then shifted for every shape. The functions expect NumPy's floating-point warnings to be off.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_expit
+
+from relzoo.analytic.distributions.beta_mixture import BetaMixture
+from relzoo.analytic.numerics.piecewise import Piecewise
+from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
+from relzoo.analytic.numerics.special import log_sum
+from relzoo.analytic.numerics.stirling import log_beta_moment
+from relzoo.analytic.rates.conjugate import LogBetaPrime, LogGamma
+from relzoo.analytic.rates.laws import Law, Tabulated
+from relzoo.analytic.rates.links import EXP, Link
+from relzoo.problems.checks import Array
+
+_FAR = 1e4
+"""This far beyond the bulk, a log density that has a power tail is a straight line."""
+
+
+def _interpolated(law: Law, reach: float) -> Piecewise:
+    """The log kernel of a one-row law, read from its own table."""
+
+    def log_kernel(u: Array) -> Array:
+        return law.log_kernel(np.zeros((u.size, 1), dtype=np.intp), u[:, None])[:, 0]
+
+    panels = law.table.panels
+    ends = panels.low[0] - reach, min(panels.high[-1] + reach, law.upper)
+    return Piecewise(log_kernel, panels.low, panels.high, panels.logs).extended(*ends)
+
+
+def _log_odds_law(share: BetaMixture) -> Law:
+    parts = LogBetaPrime(LogGamma(share.a, 0.0), LogGamma(share.b, 0.0))
+    log_weights = np.log(share.weights)
+
+    def log_kernel(_: Rows, y: Array) -> Array:
+        blocks = np.array_split(y.ravel(), 1 + y.size * log_weights.size // 500_000)
+        logs = [log_sum(parts.logpdf(block[:, None]) + log_weights) for block in blocks]
+        return np.concatenate(logs).reshape(y.shape)
+
+    ends = np.linspace(parts.marks.min(), parts.marks.max(), 4)
+    return Tabulated(log_kernel, np.append(parts.marks[share.weights.argmax()], ends)[None])
+
+
+class Product:
+    """The log of a unit Gamma(``total``) times ``share``, integrated over the share's log odds."""
+
+    def __init__(self, total: float, share: BetaMixture) -> None:
+        self.total, self.share = LogGamma(total, 0.0), share
+        self.left_tail = min(total, float(share.a.min()))
+
+    @cached_property
+    def _odds_law(self) -> Law:
+        return _log_odds_law(self.share)
+
+    @cached_property
+    def _odds(self) -> Piecewise:
+        return _interpolated(self._odds_law, 4 * _FAR)
+
+    def _convolve(self, z: Array) -> Array:
+        def integrand(point: Rows, y: Array) -> Array:
+            return self.total.log_kernel(0 * point, z[point] - log_expit(y)) + self._odds(y)
+
+        # The shares that would put the total at its own marks, beside the share's own marks.
+        w = np.minimum(z[:, None] - self.total.marks, -0.1)
+        own = np.tile(self._odds_law.marks, (z.size, 1))
+        start = panels_between(
+            integrand, np.hstack([w - np.log(-np.expm1(w)), own]), -np.inf, np.inf
+        )
+        return refine(integrand, start).log_value
+
+    @cached_property
+    def law(self) -> Law:
+        def log_kernel(_: Rows, z: Array) -> Array:
+            blocks = np.array_split(z.ravel(), 1 + z.size // 1000)
+            return np.concatenate([self._convolve(block) for block in blocks]).reshape(z.shape)
+
+        marks = log_expit(self._odds_law.marks[:, :5]) + self.total.marks
+        return Tabulated(log_kernel, marks, upper=float(self.total.isf(np.array(1e-300))[0]))
+
+    @cached_property
+    def _table(self) -> Piecewise:
+        return _interpolated(self.law, _FAR)
+
+    def log_kernel(self, z: Array) -> Array:
+        first = self._table.low[0]
+        inside = self._table(z.clip(first, self.law.upper))
+        return inside + self.left_tail * np.minimum(z - first, 0)
+
+
+class Shifted(Law):
+    """A `Product` divided by one exposure in each row."""
+
+    def __init__(self, product: Product, log_exposure: Array) -> None:
+        self.product, self.base, self.shift = product, product.law, log_exposure
+        self.marks = self.base.marks - log_exposure[:, None]
+        self.upper = self.base.upper - log_exposure
+
+    def log_kernel(self, row: Rows, u: Array) -> Array:
+        return self.product.log_kernel(u + self.shift[row])
+
+    @property
+    def tails(self) -> tuple[Array, Array]:  # type: ignore[override]
+        return np.full(self.shift.size, self.product.left_tail), np.full(self.shift.size, np.inf)
+
+    def errors(self, link: Link) -> Array:
+        return np.repeat(self.base.errors(link), self.shift.size)
+
+    def logpdf(self, u: Array) -> Array:
+        z = u + self.shift
+        inside = (z > -np.inf) & (z <= self.base.upper)
+        logs = self.product.log_kernel(np.where(inside, z, self.base.marks[0, 2]))
+        return np.where(inside, logs - self.base.table.log_value, -np.inf)
+
+    def cdf(self, u: Array) -> Array:
+        return self.base.cdf(u + self.shift)
+
+    def sf(self, u: Array) -> Array:
+        return self.base.sf(u + self.shift)
+
+    def ppf(self, q: Array) -> Array:
+        return self.base.ppf(np.atleast_1d(q)) - self.shift
+
+    def isf(self, q: Array) -> Array:
+        return self.base.isf(np.atleast_1d(q)) - self.shift
+
+    def log_variance(self, link: Link, slope: Array, offset: Array, log_mean: Array) -> Array:
+        if link is not EXP or np.ptp(slope):
+            return super().log_variance(link, slope, offset, log_mean)
+        scale = offset - slope * self.shift
+        mean = self.log_mean(EXP, slope, slope * self.shift)[:1]
+        return self.base.log_variance(EXP, slope[:1], np.zeros(1), mean) + 2 * scale
+
+    def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
+        if link is not EXP or np.ptp(slope):
+            return super().log_mean(link, slope, offset)
+        total, share = self.product.total, self.product.share
+        of_share = log_sum(np.log(share.weights) + log_beta_moment(share.a, share.b, slope[0]))
+        return total.log_mean(EXP, slope[:1], np.zeros(1)) + of_share + offset - slope * self.shift
