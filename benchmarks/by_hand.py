@@ -37,7 +37,7 @@ def _lifetime() -> None:
 
 def _survivors() -> None:
     p = pm.Dirichlet("p", np.full(7, 0.5))
-    pm.Categorical("survivors", p, observed=SURVIVORS)
+    pm.Multinomial("strings", SURVIVORS.size, p, observed=np.bincount(SURVIVORS, minlength=7))
     pm.Deterministic("answer", p @ stats.hypergeom.sf(1, 6, np.arange(7), 2))
 
 

@@ -232,6 +232,9 @@ def recipe(problem: MaskedSeries) -> Recipe:
     count = np.bincount(causes.index, problem.data.count, len(causes.sets))
     pooled = _pooled_prior(problem)
     form = _pooled(problem, summary, count, *pooled) if pooled else _each(problem, summary, count)
+    masked, alone = (
+        count @ rows for rows in (causes.sets.sum(axis=1) > 1, causes.sets.sum(axis=1) == 1)
+    )
     return Recipe(
         space=Space.of(form.charts),
         labels=form.labels,
@@ -241,5 +244,5 @@ def recipe(problem: MaskedSeries) -> Recipe:
         quantities=lambda u: _quantities(problem, *form.unpack(u)),
         observe=lambda u: _observe(problem, *form.unpack(u)),
         coords=problem.coords,
-        rough=bool(count @ (causes.sets.sum(axis=1) > 1)),
+        rough=bool(masked > (alone if pooled else 0)),
     )

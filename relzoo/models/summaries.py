@@ -17,7 +17,7 @@ from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family
 from relzoo.problems.observations import Observations
 
-_BLOCK = 16_000
+_BLOCK = 50_000
 
 
 def exponent(family: Family) -> float:
