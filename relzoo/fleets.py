@@ -75,6 +75,8 @@ def _samples(columns: Columns, group: Any, groups: int) -> Samples | None:
 
 
 def _columns(table: Any, by: str) -> tuple[dict[str, Any], Any]:
+    if isinstance(by, list):
+        raise InputError("by names several columns. Join them into one label, and name that.")
     if not hasattr(table, "items") or by not in table:
         raise InputError(f"The table has no column {by!r}. Pass a DataFrame, and name one in by=.")
     columns = {name: pd.Series(values).to_numpy() for name, values in table.items()}

@@ -1,5 +1,7 @@
 """Real samples that several tests use, and repeatable property-based tests."""
 
+import signal
+
 import pytest
 from hypothesis import settings
 
@@ -31,3 +33,11 @@ def fluid():
     """Nelson's breakdown times at 34 kV and at 30 kV."""
     minutes = rz.datasets.load("insulating_fluid").groupby("group").minutes
     return minutes.get_group("34kV").to_numpy(), minutes.get_group("30kV").to_numpy()
+
+
+@pytest.fixture
+def interruptible():
+    """A job that a shell starts in the background inherits an ignored Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

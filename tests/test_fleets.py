@@ -41,7 +41,7 @@ def with_sides(frame):
         (
             rz.Lifetime,
             table(censored=False),
-            {"family": families.GeneralizedGamma(2, -0.4), "at": [1]},
+            {"family": families.GeneralizedGamma(2, -0.4), "at": [0, 1]},
         ),
         (rz.Lifetime, table(), {"family": families.Gamma(2), "at": [1]}),
         (rz.Lifetime, table(2), {"at": [1]}),
@@ -96,6 +96,7 @@ def test_other_models_and_their_warnings():
         (table().rename(columns={"failed": "status"}), "no use for the column 'status'"),
         (table().drop(columns="part"), "no column 'part'"),
         (table().replace("P1", None), "missing in row 2"),
+        (table().assign(value=1), "both 'time' and 'value'"),
         (table()[:0], "empty"),
     ],
 )

@@ -77,6 +77,10 @@ def _gamma_posteriors(
 def _statistics(law: Law, formula: Formula) -> dict[str, Array]:
     link, ones = formula.link, np.ones(law.rows.size)
     slope, offset = (ones * part for part in formula.line(ones))
+    if np.isinf(offset[0]):  # Such as R(0), or a mean life that never exists.
+        value = np.exp(link.log(offset))
+        spread = np.where(value < np.inf, 0.0, np.inf)
+        return {"mean": value, "std": spread, "q05": value, "median": value, "q95": value}
     log_mean = law.log_mean(link, slope, offset)
     mean, near_one = np.exp(log_mean), log_mean > -1e-3
     log_var = law.log_variance(link, slope, offset, log_mean)

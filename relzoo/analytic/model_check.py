@@ -58,7 +58,10 @@ def _period_edges(data: Observations) -> Array:
     periods = int(np.clip(1.5 * counts.sum() ** 0.4, 2, 10))
     levels = np.arange(1, periods) / periods
     cuts = np.quantile(times, levels, weights=counts, method="inverted_cdf")
-    return np.unique([0.0, *cuts, np.inf])
+    # Failures tied at one time can swallow every cut, so cut before such a time too.
+    tied = [cut for cut in cuts if counts @ (times == cut) > counts.sum() / periods]
+    before = [times[times < cut].max(initial=0) for cut in tied]
+    return np.unique([0.0, *cuts, *before, np.inf])
 
 
 def _tally(sample: FittedSample, draws: slice, edges: Array) -> tuple[Array, Array]:
@@ -136,7 +139,9 @@ def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:
     p_value = min(1.0, p_value * len(results))
     shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
     if p_value >= _ALARM:
-        return FitCheck(True, p_value, f"The model check found no misfit ({shown}).")
+        few = min(np.unique(s.data.upper[s.data.failed]).size for s in samples) < 3
+        caveat = " With so few distinct failure times, it could hardly find any." if few else ""
+        return FitCheck(True, p_value, f"The model check found no misfit ({shown}).{caveat}")
     example = "" if samples[0].family.shape_prior else " (such as a Weibull of unknown shape)"
     message = (
         f"{fault} ({shown}). Before you rely on this answer, try another family{example}, and "

@@ -14,6 +14,7 @@ from relzoo.analytic.rates.prior_density import landmarks, log_density, quantile
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError
 from relzoo.problems import checks, families, priors
+from relzoo.problems.adoption import is_point
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
 
@@ -46,7 +47,7 @@ def _(prior: _Tempered, z: Array) -> Array:
 def _weighted(value: Any, weight: float) -> Any:
     """A field of a problem, with every proper prior in it worth ``weight`` times as much."""
     match value:
-        case priors.Prior() if not value.proper:
+        case priors.Prior() if not value.proper or is_point(value):
             return value
         case priors.Gamma(a, b) | priors.InverseGamma(a, b) | priors.Beta(a, b):
             return type(value)(weight * a, weight * b)
@@ -54,9 +55,6 @@ def _weighted(value: Any, weight: float) -> Any:
             return priors.Gamma(weight, weight / mean)
         case priors.LogNormal(median, sigma):
             return priors.LogNormal(median, sigma / math.sqrt(weight))
-        case priors.PowerLaw(a, low, high) if low > 0 and high < math.inf:
-            stretch = (high / low) ** ((weight**-0.5 - 1) / 2)
-            return priors.PowerLaw(a, low / stretch, high * stretch)
         case priors.Dirichlet():
             return priors.Dirichlet(weight * np.asarray(value.alpha))
         case priors.Mixture() if value.on_cells:
@@ -89,6 +87,7 @@ def sensitivity(
     if checks.number(factor, "factor") <= 1:
         raise InputError(f"factor is {factor}. Give a number above 1, such as 2.")
     given = exact(problem)
+    quantities = [quantities] if isinstance(quantities, str) else quantities
     names = (
         [n for n in (problem.headline, "life") if n in given] if quantities is None else quantities
     )

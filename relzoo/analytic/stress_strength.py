@@ -17,7 +17,7 @@ from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rates.conjugate import LogBetaPrime
-from relzoo.analytic.rates.convolution import difference, rough_cdf
+from relzoo.analytic.rates.convolution import difference, rough_logs
 from relzoo.analytic.rates.derived import Derived, shape_marginal
 from relzoo.analytic.rates.k_out_of_m import System
 from relzoo.analytic.rates.laws import Law
@@ -82,7 +82,7 @@ def _solve(problem: StressStrength) -> KnownShape | UnknownShape:
     return over_shape(problem.family.shape_prior, given)
 
 
-def _ratio_source(source: KnownShape | UnknownShape) -> Source:
+def _ratio_source(source: KnownShape | UnknownShape, system: System) -> Source:
     """Without conjugacy, lambda's law is a convolution at every shape, so build those only once."""
     rows = source.base
     stress, strength = rows.conditional.stress, rows.conditional.strength
@@ -93,7 +93,7 @@ def _ratio_source(source: KnownShape | UnknownShape) -> Source:
         stress.centre - strength.centre, levels, weights=weights, method="inverted_cdf"
     )
     return Condensed(
-        source, lambda rates, _: np.log(rough_cdf(rates.stress, rates.strength, points))
+        source, lambda rates, _: rough_logs(rates.stress, rates.strength, points, system)
     )
 
 
@@ -143,9 +143,14 @@ def _jensen(
 @np.errstate(all="ignore")
 def _exact(problem: StressStrength) -> Posterior:
     source, system = _solve(problem), _system(problem)
-    ratios = _ratio_source(source)
+    ratios = _ratio_source(source, system)
     quantities = {
-        name: Derived(ratios if law == "ratio" else source, link, pick=attrgetter(law))
+        name: Derived(
+            ratios if law == "ratio" else source,
+            link,
+            pick=attrgetter(law),
+            for_moments=source if link is EXP else None,
+        )
         for name, (link, law) in links(system).items()
     }
     if isinstance(source, UnknownShape):

@@ -125,6 +125,10 @@ def check_columns(model: type, columns: Columns) -> None:
     """Refuse a column that the model would ignore: it may be the status under another name."""
     if model not in _BUILDERS:
         raise InputError(f"{model!r} is not a built-in model. Pass a class such as rz.Lifetime.")
+    if "time" in columns and "value" in columns:
+        raise InputError(
+            "The table has both 'time' and 'value'. Drop the one that is not the data."
+        )
     known = _BUILDERS[model][1]
     if unknown := [name for name in columns if name not in known]:
         raise InputError(

@@ -142,7 +142,12 @@ class Custom(Family):
             raise InputError(
                 "b must be positive and monotone on its support. Correct b or support."
             )
-        if ordered[0] > 1e-4 * ordered[-1] or ordered[0] > 1e-2 or ordered[-1] < 20:
+        # Each end must be many decades from the middle, or still on its way.
+        least, low_side, middle, high_side, most = ordered[
+            np.array([0, 6, 7, 8, 14]) * (ordered.size - 1) // 14
+        ]
+        falls = least <= 1e-13 * middle or least < 0.8 * low_side
+        if not (falls and (most >= 1e13 * middle or most > 1.2 * high_side)):
             raise InputError(
                 f"b runs from {ordered[0]:g} to {ordered[-1]:g}, but must run between 0 and "
                 "infinity. Subtract its smallest value, or correct support."

@@ -6,7 +6,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.problems.checks import refuse_rows
-from relzoo.problems.families import Family
+from relzoo.problems.families import Custom, Family
 from relzoo.problems.observations import Observations
 from relzoo.problems.priors import ScalarPrior
 
@@ -23,6 +23,13 @@ def check_support(data: Observations, family: Family, name: str) -> None:
     if high < math.inf:
         remedy = f"{family} ends at {high:g}. Correct the row, or widen the support."
         refuse_rows(data.lower >= high, data.lower, name, remedy)
+    if isinstance(family, Custom):
+        remedy = "B of it is outside 1e-200 to 1e200. Rescale x inside b, as in expm1(x / 100)."
+        for ends in data.lower, data.upper:
+            b = family.transform(ends)
+            refuse_rows(
+                (ends > low) & (ends < high) & ~((b > 1e-200) & (b < 1e200)), ends, name, remedy
+            )
 
 
 def _likelihood_tails(data: Observations, family: Family) -> tuple[float, float]:

@@ -3,19 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import integrate, special
+from scipy import integrate, special, stats
 
 from relzoo.problems.families import Custom
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.priors import OnLife, OnReliability, ScalarPrior
-from relzoo.simulation.observing import Life, resample
-from relzoo.simulation.priors import draw_scalar
+from relzoo.simulation.observing import Life, log_of, resample, shape_of, with_log
+from relzoo.simulation.priors import draw_log, draw_scalar
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 
 
 def _life(problem: Lifetime, parameters: Values) -> Life:
-    shape = parameters["shape"] if problem.family.shape_prior else None
-    return Life(problem.family, parameters["theta"], shape)
+    return Life(problem.family, log_of(parameters, "theta"), shape_of(problem.family, parameters))
 
 
 @draw_parameters.register(Lifetime)
@@ -23,11 +22,14 @@ def _draw(problem: Lifetime, rng: np.random.Generator) -> Values:
     family, prior = problem.family, problem.prior
     shape = {"shape": draw_scalar(family.shape_prior, rng)} if family.shape_prior else {}
     if isinstance(prior, ScalarPrior):
-        return {"theta": draw_scalar(prior, rng), **shape}
+        return with_log("theta", draw_log(prior, rng)) | shape
     assert isinstance(prior, OnLife | OnReliability)
-    value, unit = draw_scalar(prior.prior, rng), Life(family, 1.0, shape.get("shape"))
+    value, unit = draw_scalar(prior.prior, rng), Life(family, 0.0, shape.get("shape"))
     time, share = (value, 1 - prior.fraction) if isinstance(prior, OnLife) else (prior.at, value)
-    return {"theta": float(unit.b(time) / unit.b(unit.surviving(share))), **shape}
+    quantile = stats.gamma.isf if family.increasing else stats.gamma.ppf
+    return (
+        with_log("theta", float(unit.log_scaled(time) - np.log(quantile(share, family.p)))) | shape
+    )
 
 
 @replicate.register(Lifetime)
@@ -46,6 +48,6 @@ def _quantities(problem: Lifetime, parameters: Values) -> Values:
     if isinstance(problem.family, Custom):
         mean = integrate.tanhsinh(life.surviving, 0, 1)
         return values | {"mean_life": mean.integral if mean.success else np.inf}
-    scale, step = life.where_b_is(life.theta), 1 / life.power
+    scale, step = life.where_scaled_is(1.0), 1 / life.power
     mean_life = scale * special.poch(p, step) if p + step > 0 else np.inf
     return values | {"characteristic_life": scale, "mean_life": mean_life}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.problems.checks import Array, column
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.priors import Dirichlet, Gamma
 from relzoo.simulation.masking import mask
@@ -14,8 +14,10 @@ from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_qua
 
 
 def _rates_and_shapes(problem: MaskedSeries, parameters: Values) -> tuple[Array, Array]:
-    rates = np.reshape(parameters["rate"], (len(problem.causes.labels), 1))
-    return rates, np.reshape(problem.family.power or parameters["shape"], (-1, 1))
+    causes = len(problem.causes.labels)
+    rates = column(parameters["rate"], "The true rate", causes)
+    shapes = column(problem.family.power or parameters["shape"], "The true shape", causes)
+    return rates[:, None], shapes[:, None]
 
 
 @draw_parameters.register(MaskedSeries)

@@ -1,5 +1,6 @@
 """New lifetimes, observed as a real sample's were."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,11 +8,29 @@ import numpy as np
 from scipy import stats
 
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
+from relzoo.problems.checks import Array, number
 from relzoo.problems.families import Custom, Family
 from relzoo.problems.observations import Observations
+from relzoo.simulation.verbs import Values
 
 MOST_UNITS = 10_000_000
+
+
+def log_of(parameters: Values, name: str) -> float:
+    """The log of a positive parameter. A prior draw brings its own, which cannot overflow."""
+    if f"log {name}" in parameters:
+        return parameters[f"log {name}"]
+    return math.log(number(parameters[name], f"The true {name}"))
+
+
+def with_log(name: str, log_value: float) -> dict[str, float]:
+    """A drawn parameter, as `log_of` reads it."""
+    return {name: float(np.exp(log_value)), f"log {name}": log_value}
+
+
+def shape_of(family: Family, parameters: Values) -> float | None:
+    """The true shape, if the family does not fix it."""
+    return number(parameters["shape"], "The true shape") if family.shape_prior else None
 
 
 @dataclass(frozen=True)
@@ -19,29 +38,33 @@ class Life:
     """One member of a family: B(X) / theta is Gamma(p)."""
 
     family: Family
-    theta: Any
+    log_theta: float
     shape: Any = None
 
     @property
     def power(self) -> Any:
         return self.family.power or (self.shape if self.family.increasing else -self.shape)
 
-    def b(self, x: Any) -> Array:
-        x = np.asarray(x, dtype=float)
-        return self.family.transform(x) if isinstance(self.family, Custom) else x**self.power
+    def log_scaled(self, x: Any) -> Array:
+        """log(B(x) / theta)."""
+        if isinstance(self.family, Custom):
+            return np.log(self.family.transform(np.asarray(x, dtype=float))) - self.log_theta
+        return self.power * np.log(x) - self.log_theta
 
-    def where_b_is(self, b: Any) -> Array:
-        b = np.asarray(b, dtype=float)
-        return self.family.inverse(b) if isinstance(self.family, Custom) else b ** (1 / self.power)
+    def where_scaled_is(self, value: Any) -> Array:
+        log_b = np.log(value) + self.log_theta
+        if isinstance(self.family, Custom):
+            return self.family.inverse(np.exp(log_b))
+        return np.exp(log_b / self.power)
 
     def beyond(self, x: Any, failing: bool = False) -> Array:
         tail = stats.gamma.sf if self.family.increasing != failing else stats.gamma.cdf
-        return tail(self.b(x) / self.theta, self.family.p)
+        return tail(np.exp(self.log_scaled(x)), self.family.p)
 
     def surviving(self, share: Any) -> Array:
         """The time that this share of units outlives."""
         quantile = stats.gamma.isf if self.family.increasing else stats.gamma.ppf
-        return self.where_b_is(self.theta * quantile(share, self.family.p))
+        return self.where_scaled_is(quantile(share, self.family.p))
 
 
 def units(data: Observations) -> Array:

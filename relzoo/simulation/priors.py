@@ -82,6 +82,16 @@ def draw_scalar(prior: priors.ScalarPrior, rng: np.random.Generator) -> float:
     return _draw_within(prior, -math.inf, math.inf, rng)
 
 
+def draw_log(prior: priors.ScalarPrior, rng: np.random.Generator) -> float:
+    """The log of one draw. Much of a vague gamma lies beyond the range of doubles."""
+    match prior:
+        case priors.Gamma(shape, rate) if prior.proper:
+            return stats.loggamma.rvs(shape, random_state=rng) - math.log(rate)
+        case priors.InverseGamma(shape, scale) if prior.proper:
+            return -draw_log(priors.Gamma(shape, scale), rng)
+    return float(np.log(draw_scalar(prior, rng)))
+
+
 def draw_cells(prior: priors.Prior, cells: int, rng: np.random.Generator) -> Array:
     """One draw of the cell probabilities."""
     if isinstance(prior, priors.OnSimplex):

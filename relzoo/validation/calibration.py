@@ -124,18 +124,37 @@ def _run(problem: Problem, truth: Any, solver: str, seed: int) -> Ranks | str:
     }
 
 
+class _Watched(dict[str, Any]):
+    """Notes which parameters the simulation reads."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self.read: set[str] = set()
+
+    def __getitem__(self, name: str) -> Any:
+        self.read.add(name)
+        return super().__getitem__(name)
+
+
 def _check_truth(problem: Problem, truth: Mapping[str, Any] | None) -> None:
     rng = np.random.default_rng(0)
     if truth is None:
         with np.errstate(all="ignore"):
             draw_parameters(problem, rng)
         return
+    if not isinstance(truth, Mapping):
+        raise InputError(f"truth is {truth!r}. Give a mapping, such as {{'theta': 500}}.")
+    watched = _Watched(truth)
     try:
-        _simulate(problem, truth, rng)
+        _simulate(problem, watched, rng)
     except KeyError as error:
         raise InputError(f"truth has no {error}. Give the value of every parameter.") from None
     except InputError:
-        pass  # This may be one unlucky sample. If all are refused, calibrate says why.
+        return  # This may be one unlucky sample. If all are refused, calibrate says why.
+    if unused := set(truth) - watched.read:
+        raise InputError(
+            f"{unused.pop()!r} is not an unknown of this problem. Take it out of truth."
+        )
 
 
 def calibrate(

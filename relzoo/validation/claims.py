@@ -7,6 +7,8 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal, as_marginal
@@ -49,10 +51,29 @@ def _statistic(key: Any) -> Statistic:
     )
 
 
-def _stated(key: str, numbers: Mapping[Any, Any], size: int) -> list[dict[Statistic, float]]:
-    columns = {}
-    for label, value in numbers.items():
-        statistic = _statistic(label)
+def _in_order(key: str, value: Any, titles: list[str]) -> Any:
+    """A Series or a DataArray is matched to the draws by its labels."""
+    if isinstance(value, xr.DataArray) and value.ndim:
+        value = value.to_series()
+    if not isinstance(value, pd.Series):
+        return value
+    name = key.partition("[")[0]
+    found = {title(name, at if isinstance(at, tuple) else (at,)): v for at, v in value.items()}
+    if len(found) == len(value) and set(found) == set(titles):
+        return [found[t] for t in titles]
+    if isinstance(value.index, pd.RangeIndex):
+        return value
+    raise InputError(
+        f"The claim is labelled {list(found)[:4]}. Label it as the draws are: {titles[:4]}."
+    )
+
+
+def _stated(
+    key: str, numbers: Mapping[Any, Any], titles: list[str]
+) -> list[dict[Statistic, float]]:
+    columns, size = {}, len(titles)
+    for label, claimed in numbers.items():
+        statistic, value = _statistic(label), _in_order(key, claimed, titles)
         try:
             column = np.asarray(value, dtype=float).reshape(size)
         except (TypeError, ValueError):
@@ -109,7 +130,7 @@ def read_claims(
             raise InputError(f"The draws have no {key!r}. Choose from {', '.join(scalars)}.")
         titles = list(scalars) if name == key else [key]
         if isinstance(claim, Mapping):
-            rows = zip(titles, _stated(key, claim, len(titles)), strict=True)
+            rows = zip(titles, _stated(key, claim, titles), strict=True)
             found += [Claim(name, t, scalars[t], values, known.get(t), True) for t, values in rows]
         else:
             pairs = zip(titles, _marginals(key, claim, titles), strict=True)

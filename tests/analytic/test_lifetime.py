@@ -280,3 +280,30 @@ def test_the_far_tail_of_a_huge_sample_matches_mpmath(n, level):
     assert [level, theta.sf(theta.isf(level))] == close(
         [series * mp.exp(n * mp.log(x) - x - mp.loggamma(n + 1))] * 2
     )
+
+
+def test_prior_mass_beyond_the_range_of_doubles_is_kept():
+    """Against the Beta update, and SciPy's own quantile."""
+    options = {"family": families.Exponential(), "at": [5]}
+    belief = priors.reliability(5, about=0.95, worth=0.001)
+    survivors = rz.Observations([5], failed=[0], count=[2])
+    posterior = rz.exact(rz.Lifetime(survivors, prior=belief, **options))
+    assert posterior["unreliability"].mean().item() == close(0.001 / 2.02)
+    silent, prior = rz.Observations([0], failed=[0]), stats.powerlaw(0.01)
+    assert rz.exact(rz.Lifetime(silent, prior=prior, **options))["theta"].median() == close(
+        prior.median(), 1e-7
+    )
+
+
+def test_a_pole_at_the_bound_of_the_shape_is_an_infinite_moment(hours):
+    family = families.Weibull(priors.PowerLaw(0, 0.2, 5))
+    assert rz.exact(rz.Lifetime(hours[:5], family=family))["mean_life"].mean() == math.inf
+    family = families.InverseWeibull(stats.gamma(2, loc=1))
+    mean_life = rz.exact(rz.Lifetime(hours, family=family))["mean_life"]
+    assert mean_life.median() < mean_life.mean() < mean_life.std() == math.inf
+
+
+def test_maximum_likelihood_finds_a_very_large_shape():
+    values = [100, 100.1, 100.2, 100.05, 99.95]
+    expected = stats.weibull_min.fit(values, 1000, floc=0, scale=100.1)[0]
+    assert rz.estimates(rz.Lifetime(values))["mle_shape"] == close(expected, 1e-3)

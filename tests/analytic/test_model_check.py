@@ -41,3 +41,9 @@ def test_false_alarms_are_rare():
         rz.Lifetime(rng.exponential(size=30), family=families.Exponential()) for _ in range(200)
     )
     assert sum(not rz.check_fit(problem).ok for problem in problems) <= 8
+
+
+def test_heavy_ties_do_not_hide_a_misfit():
+    data = rz.Observations([98, 99, 100], count=[5, 10, 200])
+    with pytest.warns(rz.ReliabilityWarning):
+        rz.check_fit(rz.Lifetime(data, family=families.Exponential()))

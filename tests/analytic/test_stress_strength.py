@@ -235,3 +235,16 @@ def test_kim_and_jeongs_tables(number):
         if abs(rz.exact(problem)["reliability"].mean() - table.means[row - 1][column - 1]) > 2.5e-4:
             missed.add((row, column))
     assert missed == MISPRINTS.get(number, set())
+
+
+def test_moments_from_the_shapes_tails_survive_without_conjugacy():
+    """A truncation that cuts nothing off hides the conjugacy, and must change nothing."""
+    samples = [0.9, 1, 1.1, 0.95, 1.05, 0.8] * 2, [2.9, 3, 3.2, 2.7, 2.5, 3.1] * 2
+    plain, hidden = (
+        rz.exact(rz.StressStrength(*samples, (1, 5), family=families.Weibull(), stress_prior=prior))
+        for prior in (priors.Gamma(1, 1), priors.Truncated(priors.Gamma(1, 1)))
+    )
+    for name in "rate_ratio", "unreliability":
+        assert hidden[name].mean() == close(plain[name].mean(), 1e-6)
+        assert hidden[name].std() == close(plain[name].std(), 1e-6)
+        assert hidden[name].ppf(0.05) == close(plain[name].ppf(0.05), 1e-6)

@@ -105,6 +105,7 @@ def test_a_seed_gives_the_same_draws_in_any_order_and_thread():
     assert (rz.sample(exponential(), draws=200, seed=4)["posterior"]["theta"] != together[0]).any()
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_is_raised():
     rz.sample(exponential(), draws=1)
     timer = threading.Timer(0.3, _thread.interrupt_main)

@@ -69,3 +69,15 @@ def test_sensitivity_scales_the_weight_of_the_prior(hours, prior):
     assert table.loc["reliability[50]", "mean"].tolist() == pytest.approx(expected)
     weaker, given, stronger = table.loc["reliability[50]", "shift"]
     assert weaker < given == 0 < stronger
+
+
+def test_the_implied_prior_survives_overflow():
+    family, belief = (
+        families.Weibull(priors.between(20, 50)),
+        priors.life(0.1, between=(2.5e8, 3.5e8)),
+    )
+    table = rz.implied_prior(rz.Lifetime([3.1e8], family=family, prior=belief, at=[3e8]), draws=400)
+    assert table.loc["life[0.1]", "q95"] == pytest.approx(3.5e8, rel=0.04)
+    vague = dict.fromkeys(["stress_prior", "strength_prior"], priors.Gamma(0.001, 0.001))
+    for result in table, rz.implied_prior(rz.StressStrength([1], [2], **vague), draws=100):
+        assert result.notna().all(axis=None)

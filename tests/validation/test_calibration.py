@@ -90,7 +90,15 @@ def test_refused_runs_are_reported():
     assert "nothing has failed" in str(result)
 
 
-@pytest.mark.parametrize(("truth", "message"), [(None, "improper"), ({"theta": 1}, "no 'shape'")])
+@pytest.mark.parametrize(
+    ("truth", "message"),
+    [
+        (None, "improper"),
+        ({"theta": 1}, "no 'shape'"),
+        ({"theta": -1, "shape": 1}, "above 0"),
+        ({"theta": 1, "shape": 1, "scale": 2}, "'scale' is not"),
+    ],
+)
 def test_a_study_that_cannot_run_says_why(truth, message):
     with pytest.raises(rz.InputError, match=message):
         rz.calibrate(rz.Lifetime([1, 2]), truth=truth)

@@ -1,6 +1,7 @@
 import dataclasses
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytest
 import xarray as xr
@@ -169,3 +170,15 @@ def test_a_users_own_model_in_one_line():
 )
 def test_real_slips_are_caught(name, right, slipped):
     assert rz.validate(right, claims=rz.exact(slipped), seed=1, draws=2000).verdict == "disagree"
+
+
+def test_labelled_claims_are_matched_by_label():
+    trace = trace_of(perfect(stats.norm([0, 3]), (4, 5000, 2)))
+
+    def verdict(means):
+        return rz.validate(trace, claims={"x": {"mean": means}}).verdict
+
+    assert verdict(pd.Series([3, 0], index=[1, 0])) == "agree"
+    assert verdict(xr.DataArray([0, 3], {"lot": [1, 0]})) == "disagree"
+    with pytest.raises(rz.InputError, match="labelled"):
+        verdict(pd.Series([0, 3], index=["a", "b"]))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
+from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.conjugate import LogBetaPrime, LogGamma
 from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.links import EXP, Link
@@ -78,6 +79,15 @@ class Convolution(Law):
             return super().log_mean(link, slope, offset)
         return self.top.log_mean(EXP, slope, offset) + self.bottom.log_mean(EXP, -slope, 0 * slope)
 
+    def log_variance(self, link: Link, slope: Array, offset: Array, log_mean: Array) -> Array:
+        if link is not EXP:
+            return super().log_variance(link, slope, offset, log_mean)
+        above, below = (slope, offset), (-slope, 0 * slope)
+        means = self.top.log_mean(EXP, *above), self.bottom.log_mean(EXP, *below)
+        first = self.top.log_variance(EXP, *above, means[0])
+        second = self.bottom.log_variance(EXP, *below, means[1])
+        return log_sum(np.array([first + second, first + 2 * means[1], second + 2 * means[0]]), 0)
+
 
 def difference(top: Law, bottom: Law) -> Law:
     """The law of one log rate minus another, independent one."""
@@ -86,7 +96,13 @@ def difference(top: Law, bottom: Law) -> Law:
     return Convolution(top, bottom)
 
 
-def rough_cdf(top: Law, bottom: Law, points: Array) -> Array:
-    """A normal approximation to the cdf of `difference`, by point and row."""
+def rough_logs(top: Law, bottom: Law, points: Array, link: Link) -> Array:
+    """Cheap stand-ins for what is asked of `difference`, in logs, with a row for each.
+
+    They are a normal cdf at the points, and the first two powers of both tails of the link.
+    """
+    centre = top.centre - bottom.centre
     width = np.hypot(*(law.quantiles[2] - law.quantiles[0] for law in (top, bottom))) / 3.3
-    return special.ndtr((points[:, None] - top.centre + bottom.centre) / np.maximum(width, 1e-12))
+    cdf = special.log_ndtr((points[:, None] - centre) / np.maximum(width, 1e-12))
+    tails = np.array([side.log(centre) for side in (link, link.complement or link)])
+    return np.vstack([cdf, tails, 2 * tails])

@@ -27,7 +27,10 @@ def _identity(_: Array) -> tuple[float, float]:
 
 
 class Derived(Marginal):
-    """``pick`` takes the law of u out of a conditional that holds several."""
+    """``pick`` takes the law of u out of a conditional that holds several.
+
+    ``for_moments`` stands in for ``source`` where the moments need other rows than the cdf does.
+    """
 
     def __init__(
         self,
@@ -35,8 +38,10 @@ class Derived(Marginal):
         link: Link = EXP,
         line: Line = _identity,
         pick: Callable[[Any], Law] = lambda law: law,
+        for_moments: Source | None = None,
     ) -> None:
         self.source, self.link, self.line, self.pick = source, link, line, pick
+        self.for_moments = for_moments or source
 
     def _parts(self, conditional: Any, shapes: Array) -> tuple[Law, Array, Array]:
         slope, offset = self.line(shapes)
@@ -78,7 +83,7 @@ class Derived(Marginal):
     @cached_property
     def _log_mean(self) -> float:
         self._require_accuracy()
-        return float(self.source.average(self._log_means(self.link)))
+        return float(self.for_moments.average(self._log_means(self.link)))
 
     @cached_property
     def _smaller(self) -> tuple[Link, float]:
@@ -86,7 +91,7 @@ class Derived(Marginal):
         other = self.link.complement
         if other is None or self._log_mean < -1e-3:
             return self.link, self._log_mean
-        return other, float(self.source.average(self._log_means(other)))
+        return other, float(self.for_moments.average(self._log_means(other)))
 
     def _mean(self) -> float:
         link, log_mean = self._smaller
@@ -102,7 +107,7 @@ class Derived(Marginal):
             within = law.log_variance(link, slope, offset, log_mean)
             return np.logaddexp(within, 2 * log_distance(log_mean, centre))
 
-        return np.inf if centre == np.inf else float(self.source.average(about_centre))
+        return np.inf if centre == np.inf else float(self.for_moments.average(about_centre))
 
     def _var(self) -> float:
         return float(np.exp(self._log_var))

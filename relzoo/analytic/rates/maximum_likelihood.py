@@ -38,6 +38,13 @@ def _maximise(function: Callable[[float], float], start: float, reach: float) ->
     return x - h * slope / (left - 2 * here + right)
 
 
+def _best_log_shape(profile: Callable[[float], float]) -> float:
+    try:
+        return _maximise(profile, 1.0, 6.0)
+    except _NoMaximum:  # Nearly equal values have a shape in the thousands.
+        return _maximise(profile, 11.0, 5.0)
+
+
 def _best_rate(kernel: Kernel) -> float:
     if kernel.extra is not None:
         varying, row = kernel.centred()[0], np.zeros((1, 1), dtype=np.intp)
@@ -73,7 +80,7 @@ def maximum_likelihood(samples: Sequence[Likelihood], unknown_shape: bool) -> Fi
             return -1e300
 
     try:
-        v = _maximise(over_shape, 1.0, 6.0) if unknown_shape else 0.0
+        v = _best_log_shape(over_shape) if unknown_shape else 0.0
         peak, rates, kernels = _profile(samples, v)
         covariance = np.diag([1 / _information(*pair) for pair in zip(kernels, rates, strict=True)])
         if unknown_shape:

@@ -15,6 +15,7 @@ from relzoo.problems import priors
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
 
+_EDGE = 300.0
 _BULK = np.array([-3.0, 0.0, 3.0])
 _WHOLE = np.array([-8.0, -3.0, 0.0, 3.0, 8.0])
 
@@ -89,16 +90,24 @@ def _(prior: priors.LogNormal, log_x: Array) -> Array:
     return -z * z / 2 - log_x - math.log(prior.sigma * math.sqrt(2 * math.pi))
 
 
+def log_beta_prior(prior: priors.Beta, log_x: Array, log_rest: Array) -> Array:
+    """The log density from log(x) and log(1 - x), each of which keeps its own tail's digits."""
+    return (prior.a - 1) * log_x + (prior.b - 1) * log_rest - special.betaln(prior.a, prior.b)
+
+
 @log_density.register
 def _(prior: priors.Beta, log_x: Array) -> Array:
     rest = log_complement(np.minimum(log_x, -1e-300))
-    logs = (prior.a - 1) * log_x + (prior.b - 1) * rest - special.betaln(prior.a, prior.b)
-    return _within(prior, log_x, logs)
+    return _within(prior, log_x, log_beta_prior(prior, log_x, rest))
 
 
 @log_density.register
 def _(prior: priors.Standard, log_x: Array) -> Array:
-    logs = prior.frozen().logpdf(np.exp(log_x))
+    within = np.clip(log_x, -_EDGE, _EDGE)
+    logs = prior.frozen().logpdf(np.exp(within))
+    if (beyond := (within != log_x) & np.isfinite(logs)).any():  # Carry on the tail's power law.
+        step = logs[beyond] - prior.frozen().logpdf(np.exp(0.9 * within[beyond]))
+        logs[beyond] += step * (np.abs(log_x[beyond]) - _EDGE) / (0.1 * _EDGE)
     # SciPy gives NaN or inf where x itself has overflowed, underflowed or landed on a pole.
     return np.where(logs < np.inf, logs, -np.inf)
 

@@ -12,12 +12,13 @@ from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.prior_density import (
     as_gamma,
     landmarks,
+    log_beta_prior,
     log_density,
     log_gamma_constant,
     log_support,
 )
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import ScalarPrior
+from relzoo.problems.priors import Beta, ScalarPrior
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,11 @@ def rate_posterior(
 
     def log_kernel(row: Rows, u: Array) -> Array:
         t = slope[row] * u + offset[row]
-        return log_density(prior, link.log(t)) + link.log_slope(t) + likelihood(row, u)
+        if isinstance(prior, Beta) and link.complement:
+            density = log_beta_prior(prior, link.log(t), link.complement.log(t))
+        else:
+            density = log_density(prior, link.log(t))
+        return density + link.log_slope(t) + likelihood(row, u)
 
     def log_rates(log_values: Array) -> Array:
         t = log_values if link is EXP else link.inverse(np.exp(log_values))

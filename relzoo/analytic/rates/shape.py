@@ -177,10 +177,14 @@ class UnknownShape:
         """Judged at the far ends of the prior, where a moment can blow up unseen by the bulk."""
         panels, (lower, upper) = self.law.table.panels, self.support
         low, high = min(panels.low[0] - 1, -8.0), max(panels.high[-1] + 1, 7.0)
-        v = np.clip([low, low + 0.5, high - 0.5, high], lower + 1e-12, upper - 1e-12)
-        logs = self._weighted(function, *self._at(v))
-        rising = (lower == -np.inf and logs[0] > logs[1]) or (upper == np.inf and logs[3] > logs[2])
-        return not rising and bool((logs < np.inf).all())
+        # At a bound, the integrand must grow more slowly than one over the distance to it.
+        ends = (
+            [low, low + 0.5] if lower == -np.inf else [lower + 1e-9, lower + 1e-7],
+            [high, high - 0.5] if upper == np.inf else [upper - 1e-9, upper - 1e-7],
+        )
+        outer, inner = self._weighted(function, *self._at(np.ravel(ends))).reshape(2, 2).T
+        allowed = np.where(np.isinf(self.support), 0.0, 0.999 * np.log(100))
+        return bool(((outer < np.inf) & (outer <= inner + allowed)).all())
 
     def draw(self, rng: np.random.Generator, size: int) -> Iterator[tuple[Any, Array, Rows]]:
         for done in range(0, size, 2000):
@@ -192,18 +196,20 @@ class UnknownShape:
 class Condensed:
     """One set of rows for every question, for a conditional too costly to build again and again.
 
-    The rows are enough to integrate ``proxy``, a cheap function as sharp as the real ones.
+    The rows are enough to integrate ``proxy``, whose outputs are cheap functions that are as sharp
+    as the real ones, and draw on the same shapes.
     """
 
     error = 1e-6
 
     def __init__(self, parent: UnknownShape, proxy: LogFunction) -> None:
-        self.parent, self.proxy, self.converges = parent, proxy, parent.converges
+        self.parent, self.proxy = parent, proxy
 
     @cached_property
     def base(self) -> Finite:
-        rows = self.parent.resolving(self.proxy, 1e-3)
-        kept = rows.log_weights > -30
+        rows = self.parent.resolving(self.proxy)
+        shares = self.proxy(rows.conditional, rows.shapes) + rows.log_weights
+        kept = (rows.log_weights > -30) | (shares - log_sum(shares)[:, None] > -22).any(axis=0)
         return Finite(
             self.parent.given(rows.shapes[kept]), rows.shapes[kept], rows.log_weights[kept]
         )
@@ -213,6 +219,9 @@ class Condensed:
 
     def resolving(self, function: LogFunction, least: float = 0.0) -> Finite:
         return self.base
+
+    def converges(self, function: LogFunction) -> bool:
+        return self.parent.converges(function)
 
 
 Source = Finite | UnknownShape | Condensed
