@@ -33,11 +33,13 @@ from relzoo.problems.masked_series import MaskedSeries
 def _by_cause(table: Table, given: dict[str, Any], flag: str) -> dict[Any, Any]:
     """The same values under the table's own labels, which may be numbers."""
     labels = {str(label): label for row in set(table.columns["causes"]) for label in row}
-    if given.keys() != labels.keys():
+    # A prior may also name a component that has not failed.
+    if not (labels.keys() <= given.keys() if flag == "--prior" else labels.keys() == given.keys()):
         raise InputError(
             f"{flag} names {listed(given)}. Give it for each of {listed(sorted(labels))}."
         )
-    return {labels[name]: value for name, value in given.items()}
+    numbered = all(map(str.isdecimal, given)) and str not in map(type, labels.values())
+    return {labels.get(name, int(name) if numbered else name): v for name, v in given.items()}
 
 
 def _prior(table: Table, arguments: list[str]) -> Any:

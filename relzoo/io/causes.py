@@ -16,6 +16,7 @@ Causes = list[tuple[Any, ...]]
 PREFIX = re.compile(r"(?i)^(?:cause|candidate|component|mode)(?:[ _.:-]+|(?=\d))(?=.)")
 _NONE = STILL_RUNNING | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
 _UNCLEAR = (MISSING - _NONE) | {"0", "?", "unknown", "masked", "all", "any", "tbd"}
+_UNCLEAR |= {"-1", "both", "either", "undetermined", "unknown cause", "not known", "unclear"}
 _ENCLOSED = re.compile(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
 _QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _MANGLED = re.compile(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*|\d\d?[-. ]+(jan|feb|mar|apr|may|jun)")
@@ -85,14 +86,17 @@ def read_lists(
     labels = {label for row in sets.values() for label in row}
     for cell, row in sets.items() if separator is None else ():
         for label in row:
-            if label.isdecimal() and int(label) > max(9, len(labels)) and labels.issuperset(label):
+            long = int(label) > max(9, len(labels)) if label.isdecimal() else len(label) > 1
+            if long and labels.issuperset(label):
                 raise column.error(
                     cell,
                     f"That may be one cause or a list. Write {'|'.join(label)} for a list, "
                     'or pass cause_separator="|" for one cause.',
                 )
-            if len(parts := _JOINERS.split(label)) > 1 and labels.issuperset(parts):
-                joiner = _JOINERS.findall(label)[0]
+            parts, joiner = _JOINERS.split(label), next(iter(_JOINERS.findall(label)), "")
+            # A space or a hyphen is common within a name, and the other joiners are not.
+            known = all if joiner.strip(" -") == "" else any
+            if joiner and known(part in labels for part in parts):
                 raise column.error(
                     cell,
                     f"That may be one cause or a list of {listed(parts)}. Pass "

@@ -18,7 +18,10 @@ _TOTALS = {
     for end in ("", ":")
 }
 _STATUS_WORD = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result")
-_COUNT_WORD = re.compile(r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs)\b")
+_COUNT_WORD = re.compile(
+    r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs|total|cases|"
+    r"systems|trials|tests|samples|flights|items|parts|devices|specimens)\b"
+)
 _ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
 _NOT_TIME = re.compile(r"\b(lower|upper|date|temp|temperature|voltage)\b")
 
@@ -53,16 +56,28 @@ def _may_be_status(column: Column) -> bool:
     return bool(codes) and codes <= flags and not (_is_label(column) and codes <= {"1", "2"})
 
 
-def _may_be_count(column: Column) -> bool:
+def _whole(column: Column) -> bool:
     values = _amounts(column)
-    if not values.size or (values != np.floor(values)).any():
+    return bool(values.size and (values == np.floor(values)).all())
+
+
+def _may_be_count(column: Column) -> bool:
+    if not _whole(column):
         return False
+    values = _amounts(column)
     if _is_label(column):
         return bool({"count", "qty", "size"}.intersection(vocabulary.words(column.name)))
     if _COUNT_WORD.search(_header(column)) or "failures" in _header(column):
         return True
     # Without a telling name, counts are small and repeat, and serial numbers do neither.
     return bool(values.min() <= 1 < values.max() and len(column.distinct) < len(column.cells))
+
+
+def _unexplained_whole_numbers(column: Column) -> bool:
+    if not _whole(column) or _is_label(column) or _NOT_TIME.search(_header(column)):
+        return False
+    values = _amounts(column)
+    return not (values[0] <= 1 and (np.diff(values) == 1).all())  # These number the rows.
 
 
 def _may_be_entry(column: Column) -> bool:
@@ -121,6 +136,11 @@ def check_leftovers(reading: Reading, missing: Collection[str]) -> None:
                 f'Use it with {uses}, or set it aside with ignore=["{name}"].'
             )
         words = vocabulary.words(name)
+        if "count" in missing and _unexplained_whole_numbers(column):
+            reading.warnings.append(
+                f"Each row counts once. If the whole numbers in {quoted(name)} are counts, pass "
+                f'columns={{"count": "{name}"}}; if not, ignore=["{name}"].'
+            )
         if vocabulary.GROUPS.intersection(words) and 1 < len(column.distinct) < len(column.cells):
             reading.warnings.append(
                 f"Column {quoted(name)} has several groups ({listed(column.distinct, 4)}), which "

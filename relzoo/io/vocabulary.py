@@ -75,10 +75,13 @@ FAILED = _phrases("f, failed, fail, failure, dead, died, broken, event")
 STILL_RUNNING = _phrases(
     "suspended, suspension, susp, censored, right censored, running, still running, survived, "
     "alive, working, runout, run out, no failure, not failed, unfailed, in service, removed, "
-    "withdrawn"
+    "withdrawn, no failures, no fault, suspend, survivor"
 )
 RUNNING = STILL_RUNNING | _phrases("s, c, rc, ok, pass, passed")
-SUCCESS = _phrases("success, successes, successful, succeeded, pass, passed, ok, no failure")
+SUCCESS = _phrases(
+    "success, successes, successful, succeeded, pass, passed, ok, no failure, no failures, "
+    "no fault, none"
+)
 MISSING = _phrases(", na, n/a, nan, null, -, \u2013, \u2014")
 TOTALS = _phrases("total, totals, grand total, subtotal, sum, summe, gesamt, average")
 STATISTICS = TOTALS | _phrases("mean, median, min, max, std, stdev, sd, count")

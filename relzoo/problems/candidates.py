@@ -1,6 +1,6 @@
 """The causes that each failure has been narrowed down to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,10 @@ from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 
 MASKING = "Masking does not depend on which of its candidates truly caused a failure."
+_LISTS = (
+    "Give each row a list of names or whole numbers, such as ['1', '3'], and an empty list for a "
+    "unit still running."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,18 +40,15 @@ class Candidates:
 def _members(members: tuple[Any, ...], position: int) -> frozenset[Any]:
     labels = [m.item() if isinstance(m, np.generic) else m for m in members]
     for label in labels:
-        if not isinstance(label, str | int) or label == "" or "|" in str(label):
-            raise InputError(
-                f"causes has {label!r} in row {position + 1}. Give each row a list of names or "
-                "whole numbers, such as ['1', '3'], and an empty list for a unit still running."
-            )
+        if type(label) not in (str, int) or label == "" or "|" in str(label):
+            raise InputError(f"causes has {label!r} in row {position + 1}. {_LISTS}")
     return frozenset(labels)
 
 
-def as_candidates(causes: Any, rows: int) -> Candidates:
-    """Read one collection of labels for each of ``rows`` rows."""
+def as_candidates(causes: Any, rows: int, also: Iterable[Any] = ()) -> Candidates:
+    """Read one collection of labels for each of ``rows`` rows. ``also`` are causes in no row."""
     if not isinstance(causes, Candidates):
-        causes = _collect(causes)
+        causes = _collect(causes, _members(tuple(also), 0))
     if causes.index.size != rows:
         raise InputError(
             f"causes has {causes.index.size} entries for {rows} rows. Give one per row."
@@ -55,35 +56,41 @@ def as_candidates(causes: Any, rows: int) -> Candidates:
     return causes
 
 
-def _collect(causes: Any) -> Candidates:
-    if isinstance(causes, str) or not isinstance(causes, Iterable):
-        raise InputError(f"causes is {causes!r}. Give a list of candidates for each row.")
+def _as_row(row: Any, position: int) -> Any:
+    """Anything but a list or a tuple as a collection of labels."""
+    if isinstance(row, Mapping) or (isinstance(row, str) and set(row) & set(",;{")):
+        raise InputError(f"causes has {row!r} in row {position + 1}. {_LISTS}")
+    return () if row is None else (row,) if isinstance(row, str) or not np.iterable(row) else row
+
+
+def _collect(causes: Any, also: frozenset[Any]) -> Candidates:
+    if isinstance(causes, str | Mapping) or hasattr(causes, "columns") or not np.iterable(causes):
+        raise InputError(f"causes is a {type(causes).__name__}. {_LISTS}")
     found: dict[frozenset[Any], int] = {}
     spelled: dict[tuple[Any, ...], int] = {}
     index = []
     for position, row in enumerate(causes):
-        if not isinstance(row, list | tuple):
-            single = isinstance(row, str) or not np.iterable(row)
-            row = () if row is None else (row,) if single else row
-        key = tuple(row)
+        key = tuple(row if isinstance(row, list | tuple) else _as_row(row, position))
         try:
             index.append(spelled[key])
         except (KeyError, TypeError):
             index.append(found.setdefault(_members(key, position), len(found)))
             spelled[key] = index[-1]
     try:
-        labels = tuple(sorted(frozenset().union(*found)))
+        labels = tuple(sorted(also.union(*found)))
     except TypeError:
         raise InputError("causes mixes names and numbers. Write them all one way.") from None
     if not labels:
         raise InputError("No row names a cause. With no failures to attribute, use rz.Lifetime.")
+    if set(labels) <= {0, 1} and min(map(len, spelled)) > 1:
+        raise InputError(f"causes looks like a table of 0 and 1 with a column for each. {_LISTS}")
     sets = np.array([[label in members for label in labels] for members in found])
     rows = np.array(index, dtype=np.intp)
     sets.flags.writeable = rows.flags.writeable = False
     return Candidates(labels, sets, rows)
 
 
-def _observed_sets(causes: Candidates, count: Array) -> NDArray[np.bool_]:
+def _observed_sets(causes: Candidates, count: Array) -> Any:
     return causes.sets[np.bincount(causes.index, count, len(causes.sets)) > 0]
 
 
@@ -96,9 +103,12 @@ def never_alone(causes: Candidates, count: Array) -> list[Any]:
 
 def blind_spots(causes: Candidates, count: Array) -> tuple[str, ...]:
     """What the pattern of masking keeps the data from telling."""
+    named = dict(zip(causes.labels, _observed_sets(causes, count).any(axis=0), strict=True))
     notes = [
         f"Cause {label!r} is never seen alone, so the data cannot tell whether it has ever failed. "
         "Its lower bounds come from the prior."
+        if named[label]
+        else f"Cause {label!r} is in no failure, so its lower bounds come from the prior."
         for label in never_alone(causes, count)
     ]
     together: dict[bytes, list[Any]] = {}

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from relzoo.errors import InputError
 from relzoo.problems import checks
 from relzoo.problems.adoption import CellPrior, adopt, cell_prior
@@ -17,6 +19,8 @@ def _by_mode(values: Any, name: str) -> dict[Any, Any]:
     if not hasattr(values, "items"):
         raise InputError(f"{name} must give a value for each mode, as in {{'seal': ...}}.")
     pairs = list(values.items())
+    if compound := [mode for mode, _ in pairs if not np.isscalar(mode)]:
+        raise InputError(f"{name} has the mode {compound[0]!r}. Name each by one word or number.")
     if len(dict(pairs)) < len(pairs):
         raise InputError(f"{name} lists a mode twice. Give each mode once.")
     return dict(pairs)

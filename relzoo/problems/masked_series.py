@@ -45,7 +45,8 @@ class MaskedSeries(Problem):
     prior
         One prior for every rate, a mapping from cause to prior, or a ``Dirichlet`` on the causes'
         shares of a total rate with density 1 / x. The default is ``Gamma(0, 0)``. Where a cause is
-        never seen alone that is improper, and the default is a Dirichlet worth one failure.
+        never seen alone that is improper, and the default is a Dirichlet worth one failure. A
+        mapping may also name components that have never failed.
     at
         The times at which to give the reliabilities.
     separate_shapes
@@ -70,7 +71,7 @@ class MaskedSeries(Problem):
         separate_shapes: bool = False,
     ) -> None:
         rows = as_observations(data, "data")
-        candidates = as_candidates(causes, len(rows))
+        candidates = as_candidates(causes, len(rows), prior if isinstance(prior, Mapping) else ())
         if not isinstance(data, Observations):
             rows = Observations(rows.lower, failed=candidates.sizes > 0)
         freeze(self, data=rows, causes=candidates, family=as_family(family, Exponential()))

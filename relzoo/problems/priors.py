@@ -258,6 +258,12 @@ class Dirichlet(Prior):
     alpha: float | tuple[float, ...]
 
     def __init__(self, alpha: float | Sequence[float] | Array) -> None:
+        labels = list(alpha.keys()) if hasattr(alpha, "keys") else []
+        if labels != list(range(len(labels))):
+            raise InputError(
+                f"Dirichlet's alpha is labelled {labels[:4]}, but its weights go by position. "
+                "Pass a list in the order of the problem's cells."
+            )
         weights = column(alpha, "Dirichlet's alpha")
         if not weights.size or not weights.all():
             raise InputError("A Dirichlet needs a weight above 0 in every cell, such as 0.01.")

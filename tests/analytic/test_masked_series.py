@@ -377,3 +377,14 @@ def test_separate_shapes_keep_a_minor_mode_of_the_prior():
     for entry, *exact in zip(found.entries(), *(part.entries() for part in parts), strict=True):
         mean = weights @ [each.marginal.mean() for each in exact]
         assert abs(entry.marginal.mean() - mean) < 4 * entry.marginal.error
+
+
+@pytest.mark.parametrize("causes", [[[1], [1], []], [[], [], []]])
+def test_a_component_that_never_failed_still_counts(causes):
+    """Against the gamma update of each rate."""
+    with pytest.warns(rz.ReliabilityWarning, match="in no failure"):
+        problem = rz.MaskedSeries(
+            [1, 2, 3], causes, at=[1], prior=dict.fromkeys([1, 2], rz.priors.Gamma(1, 1))
+        )
+    expected = (7 / 8) ** (2 + sum(map(len, causes)))
+    assert rz.exact(problem)["reliability"].mean().item() == pytest.approx(expected)

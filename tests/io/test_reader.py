@@ -367,3 +367,33 @@ def test_bundled_data_need_no_column_options(name, model, options):
         table = rz.read_table(datasets.path(name), model=model, **options)
     assert not table.ignored
     assert isinstance(table.problem(), model)
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "message"),
+    [
+        (rz.MaskedSeries, "time,cause,systems\n10,1,2\n20,2,3\n30,,348", "may hold counts"),
+        (rz.MaskedSeries, "time,cause\n10,1\n20,2\n12,1/3", "one cause or a list"),
+        (rz.MaskedSeries, "time,cause\n10,A\n20,B\n12,AB", "one cause or a list"),
+        (rz.MaskedSeries, "time,cause\n10,seal\n20,fan\n12,both", "list every cause"),
+        (
+            rz.MaskedSeries,
+            "time,a,b,c\n1,1,0,0\n2,0,1,?\n3,0,0,?\n4,1,0,?\n5,0,0,1",
+            "'c' may mark",
+        ),
+        (rz.MaskedSeries, "time,a,b,warranty\n1,1,0,no\n2,0,1,yes\n3,0,0,yes", "different ways"),
+        (
+            rz.CorrectiveAction,
+            "mode,n,failures,effectiveness\nsuccess,9,5,\nseal,9,4,0.5",
+            "'failures'",
+        ),
+    ],
+)
+def test_a_column_or_label_that_could_change_the_answer_is_refused(model, text, message):
+    with pytest.raises(rz.InputError, match=message):
+        read(text, model=model)
+
+
+def test_ignored_whole_numbers_get_a_warning():
+    assert "'fleet'" in read("time,fleet\n10,16\n20,5").warnings[0]
+    assert not read("time,serial\n10,16\n20,5").warnings

@@ -1,6 +1,7 @@
 import dataclasses
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -47,6 +48,12 @@ CASES = {
     "Give it 4": lambda: rz.SurvivorCounts([1], tested=3, prior=priors.Dirichlet([1, 1])),
     "no effectiveness": lambda: rz.CorrectiveAction(3, {"seal": 1}, {}),
     "from 0 to 1": lambda: rz.CorrectiveAction(3, {"seal": 1}, {"seal": 80}),
+    "table of 0 and 1": lambda: rz.MaskedSeries([1, 2], np.array([[1, 0], [0, 0]])),
+    "is a DataFrame": lambda: rz.MaskedSeries([1], pd.DataFrame({"seal": [1]})),
+    "has 'a,b' in row 2": lambda: rz.MaskedSeries([1, 2], ["a", "a,b"]),
+    "has True in row 1": lambda: rz.MaskedSeries([1], [[True, False]]),
+    "go by position": lambda: priors.Dirichlet(pd.Series({"b": 5, "a": 1})),
+    "one word or number": lambda: rz.CorrectiveAction(5, {("a", 1): 2}, {("a", 1): 0.5}),
     "MaskedSeries": lambda: rz.MaskedCauses([1, 2], [["a"], []], at=1),
 }
 

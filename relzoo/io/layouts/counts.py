@@ -78,10 +78,9 @@ def corrective_action(reading: Reading) -> Columns:
             "trials that succeeded as its count, even if that is 0."
         )
     columns: Columns = {"mode": modes}
-    if not reading.find("count"):
-        reading.one_of(
-            "count", [c for c in reading.free if vocabulary.key(c.name) in ("failures", "trials")]
-        )
+    if "count" not in reading.used:
+        names = vocabulary.ROLES["count"] | {"failures", "trials"}
+        reading.one_of("count", [c for c in reading.free if vocabulary.key(c.name) in names])
     if "count" in reading.used:
         columns |= reading.numbers({"count": reading.used["count"]})
         if "total" in vocabulary.words(typed[-1]):

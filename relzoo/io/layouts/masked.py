@@ -4,7 +4,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.io import causes
-from relzoo.io.column import Column, quoted
+from relzoo.io.column import Column, listed, quoted
 from relzoo.io.layouts.sample import (
     Columns,
     cause_lists,
@@ -13,6 +13,7 @@ from relzoo.io.layouts.sample import (
 )
 from relzoo.io.leftovers import check_leftovers, may_name_status
 from relzoo.io.reading import Reading
+from relzoo.io.vocabulary import NO, YES, code
 
 
 def _indicator_columns(reading: Reading) -> list[Column]:
@@ -28,6 +29,17 @@ def _indicator_columns(reading: Reading) -> list[Column]:
             'columns={"causes": "NAME"} for lists such as 1|3, or indicators=["NAME"] for each '
             "column that marks one cause."
         )
+    spellings = {code(cell) for column in found for cell in column.distinct} & YES
+    if len(spellings) > 1:
+        raise InputError(
+            f"The columns {listed(c.name for c in found)} mark rows in different ways, so some may "
+            'not be causes. Name each cause with indicators=["NAME"].'
+        )
+    if not causes.PREFIX.match(found[0].name):
+        reading.warnings.append(
+            f"The columns {listed(c.name for c in found)} were taken to mark causes. If one does "
+            'not, name those that do with indicators=["NAME"].'
+        )
     marks = np.array(list(map(causes.marks, found)))
     for column, own in zip(found, marks, strict=True) if len(found) > 2 else ():
         others = marks.sum(axis=0) - own > 0
@@ -40,6 +52,12 @@ def _indicator_columns(reading: Reading) -> list[Column]:
     return found
 
 
+def _holds_flags(column: Column) -> bool:
+    """Whether a column marks some row, and holds no other number, as a column of labels would."""
+    codes = set(map(code, column.distinct[:50]))
+    return bool(codes & YES) and sum(c.isdecimal() for c in codes - YES - NO) == 0
+
+
 def masked(reading: Reading) -> Columns:
     for name in reading.choices.indicators:
         reading.use(f"cause {name}", reading.named(name))
@@ -48,7 +66,7 @@ def masked(reading: Reading) -> Columns:
         if not reading.choices.indicators:
             reading.used |= {f"cause {column.name}": column for column in indicators}
             for column in reading.free:
-                if causes.is_indicator(column):
+                if causes.is_indicator(column) or _holds_flags(column):
                     raise InputError(
                         f"Column {quoted(column.name)} may mark a cause too. Name every such "
                         f'column with indicators=["NAME"], or pass ignore=["{column.name}"].'
