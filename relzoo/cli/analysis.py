@@ -9,7 +9,7 @@ import numpy as np
 import relzoo as rz
 from relzoo.cli.common import choose_seed, gathering, report_title, table_json
 from relzoo.cli.options import RunOptions
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.cli.terminal import for_command
 from relzoo.errors import InputError
 from relzoo.io.findings import Findings, Rows, estimates_of, frame_rows, split_result
@@ -95,7 +95,7 @@ def _findings(
 
 
 def analyse(
-    session: Session,
+    invocation: Invocation,
     file: str,
     table: Table,
     run: RunOptions,
@@ -109,7 +109,7 @@ def analyse(
     if run.by is not None:
         from relzoo.cli.fleet import analyse_fleet
 
-        return analyse_fleet(session, file, table, run, options, notes)
+        return analyse_fleet(invocation, file, table, run, options, notes)
     with gathering() as cautions:
         problem = table.problem(**options)
         if run.save:
@@ -123,9 +123,9 @@ def analyse(
         if run.report:
             from relzoo.io.html import write_findings
 
-            command = session.command(findings.report and findings.report.seed)
+            command = invocation.command(findings.report and findings.report.seed)
             whole = for_command(sections(findings, brief=False))
-            write_findings(findings, whole, run.report, report_title(session, file), command)
-    session.deliver(parts, lambda: _json(findings, table))
-    session.wrote(run.report, run.save)
-    session.judge([findings.report.verdict] if findings.report else [])
+            write_findings(findings, whole, run.report, report_title(invocation, file), command)
+    invocation.deliver(parts, lambda: _json(findings, table))
+    invocation.wrote(run.report, run.save)
+    invocation.judge([findings.report.verdict] if findings.report else [])

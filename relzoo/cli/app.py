@@ -17,7 +17,7 @@ from relzoo.cli.common import gathering
 from relzoo.cli.demo import demo
 from relzoo.cli.masked import masked
 from relzoo.cli.options import expand
-from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Session
+from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Invocation
 from relzoo.cli.plan import plan
 from relzoo.errors import InputError
 
@@ -56,24 +56,24 @@ def _parser(arguments: Sequence[str]) -> Any:
     return typer.main.get_command(app)
 
 
-def _dispatch(session: Session) -> int:
+def _dispatch(invocation: Invocation) -> int:
     try:
         # Whatever a library prints must not end up among the JSON.
-        with redirect_stdout(sys.stderr if session.json else session.stream), gathering():
-            _parser(session.arguments).main(list(session.arguments), "relzoo", obj=session)
+        with redirect_stdout(sys.stderr if invocation.json else invocation.stream), gathering():
+            _parser(invocation.arguments).main(list(invocation.arguments), "relzoo", obj=invocation)
     except SystemExit as stop:
         if stop.code == BAD_INPUT:
-            session.fail("The command line is not valid. Standard error says why.", quiet=True)
+            invocation.fail("The command line is not valid. Standard error says why.", quiet=True)
         if stop.code:  # typer exits with 1 on a closed pipe, and here 1 means "disagree".
             return stop.code if isinstance(stop.code, int) and stop.code > 1 else CLOSED_PIPE
     except InputError as error:
-        session.fail(terminal.in_flags(str(error)))
+        invocation.fail(terminal.in_flags(str(error)))
         return BAD_INPUT
     except Exception as error:
         traceback.print_exc()
-        session.fail(f"relzoo failed ({error!r}). Please report this, with the lines above.")
+        invocation.fail(f"relzoo failed ({error!r}). Please report this, with the lines above.")
         return CRASH
-    return session.code
+    return invocation.code
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -82,7 +82,7 @@ def run(arguments: Sequence[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     stream = sys.stdout
     try:
-        code = _dispatch(Session(tuple(arguments), stream, run))
+        code = _dispatch(Invocation(tuple(arguments), stream, run))
         stream.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,13 +1,13 @@
 """``relzoo audit``: the papers' formulas as printed, against the validated ones."""
 
 from relzoo.cli.options import Json
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.io.sections import Line, Section
 
 _FIELDS = ("paper", "item", "as_printed", "holds", "printed", "correct", "note")
 
 
-def audit(session: Session, json: Json = False) -> None:
+def audit(invocation: Invocation, json: Json = False) -> None:
     """Which of the papers' formulas hold as printed?
 
     Each finding is computed when you ask. A fault may be that of our copy, not the authors'.
@@ -30,4 +30,4 @@ def audit(session: Session, json: Json = False) -> None:
             + [Line(f"       {row['note']}")] * bool(row["note"])
         )
     parts = [Section(paper, found) for paper, found in papers.items()]
-    session.deliver([Section("", [Line(summary, "lead")]), *parts], lambda: {"findings": rows})
+    invocation.deliver([Section("", [Line(summary, "lead")]), *parts], lambda: {"findings": rows})

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relzoo.cli.options import RunOptions
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import ReliabilityWarning
 from relzoo.io.reader import Table
 
@@ -38,8 +38,8 @@ def choose_seed(run: RunOptions) -> int | None:
     return secrets.randbelow(10**6) if run.seed is None and run.validate else run.seed
 
 
-def report_title(session: Session, file: str | None) -> str:
-    subject = f"{session.arguments[0].capitalize()} report"
+def report_title(invocation: Invocation, file: str | None) -> str:
+    subject = f"{invocation.arguments[0].capitalize()} report"
     return subject if file in (None, "-") else f"{subject}: {Path(str(file)).name}"
 
 

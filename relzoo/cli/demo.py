@@ -9,7 +9,7 @@ import typer
 
 from relzoo import datasets
 from relzoo.cli.options import text
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.io.atomic import replacing
 from relzoo.io.sections import Line, Section
@@ -58,7 +58,7 @@ def _copy(folder: Path) -> list[Line]:
 
 
 def demo(
-    session: Session,
+    invocation: Invocation,
     model: Annotated[
         str | None, typer.Argument(metavar="[MODEL]", help=f"One of {', '.join(_TOUR)}.")
     ] = None,
@@ -68,17 +68,17 @@ def demo(
     if model is not None and model not in _TOUR:
         raise InputError(f"There is no demo of {model!r}. Choose from {', '.join(_TOUR)}.")
     if files is not None:
-        return session.show([Section("", _copy(files))])
+        return invocation.show([Section("", _copy(files))])
     for name in _TOUR if model is None else [model]:
         question, line = _TOUR[name]
         arguments = [name, *shlex.split(line)]
         credit = datasets.CREDITS.get(arguments[1].removesuffix(".csv"))
         heading = [Line(f"== {question}", "heading"), *[Line(f"Data: {credit}.")] * bool(credit)]
-        session.show([Section("", [*heading, Line(f"$ relzoo {name} {line}"), Line("")])])
+        invocation.show([Section("", [*heading, Line(f"$ relzoo {name} {line}"), Line("")])])
         with chdir(Path(datasets.__file__).parent):
-            code = session.run(arguments)
-        session.code = session.code or code
-        session.show([Section("", [Line("")])])
-    session.show(
+            code = invocation.run(arguments)
+        invocation.code = invocation.code or code
+        invocation.show([Section("", [Line("")])])
+    invocation.show(
         [Section("", [Line("To get these files and try for yourself: relzoo demo --files .")])]
     )

@@ -9,7 +9,7 @@ import numpy as np
 import relzoo as rz
 from relzoo.cli.common import choose_seed, report_title, table_json
 from relzoo.cli.options import RunOptions
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.cli.terminal import for_command, in_flags
 from relzoo.errors import InputError
 from relzoo.io.findings import Rows, leading
@@ -81,7 +81,7 @@ def _model_lines(problems: Sequence[Problem]) -> list[str]:
 
 
 def analyse_fleet(
-    session: Session,
+    invocation: Invocation,
     file: str,
     table: Table,
     run: RunOptions,
@@ -129,7 +129,7 @@ def analyse_fleet(
     if run.report:
         from relzoo.io.html import write_page
 
-        title, command = report_title(session, file), session.command(seed)
+        title, command = report_title(invocation, file), invocation.command(seed)
         write_page(run.report, title, for_command(parts), command=command, sampled=run.validate)
     content = {
         "model": table.model.__name__,
@@ -140,6 +140,6 @@ def analyse_fleet(
         "warnings": cautions,
         "seed": seed,
     }
-    session.deliver(parts, lambda: content)
-    session.wrote(run.report)
-    session.judge(result.get("verdict") for result in results.values())
+    invocation.deliver(parts, lambda: content)
+    invocation.wrote(run.report)
+    invocation.judge(result.get("verdict") for result in results.values())

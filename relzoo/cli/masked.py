@@ -19,7 +19,7 @@ from relzoo.cli.options import (
     parse_prior,
     text,
 )
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.io.column import listed
 from relzoo.io.reader import Table
@@ -110,7 +110,7 @@ def _choose(
     return series, f"The model is {name}, because {reason}. The other is --model {other}."
 
 
-def _selection_alone(session: Session, table: Table, problem: Any, selection: Any) -> None:
+def _selection_alone(invocation: Invocation, table: Table, problem: Any, selection: Any) -> None:
     lead = lines(selection_in_words(selection), "lead") + warning_lines(table.warnings)
     parts = [
         Section("Answer", lead),
@@ -124,11 +124,11 @@ def _selection_alone(session: Session, table: Table, problem: Any, selection: An
         "data": {"description": problem.describe(), **table_json(table)},
         "warnings": table.warnings,
     }
-    session.deliver(parts, lambda: content)
+    invocation.deliver(parts, lambda: content)
 
 
 def masked(
-    session: Session,
+    invocation: Invocation,
     file: File,
     *,
     at: Times = None,
@@ -162,7 +162,7 @@ def masked(
     options, notes = {"prior": _prior(table, prior or [])}, [note]
     if series:
         options |= {"family": family, "at": at or None, "separate_shapes": separate_shapes}
-        return analyse(session, file, table, run, options, notes=notes)
+        return analyse(invocation, file, table, run, options, notes=notes)
 
     if not at:
         raise InputError("Causes are compared at a time. Give one, as in --at 1000.")
@@ -173,11 +173,11 @@ def masked(
         if run.validate or run.sensitivity or run.estimates or run.report or run.save:
             raise InputError("--selection-only leaves no posterior to check, report or save.")
         problem = table.problem(**options)
-        return _selection_alone(session, table, problem, choice.select(problem, table, at, run))
+        return _selection_alone(invocation, table, problem, choice.select(problem, table, at, run))
     if len(at) > 1:
         notes.append(f"The posterior is at the first time, {at[0]:g}. The selection is at each.")
     analyse(
-        session,
+        invocation,
         file,
         table,
         run,

@@ -18,7 +18,7 @@ from relzoo.cli.options import (
     parse_system,
     text,
 )
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
@@ -31,7 +31,7 @@ Tested = Annotated[int | None, text("M", "The size of a string, if no column giv
 
 
 def stress_strength(
-    session: Session,
+    invocation: Invocation,
     file: File,
     *,
     stress: Sample = None,
@@ -56,11 +56,11 @@ def stress_strength(
         "strength_prior": parse_prior(strength_prior, "--strength-prior"),
     }
     table = reader.read(file, StressStrength, stress=stress, strength=strength, by=run.by)
-    analyse(session, file, table, run, options)
+    analyse(invocation, file, table, run, options)
 
 
 def lifetime(
-    session: Session,
+    invocation: Invocation,
     file: File,
     *,
     at: Times = None,
@@ -82,11 +82,11 @@ def lifetime(
     run.check(file)
     options = {"at": at or None, "fractions": fraction or None}
     model = {"family": distribution.build(), "prior": parse_prior(prior)}
-    analyse(session, file, reader.read(file, Lifetime, by=run.by), run, options | model)
+    analyse(invocation, file, reader.read(file, Lifetime, by=run.by), run, options | model)
 
 
 def survivors(
-    session: Session,
+    invocation: Invocation,
     file: File,
     *,
     system: System = "1/1",
@@ -105,11 +105,11 @@ def survivors(
     table = reader.read(file, SurvivorCounts, by=run.by)
     if tested is None and "tested" not in table.columns:
         raise InputError("No column gives the size of a string. Give it, as in --tested 6.")
-    analyse(session, file, table, run, options)
+    analyse(invocation, file, table, run, options)
 
 
 def corrective(
-    session: Session,
+    invocation: Invocation,
     file: File,
     *,
     prior: CellPrior = None,
@@ -126,4 +126,4 @@ def corrective(
     """
     run.check(file)
     options = {"prior": parse_prior(prior), "unlisted": unlisted}
-    analyse(session, file, reader.read(file, CorrectiveAction, by=run.by), run, options)
+    analyse(invocation, file, reader.read(file, CorrectiveAction, by=run.by), run, options)

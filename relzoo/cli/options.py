@@ -12,7 +12,7 @@ import typer
 from typer import Option
 
 from relzoo import families, priors
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.io.atomic import check_writable
 from relzoo.io.reader import Table, read_table
@@ -44,27 +44,27 @@ Report = Annotated[Path | None, text("FILE.html", "Write a self-contained report
 
 
 def expand(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a `Session`, and dataclasses whose fields typer sees as its options."""
+    """Let a command take an `Invocation`, and dataclasses whose fields become its options."""
     own = inspect.signature(command).parameters
     groups = {
         name: inspect.signature(parameter.annotation).parameters
         for name, parameter in own.items()
-        if hasattr(parameter.annotation, "__dataclass_fields__") and name != "session"
+        if hasattr(parameter.annotation, "__dataclass_fields__") and name != "invocation"
     }
 
     @wraps(command)
-    def expanded(session: typer.Context, **values: Any) -> None:
+    def expanded(invocation: typer.Context, **values: Any) -> None:
         for name, fields in groups.items():
             values[name] = own[name].annotation(**{field: values.pop(field) for field in fields})
-        assert isinstance(session.obj, Session)
-        command(session=session.obj, **values)
+        assert isinstance(invocation.obj, Invocation)
+        command(invocation=invocation.obj, **values)
 
     flat = [
         part.replace(kind=part.KEYWORD_ONLY)
         for name, parameter in own.items()
         for part in groups.get(name, {name: parameter}).values()
     ]
-    flat = [p.replace(annotation=typer.Context) if p.name == "session" else p for p in flat]
+    flat = [p.replace(annotation=typer.Context) if p.name == "invocation" else p for p in flat]
     expanded.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return expanded

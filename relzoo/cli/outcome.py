@@ -55,7 +55,7 @@ def _undefined(value: Undefined) -> Any:
 
 
 @dataclass
-class Session:
+class Invocation:
     """One command line. ``run`` runs another, and ``code`` is the exit code so far."""
 
     arguments: tuple[str, ...]

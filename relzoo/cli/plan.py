@@ -20,7 +20,7 @@ from relzoo.cli.options import (
     parse_system,
     text,
 )
-from relzoo.cli.outcome import Session
+from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.io.reader import Table
 from relzoo.io.sections import Section, data_section, lines, warning_lines
@@ -49,7 +49,7 @@ def _so_far(table: Table | None, typed: str | None, tested: int | None) -> tuple
 
 
 def plan(
-    session: Session,
+    invocation: Invocation,
     file: Annotated[
         str | None, typer.Argument(metavar="[FILE]", help="The strings so far, as for survivors.")
     ] = None,
@@ -101,8 +101,8 @@ def plan(
     if report:
         from relzoo.io.html import write_page
 
-        chart, title = rz.plots.stop_or_continue(rule, done), report_title(session, file)
-        write_page(report, title, parts, figures=[chart], command=session.command())
+        chart, title = rz.plots.stop_or_continue(rule, done), report_title(invocation, file)
+        write_page(report, title, parts, figures=[chart], command=invocation.command())
     content = {
         "stop": stop,
         "strings": len(done),
@@ -112,5 +112,5 @@ def plan(
         "data": table and table_json(table),
         "warnings": table.warnings if table else (),
     }
-    session.deliver(parts, lambda: content)
-    session.wrote(report)
+    invocation.deliver(parts, lambda: content)
+    invocation.wrote(report)
