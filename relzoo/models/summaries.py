@@ -49,6 +49,11 @@ def log_factors(family: Family, x: Array) -> Array:
     return constant + power * np.log(x) if power else np.full(x.shape, constant)
 
 
+def _dot(weights: Array, values: Array) -> float:
+    """Not by BLAS, whose threads would go on spinning and take the cores from the sampler."""
+    return float(np.einsum("i,i", weights, values))
+
+
 def _kept(rows: Tensor, *columns: Array) -> list[Array]:
     return list(columns) if rows.all() else [column[rows] for column in columns]
 
@@ -76,7 +81,7 @@ def _known_exposure(family: Family, x: Array, entry: Array | None, count: Array)
             ratios = values * (1 / largest)
             return ratios if family.power == 1 else np.exp(exponent(family) * np.log(ratios))
 
-    total = count @ (scaled(x) if entry is None else scaled(x) - scaled(entry))
+    total = _dot(count, scaled(x) if entry is None else scaled(x) - scaled(entry))
     return top + math.log(total) if total > 0 else ABSENT
 
 
@@ -103,8 +108,8 @@ def _summarise(family: Family, *columns: Array) -> dict[str, Array]:
         times, weights = np.maximum(lower, 1e-320), failures
         if isinstance(family, Custom):  # It may have no slope at the other rows.
             times, weights = _kept(timed, lower, count)
-        constant = float(weights @ log_factors(family, times))
-        tilt = float(weights @ log_b(family, times)) if family.shape_prior else 0.0
+        constant = _dot(weights, log_factors(family, times))
+        tilt = _dot(weights, log_b(family, times)) if family.shape_prior else 0.0
 
     exposed = timed
     if family.p == 1:
