@@ -14,6 +14,7 @@ from benchmarks.timing import Row, race, require_match
 COMMANDS = {
     "stress-strength": ("insulating_fluid", "--stress 34kV --strength 30kV --system 2/3"),
     "lifetime": ("generator_fans", "--family weibull --at 8000"),
+    "masked --separate-shapes": ("simulated_pumps", "--family weibull --at 1000"),
 }
 
 
@@ -23,7 +24,7 @@ def _python(*arguments: str) -> bytes:
 
 def rows() -> Iterator[Row]:
     lines = {
-        name: ["-m", "relzoo", name, str(rz.datasets.path(data)), *flags.split()]
+        name: ["-m", "relzoo", *name.split(), str(rz.datasets.path(data)), *flags.split()]
         for name, (data, flags) in COMMANDS.items()
     }
     compileall.compile_dir(Path(rz.__file__).parent, quiet=1)  # As pip does when it installs.
