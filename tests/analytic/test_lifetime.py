@@ -258,7 +258,8 @@ def test_maximum_likelihood_matches_published_fits(fans, cracks):
         assert estimates[["mle_shape", "mle_characteristic_life"]].tolist() == close(
             published, 3e-5
         )
-    assert "no maximum" in rz.estimates(rz.Lifetime([5, 5]))["mle_shape"].reason
+    for data in [5, 5], *(rz.Observations.intervals([5], [end]) for end in (5.5, 7, 9)):
+        assert "no maximum" in rz.estimates(rz.Lifetime(data))["mle_shape"].reason
 
 
 def test_draws_follow_the_exact_cdf(cracks):

@@ -35,7 +35,9 @@ def _maximise(function: Callable[[float], float], start: float, reach: float) ->
     x, h = float(best.x), 1e-4
     far_left, left, here, right, far_right = (function(x + k * h) for k in range(-2, 3))
     slope = (8 * (right - left) - (far_right - far_left)) / 12
-    return x - h * slope / (left - 2 * here + right)
+    if not (bend := left - 2 * here + right) < 0:  # A plateau, such as one wide interval leaves.
+        raise _NoMaximum
+    return x - h * slope / bend
 
 
 def _best_log_shape(profile: Callable[[float], float]) -> float:
