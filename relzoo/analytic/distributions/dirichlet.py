@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gammaln, logsumexp, softmax
 
 from relzoo.analytic.distributions.beta_mixture import BetaMixture
+from relzoo.analytic.numerics.special import log_gamma_draws
 from relzoo.problems.checks import Array
 
 
@@ -50,5 +51,4 @@ class DirichletMixture:
     def draw(self, size: int, generator: np.random.Generator) -> Array:
         """Rows that sum to one. Drawn in logs, as the Gammas of a tiny weight would all be 0."""
         alphas = self.alphas[generator.choice(self.weights.size, size, p=self.weights)]
-        boosted = np.log(generator.standard_gamma(alphas + 1))
-        return softmax(boosted - generator.standard_exponential(alphas.shape) / alphas, axis=1)
+        return softmax(log_gamma_draws(alphas, generator), axis=1)

@@ -22,6 +22,7 @@ from relzoo.analytic.masking.expansion import (
     checked_plan,
     too_large,
 )
+from relzoo.analytic.numerics.special import log_gamma_draws
 from relzoo.problems.checks import Array
 
 
@@ -71,11 +72,6 @@ def normalised(log_weights: Array) -> tuple[Array, float]:
     weights = np.exp(log_weights - peak)
     total = weights.sum()
     return weights / total, float(peak + np.log(total))
-
-
-def log_gamma_draws(shapes: Array, rng: np.random.Generator) -> Array:
-    """Logs of unit gamma draws, which do not underflow however small the shape."""
-    return np.log(rng.gamma(shapes + 1)) - rng.standard_exponential(shapes.shape) / shapes
 
 
 def _log_convolve(first: Array, second: Array) -> Array:

@@ -52,6 +52,11 @@ def log_scaled_moment(a: Any, s: Any) -> Array:
     return np.where(a + s <= 0, np.inf, np.where(np.minimum(a, a + s) < 20, direct, large))
 
 
+def log_gamma_draws(shapes: Array, rng: np.random.Generator) -> Array:
+    """Logs of unit gamma draws, which do not underflow however small the shape."""
+    return np.log(rng.gamma(shapes + 1)) - rng.standard_exponential(shapes.shape) / shapes
+
+
 def log_gamma_density(p: float, t: Array) -> Array:
     """The log density of log(G) at t, for G ~ Gamma(p)."""
     return np.where(t == np.inf, -np.inf, p * t - capped_exp(t) - special.gammaln(p))

@@ -13,6 +13,7 @@ from relzoo.analytic.numerics.quadrature import (
 from relzoo.analytic.numerics.special import (
     log_complement,
     log_distance,
+    log_gamma_draws,
     log_peak,
     log_scaled_moment,
 )
@@ -111,8 +112,7 @@ class LogGamma(_Conjugate):
         return self._log_quantile(special.gammainccinv(self.a, q), np.log1p(-q))
 
     def draw(self, rng: np.random.Generator, row: Rows) -> Array:
-        a = self.a[row]
-        return np.log(rng.gamma(a + 1)) - rng.exponential(size=a.size) / a - self.log_b[row]
+        return log_gamma_draws(self.a[row], rng) - self.log_b[row]
 
     def is_closed(self, link: Link) -> bool:
         return link is EXP or (isinstance(link, GammaTail) and link.p == 1)
