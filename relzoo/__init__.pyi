@@ -15,10 +15,6 @@ from .analytic.verbs import exact as exact
 from .errors import InputError as InputError
 from .errors import ReliabilityWarning as ReliabilityWarning
 from .fleets import fleet as fleet
-from .io.html import write_report as write_report
-from .io.netcdf import load as load
-from .io.netcdf import save as save
-from .io.reader import read_table as read_table
 from .models.sampling import sample as sample
 from .models.verbs import build as build
 from .problems.corrective_action import CorrectiveAction as CorrectiveAction
@@ -28,6 +24,10 @@ from .problems.masked_series import MaskedSeries as MaskedSeries
 from .problems.observations import Observations as Observations
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
+from .reports.html import write_report as write_report
+from .storage.netcdf import load as load
+from .storage.netcdf import save as save
+from .tables.reader import read_table as read_table
 from .validation.calibration import calibrate as calibrate
 from .validation.implied import implied_prior as implied_prior
 from .validation.validate import assert_agrees as assert_agrees

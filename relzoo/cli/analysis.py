@@ -12,10 +12,10 @@ from relzoo.cli.options import RunOptions
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.terminal import for_command
 from relzoo.errors import InputError
-from relzoo.io.findings import Findings, Rows, estimates_of, frame_rows, split_result
-from relzoo.io.fit import model_check
-from relzoo.io.reader import Table
-from relzoo.io.sections import sections
+from relzoo.reports.findings import Findings, Rows, estimates_of, frame_rows, split_result
+from relzoo.reports.fit import model_check
+from relzoo.reports.sections import sections
+from relzoo.tables.reader import Table
 
 
 def selection_json(selection: Any) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def analyse(
     with gathering() as cautions:
         problem = table.problem(**options)
         if run.save:
-            from relzoo.io.netcdf import check_storable, save_findings
+            from relzoo.storage.netcdf import check_storable, save_findings
 
             check_storable(problem)
         findings = replace(_findings(problem, table, run, list(notes), select), cautions=cautions)
@@ -121,7 +121,7 @@ def analyse(
         if run.save:
             save_findings(findings, run.save, run.seed or 0)
         if run.report:
-            from relzoo.io.html import write_findings
+            from relzoo.reports.html import write_findings
 
             command = invocation.command(findings.report and findings.report.seed)
             whole = for_command(sections(findings, brief=False))

@@ -2,7 +2,7 @@
 
 from relzoo.cli.options import Json
 from relzoo.cli.outcome import Invocation
-from relzoo.io.sections import Line, Section
+from relzoo.reports.sections import Line, Section
 
 _FIELDS = ("paper", "item", "as_printed", "holds", "printed", "correct", "note")
 

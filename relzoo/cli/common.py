@@ -12,7 +12,7 @@ import numpy as np
 from relzoo.cli.options import RunOptions
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import ReliabilityWarning
-from relzoo.io.reader import Table
+from relzoo.tables.reader import Table
 
 
 @contextmanager

@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from relzoo import datasets
+from relzoo.atomic import replacing
 from relzoo.cli.options import text
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.io.atomic import replacing
-from relzoo.io.sections import Line, Section
+from relzoo.reports.sections import Line, Section
 
 _TOUR = {
     "stress-strength": (

@@ -12,12 +12,12 @@ from relzoo.cli.options import RunOptions
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.terminal import for_command, in_flags
 from relzoo.errors import InputError
-from relzoo.io.findings import Rows, leading
-from relzoo.io.fit import model_check
-from relzoo.io.reader import Table
-from relzoo.io.sections import Section, data_section, lines, warning_lines
 from relzoo.problems.base import Problem, counted
 from relzoo.problems.columns import take
+from relzoo.reports.findings import Rows, leading
+from relzoo.reports.fit import model_check
+from relzoo.reports.sections import Section, data_section, lines, warning_lines
+from relzoo.tables.reader import Table
 
 _MOST_CHECKS = 500
 
@@ -127,7 +127,7 @@ def analyse_fleet(
         Section("Model", lines(model)),
     ]
     if run.report:
-        from relzoo.io.html import write_page
+        from relzoo.reports.html import write_page
 
         title, command = report_title(invocation, file), invocation.command(seed)
         write_page(run.report, title, for_command(parts), command=command, sampled=run.validate)

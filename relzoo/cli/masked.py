@@ -21,13 +21,13 @@ from relzoo.cli.options import (
 )
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.io.column import listed
-from relzoo.io.reader import Table
-from relzoo.io.sections import Section, data_section, lines, selection_section, warning_lines
-from relzoo.io.wording import selection_in_words
 from relzoo.problems.families import Weibull
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
+from relzoo.reports.sections import Section, data_section, lines, selection_section, warning_lines
+from relzoo.reports.wording import selection_in_words
+from relzoo.tables.column import listed
+from relzoo.tables.reader import Table
 
 
 def _by_cause(table: Table, given: dict[str, Any], flag: str) -> dict[Any, Any]:

@@ -12,11 +12,11 @@ import typer
 from typer import Option
 
 from relzoo import families, priors
+from relzoo.atomic import check_writable
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.io.atomic import check_writable
-from relzoo.io.reader import Table, read_table
 from relzoo.problems.base import Problem
+from relzoo.tables.reader import Table, read_table
 
 _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "exponential": (families.Exponential, ()),

@@ -14,8 +14,8 @@ import numpy as np
 
 from relzoo.analytic.verbs import Undefined
 from relzoo.cli import terminal
-from relzoo.io.sections import Section
-from relzoo.io.wording import printable
+from relzoo.reports.sections import Section
+from relzoo.reports.wording import printable
 
 SCHEMA = 1
 DISAGREE, BAD_INPUT, INCONCLUSIVE, CRASH, CLOSED_PIPE = 1, 2, 3, 70, 141

@@ -22,11 +22,11 @@ from relzoo.cli.options import (
 )
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.io.reader import Table
-from relzoo.io.sections import Section, data_section, lines, warning_lines
-from relzoo.io.wording import figure
 from relzoo.problems.base import counted
 from relzoo.problems.survivor_counts import SurvivorCounts
+from relzoo.reports.sections import Section, data_section, lines, warning_lines
+from relzoo.reports.wording import figure
+from relzoo.tables.reader import Table
 
 _FIGURES = ("risk", "expected_trials", "horizon", "fixed_trials", "fixed_risk", "states", "groups")
 _MOST_STRINGS = 10**7
@@ -99,7 +99,7 @@ def plan(
         Section("Where testing may go on", lines([band]), stages),
     ]
     if report:
-        from relzoo.io.html import write_page
+        from relzoo.reports.html import write_page
 
         chart, title = rz.plots.stop_or_continue(rule, done), report_title(invocation, file)
         write_page(report, title, parts, figures=[chart], command=invocation.command())

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-from relzoo.io.findings import Rows
-from relzoo.io.sections import Line, Section, tabulate
-from relzoo.io.wording import printable
+from relzoo.reports.findings import Rows
+from relzoo.reports.sections import Line, Section, tabulate
+from relzoo.reports.wording import printable
 
 _STYLES = {
     "": "",

@@ -7,10 +7,10 @@ from typing import Any
 
 from relzoo.analytic.posterior import Entry, title
 from relzoo.digits import show
-from relzoo.io.findings import Answer, Findings
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
+from relzoo.reports.findings import Answer, Findings
 
 _NAMED_FIXES = 3
 

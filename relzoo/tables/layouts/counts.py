@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import numerals, vocabulary
-from relzoo.io.column import Column, quoted
-from relzoo.io.layouts.sample import (
+from relzoo.tables import numerals, vocabulary
+from relzoo.tables.column import Column, quoted
+from relzoo.tables.layouts.sample import (
     Columns,
     check_total,
 )
-from relzoo.io.leftovers import check_leftovers
-from relzoo.io.reading import Reading
-from relzoo.io.vocabulary import MISSING, code
+from relzoo.tables.leftovers import check_leftovers
+from relzoo.tables.reading import Reading
+from relzoo.tables.vocabulary import MISSING, code
 
 
 def survivor_counts(reading: Reading) -> Columns:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.io.column import spans
-from relzoo.io.findings import Findings, Rows, frame_rows
-from relzoo.io.reader import Table
-from relzoo.io.wording import answer_in_words, figure
+from relzoo.reports.findings import Findings, Rows, frame_rows
+from relzoo.reports.wording import answer_in_words, figure
+from relzoo.tables.column import spans
+from relzoo.tables.reader import Table
 
 _MOST_MASKED = 50
 _BRIEF = {"error": ".1g", "mcse": ".2g", "z": "+.2f", "probability_best_error": ".1g"}

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from relzoo.io.column import Column, Stored
 from relzoo.problems.checks import Array
+from relzoo.tables.column import Column, Stored
 
 MARK_NAMES = {".": "point", ",": "comma"}
 

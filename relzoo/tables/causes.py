@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relzoo.errors import InputError
-from relzoo.io.column import Column, clean, listed
-from relzoo.io.vocabulary import MISSING, NO, STILL_RUNNING, YES, code
+from relzoo.tables.column import Column, clean, listed
+from relzoo.tables.vocabulary import MISSING, NO, STILL_RUNNING, YES, code
 
 Causes = list[tuple[Any, ...]]
 

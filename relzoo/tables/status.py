@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from relzoo.io import vocabulary
-from relzoo.io.column import Column, listed
-from relzoo.io.vocabulary import FAILED, MISSING, NO, RUNNING, YES, code
 from relzoo.problems.checks import Array
+from relzoo.tables import vocabulary
+from relzoo.tables.column import Column, listed
+from relzoo.tables.vocabulary import FAILED, MISSING, NO, RUNNING, YES, code
 
 
 def _meanings(column: Column, codes: set[str], censored: bool) -> dict[str, bool]:

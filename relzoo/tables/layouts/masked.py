@@ -3,17 +3,17 @@
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import causes
-from relzoo.io.column import Column, listed, quoted
-from relzoo.io.layouts.sample import (
+from relzoo.tables import causes
+from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.layouts.sample import (
     Columns,
     cause_lists,
     missing_roles,
     read_sample,
 )
-from relzoo.io.leftovers import check_leftovers, may_name_status
-from relzoo.io.reading import Reading
-from relzoo.io.vocabulary import NO, YES, code
+from relzoo.tables.leftovers import check_leftovers, may_name_status
+from relzoo.tables.reading import Reading
+from relzoo.tables.vocabulary import NO, YES, code
 
 
 def _indicator_columns(reading: Reading) -> list[Column]:

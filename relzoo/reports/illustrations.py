@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from relzoo import plots
-from relzoo.io.findings import Findings, Rows
 from relzoo.problems.candidates import Candidates
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
@@ -16,6 +15,7 @@ from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
+from relzoo.reports.findings import Findings, Rows
 
 MOST_ROWS = 1000
 

@@ -10,11 +10,11 @@ from itertools import compress, islice, takewhile
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import vocabulary
-from relzoo.io.column import MAX_CELLS, Column, clean, fold, listed, quoted, spans
-from relzoo.io.decoding import Source, decode, read_bytes, refuse_size
-from relzoo.io.numerals import is_number
-from relzoo.io.workbook import read_workbook
+from relzoo.tables import vocabulary
+from relzoo.tables.column import MAX_CELLS, Column, clean, fold, listed, quoted, spans
+from relzoo.tables.decoding import Source, decode, read_bytes, refuse_size
+from relzoo.tables.numerals import is_number
+from relzoo.tables.workbook import read_workbook
 
 MAX_ROWS = 5_000_000
 _HEAD = 200

@@ -9,9 +9,9 @@ from itertools import islice
 from typing import Any
 
 from relzoo.errors import InputError
-from relzoo.io.column import MAX_CELLS, Stored
-from relzoo.io.decoding import MAX_BYTES, refuse_size
-from relzoo.io.numerals import is_number
+from relzoo.tables.column import MAX_CELLS, Stored
+from relzoo.tables.decoding import MAX_BYTES, refuse_size
+from relzoo.tables.numerals import is_number
 
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 

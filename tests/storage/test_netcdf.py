@@ -10,8 +10,8 @@ import pytest
 from scipy import stats
 
 import relzoo as rz
-from relzoo import families, priors
-from relzoo.io import atomic, records
+from relzoo import atomic, families, priors
+from relzoo.storage import records
 
 TIMES = [3.0, 5.0, 8.0, 13.0, 21.0]
 CAUSES = [["é"], ["b"], ["é", "b"], ["b"], ["é"]]

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError, ReliabilityWarning
-from relzoo.io.column import Index, fold, listed, quoted
-from relzoo.io.decoding import Source
-from relzoo.io.grid import read_grid
-from relzoo.io.layouts import LAYOUTS, Layout
-from relzoo.io.reading import Choices, Reading
 from relzoo.problems.base import Problem, counted
 from relzoo.problems.columns import SIDES, from_columns
 from relzoo.problems.frozen_mapping import FrozenMapping
 from relzoo.problems.lifetime import Lifetime
+from relzoo.tables.column import Index, fold, listed, quoted
+from relzoo.tables.decoding import Source
+from relzoo.tables.grid import read_grid
+from relzoo.tables.layouts import LAYOUTS, Layout
+from relzoo.tables.reading import Choices, Reading
 
 _ROW = re.compile(r"(?:(stress|strength): )?(\w+) is (\S+) in row (\d+)")
 

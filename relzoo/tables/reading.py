@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import numerals, vocabulary
-from relzoo.io.column import Column, Index, clean, fold, listed, quoted, spans
-from relzoo.io.grid import Grid
-from relzoo.io.status import read_status
-from relzoo.io.vocabulary import MISSING, ROLES
 from relzoo.problems.checks import Array
+from relzoo.tables import numerals, vocabulary
+from relzoo.tables.column import Column, Index, clean, fold, listed, quoted, spans
+from relzoo.tables.grid import Grid
+from relzoo.tables.status import read_status
+from relzoo.tables.vocabulary import MISSING, ROLES
 
 _WHOLE = {"count", "survivors", "tested"}
 _WHEN_EMPTY = {"lower": (0.0, "failed before the upper end"), "upper": (np.inf, "still running")}

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from relzoo.atomic import Destination, replacing
 from relzoo.digits import show
 from relzoo.errors import InputError, ReliabilityWarning
-from relzoo.io import records
-from relzoo.io.atomic import Destination, replacing
-from relzoo.io.findings import Findings, frame_rows, split_result
-from relzoo.io.versions import versions
 from relzoo.problems.base import Problem
 from relzoo.problems.frozen_mapping import FrozenMapping
+from relzoo.reports.findings import Findings, frame_rows, split_result
+from relzoo.reports.versions import versions
+from relzoo.storage import records
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from relzoo.io.layouts.counts import corrective_action, survivor_counts
-from relzoo.io.layouts.masked import masked
-from relzoo.io.layouts.sample import Columns, lifetime
-from relzoo.io.layouts.two_samples import stress_strength
-from relzoo.io.reading import Reading
 from relzoo.problems.columns import SIDES
+from relzoo.tables.layouts.counts import corrective_action, survivor_counts
+from relzoo.tables.layouts.masked import masked
+from relzoo.tables.layouts.sample import Columns, lifetime
+from relzoo.tables.layouts.two_samples import stress_strength
+from relzoo.tables.reading import Reading
 
 
 class Layout(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from relzoo.analytic.posterior import Entry, Posterior, statistics
 from relzoo.analytic.verbs import classical_estimates
 from relzoo.errors import InputError
-from relzoo.io.reader import Table
+from relzoo.tables.reader import Table
 
 Rows = list[dict[str, Any]]
 Scalar = TypeVar("Scalar")

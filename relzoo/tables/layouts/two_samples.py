@@ -3,19 +3,19 @@
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import vocabulary
-from relzoo.io.column import Column, fold, listed, quoted, spans
-from relzoo.io.layouts.sample import (
+from relzoo.problems.columns import SIDES
+from relzoo.tables import vocabulary
+from relzoo.tables.column import Column, fold, listed, quoted, spans
+from relzoo.tables.layouts.sample import (
     Columns,
     check_total,
     compare_units,
     missing_roles,
     read_sample,
 )
-from relzoo.io.leftovers import check_leftovers
-from relzoo.io.reading import Reading
-from relzoo.io.vocabulary import ROLES
-from relzoo.problems.columns import SIDES
+from relzoo.tables.leftovers import check_leftovers
+from relzoo.tables.reading import Reading
+from relzoo.tables.vocabulary import ROLES
 
 
 def _long_form(reading: Reading, labels: list[str]) -> Columns:

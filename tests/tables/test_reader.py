@@ -9,7 +9,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import datasets, priors
-from relzoo.io import decoding, grid
+from relzoo.tables import decoding, grid
 
 
 def read(text, encoded="utf-8", **options):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import causes, vocabulary
-from relzoo.io.column import Column, fold, listed, quoted
-from relzoo.io.leftovers import check_leftovers, could_be_time
-from relzoo.io.reading import Reading
+from relzoo.tables import causes, vocabulary
+from relzoo.tables.column import Column, fold, listed, quoted
+from relzoo.tables.leftovers import check_leftovers, could_be_time
+from relzoo.tables.reading import Reading
 
 Columns = dict[str, Any]
 

@@ -6,7 +6,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import datasets
-from relzoo.io.wording import figure
+from relzoo.reports.wording import figure
 
 LABELS = ["<script>alert(1)</script>", "[bold]x[/bold]", r"$\x{$", "{{ 7 * 7 }}", "軸受"]
 

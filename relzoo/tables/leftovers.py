@@ -6,10 +6,10 @@ from collections.abc import Collection
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.io import numerals, vocabulary
-from relzoo.io.column import Column, listed, quoted
-from relzoo.io.reading import Reading
-from relzoo.io.vocabulary import FAILED, MISSING, NO, RUNNING, STILL_RUNNING, YES, code
+from relzoo.tables import numerals, vocabulary
+from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.reading import Reading
+from relzoo.tables.vocabulary import FAILED, MISSING, NO, RUNNING, STILL_RUNNING, YES, code
 
 _TOTALS = {
     spelling + end

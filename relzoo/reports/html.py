@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from relzoo.io.atomic import Destination, check_writable, replacing
-from relzoo.io.findings import Findings, Rows, estimates_of, split_result
-from relzoo.io.fit import model_check
-from relzoo.io.reader import Table
-from relzoo.io.sections import Section, sections, tabulate
-from relzoo.io.versions import versions
-from relzoo.io.wording import printable
+from relzoo.atomic import Destination, check_writable, replacing
 from relzoo.problems import checks
+from relzoo.reports.findings import Findings, Rows, estimates_of, split_result
+from relzoo.reports.fit import model_check
+from relzoo.reports.sections import Section, sections, tabulate
+from relzoo.reports.versions import versions
+from relzoo.reports.wording import printable
+from relzoo.tables.reader import Table
 
 
 def _picture(figure: Any) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def write_page(
     """Write the first section, then the figures, then the other sections and the rows of data."""
     import jinja2
 
-    from relzoo.io.illustrations import MOST_ROWS
+    from relzoo.reports.illustrations import MOST_ROWS
 
     environment = jinja2.Environment(
         autoescape=True,
@@ -72,7 +72,7 @@ def write_page(
 def write_findings(
     findings: Findings, parts: Sequence[Section], path: Destination, title: str, command: str | None
 ) -> None:
-    from relzoo.io.illustrations import data_tables, figures
+    from relzoo.reports.illustrations import data_tables, figures
 
     write_page(
         path,
