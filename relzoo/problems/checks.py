@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relzoo.errors import InputError
+from relzoo.messages import Cell, Part
 
 Array = NDArray[Any]
 
 
-def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, remedy: str) -> None:
+def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, *remedy: Part) -> None:
     """Raise for the first row where ``bad`` holds, counting rows from 1."""
     if bad.any():
         row, others = int(bad.argmax()), int(bad.sum()) - 1
         more = f" (and {others:,} more like it)" if others else ""
-        raise InputError(f"{name} is {values[row]:g} in row {row + 1}{more}. {remedy}")
+        raise InputError(Cell(name, f"{values[row]:g}", row + 1), f"{more}. ", *remedy)
 
 
 def column(values: Any, name: str, size: int | None = None, *, infinite: bool = False) -> Array:

@@ -63,7 +63,7 @@ def _stress_strength(columns: Columns, **options: Any) -> Problem:
         try:
             samples[name] = observations(take(columns, np.flatnonzero(side == name)))
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+            raise error.within(name) from None
     return StressStrength(samples["stress"], samples["strength"], **options)
 
 

@@ -124,4 +124,4 @@ def as_observations(data: Observations | ArrayLike, name: str) -> Observations:
     try:
         return Observations(data)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.within(name) from None
