@@ -13,12 +13,14 @@ from relzoo.problems.base import Problem, counted
 from relzoo.problems.columns import SIDES, from_columns
 from relzoo.problems.frozen_mapping import FrozenMapping
 from relzoo.problems.lifetime import Lifetime
+from relzoo.tables import units
 from relzoo.tables.column import Index, fold, listed, quoted
 from relzoo.tables.decoding import Source
 from relzoo.tables.grid import read_grid
 from relzoo.tables.layouts import LAYOUTS, Layout
 from relzoo.tables.reading import Choices, Reading
 
+_TIMES = ("time", "upper", *SIDES)
 _ROW = re.compile(r"(?:(stress|strength): )?(\w+) is (\S+) in row (\d+)")
 
 
@@ -42,6 +44,8 @@ class Table:
         Every row that was set aside and every convention that was applied, in sentences.
     warnings
         Whatever the user should check, in sentences.
+    unit
+        The unit of the times, such as "hours" or "thousands of cycles", if the file gives one.
     """
 
     model: type[Problem]
@@ -51,6 +55,7 @@ class Table:
     ignored: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    unit: str | None = None
 
     def problem(self, **options: Any) -> Problem:
         """The problem on these data, given its other arguments. An error names the file's row."""
@@ -218,4 +223,7 @@ def read_table(
         ignored=tuple(column.name for column in reading.unused),
         notes=tuple(dict.fromkeys(reading.notes)),
         warnings=notes,
+        unit=next(
+            (units.of_header(reading.used[r].name) for r in _TIMES if r in reading.used), None
+        ),
     )
