@@ -1,7 +1,13 @@
 """The one error and the one warning that relzoo raises on purpose."""
 
-from collections.abc import Mapping
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 
 from relzoo.messages import Cell, Message, Options, Part
@@ -37,3 +43,25 @@ class InputError(ValueError):
 
 class ReliabilityWarning(UserWarning):
     """The answer is computed correctly, but the data or the model limit what it means."""
+
+
+_QUIET = ContextVar("quiet", default=False)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Hold back relzoo's warnings in this thread. ``catch_warnings`` would affect every thread."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+def warn(*parts: Part) -> None:
+    """Issue a `ReliabilityWarning`, at the first line outside relzoo. It holds a `Message`."""
+    if _QUIET.get():
+        return
+    stack = (frame.f_globals.get("__package__") or "" for frame, _ in walk_stack(sys._getframe()))
+    inside = takewhile(lambda package: package.partition(".")[0] == "relzoo", stack)
+    warnings.warn(ReliabilityWarning(Message(*parts)), stacklevel=len(list(inside)) + 1)

@@ -10,14 +10,24 @@ from relzoo.problems.families import (
     Rayleigh,
     Weibull,
 )
+from relzoo.problems.location_families import (
+    ExtendedGeneralizedGamma,
+    LogLogistic,
+    LogNormal,
+    Normal,
+)
 
 __all__ = [
     "Custom",
     "Exponential",
+    "ExtendedGeneralizedGamma",
     "Gamma",
     "GeneralizedGamma",
     "InverseRayleigh",
     "InverseWeibull",
+    "LogLogistic",
+    "LogNormal",
+    "Normal",
     "Rayleigh",
     "Weibull",
 ]

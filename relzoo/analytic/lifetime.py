@@ -25,11 +25,10 @@ from relzoo.analytic.rates.predictive import Predictive
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.rates.shape import KnownShape, UnknownShape, over_shape
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
-from relzoo.problems.adoption import is_point
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import OnLife, OnReliability, Prior, ScalarPrior
+from relzoo.problems.priors import Flat, OnLife, OnReliability, Prior, ScalarPrior, is_point
 
 
 def log_rate_law(family: Family, prior: Prior, kernel: Kernel, shapes: Array) -> Law:
@@ -39,6 +38,8 @@ def log_rate_law(family: Family, prior: Prior, kernel: Kernel, shapes: Array) ->
         formula, prior = life_quantities.life(family, prior.fraction), prior.prior
     elif isinstance(prior, OnReliability):
         formula, prior = life_quantities.reliability(family, prior.at), prior.prior
+    elif isinstance(prior, Flat):
+        kernel = kernel.flat_in_life(shapes)
     assert isinstance(prior, ScalarPrior)
     if is_point(prior):
         u = -math.log(prior.support[0])

@@ -14,9 +14,9 @@ from relzoo.analytic.rates.prior_density import landmarks, log_density, quantile
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError
 from relzoo.problems import checks, families, priors
-from relzoo.problems.adoption import is_point
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
+from relzoo.problems.priors import is_point
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -29,7 +29,7 @@ from relzoo.analytic.rates.shape import Condensed, KnownShape, Source, UnknownSh
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Gamma, ScalarPrior
+from relzoo.problems.priors import Flat, Gamma, ScalarPrior
 from relzoo.problems.stress_strength import StressStrength
 
 _NO_DATA = Kernel(0.0, np.array([-np.inf]))
@@ -73,10 +73,15 @@ def _likelihoods(problem: StressStrength) -> list[Likelihood]:
 def _solve(problem: StressStrength) -> KnownShape | UnknownShape:
     stress, strength = _likelihoods(problem)
 
+    def law(prior: ScalarPrior, likelihood: Likelihood, shapes: Array) -> Law:
+        kernel = likelihood(shapes)
+        return rate_posterior(
+            prior, kernel.flat_in_life(shapes) if isinstance(prior, Flat) else kernel
+        )
+
     def given(shapes: Array) -> Rates:
         return Rates(
-            rate_posterior(problem.stress_prior, stress(shapes)),
-            rate_posterior(problem.strength_prior, strength(shapes)),
+            law(problem.stress_prior, stress, shapes), law(problem.strength_prior, strength, shapes)
         )
 
     return over_shape(problem.family.shape_prior, given)

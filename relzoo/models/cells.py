@@ -16,9 +16,8 @@ from relzoo.models.arrays import Numbers, Tensor, namespace, symbolic
 from relzoo.models.charts import Chart, logit_chart
 from relzoo.models.densities import Terms
 from relzoo.models.priors import Piece, logit_beta
-from relzoo.problems.adoption import CellPrior
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Mixture, OnSimplex
+from relzoo.problems.priors import CellPrior, Mixture, OnSimplex
 
 
 @dataclass(frozen=True)

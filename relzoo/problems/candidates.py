@@ -7,10 +7,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relzoo.errors import InputError
+from relzoo.errors import InputError, warn
+from relzoo.messages import Cell, Named
 from relzoo.problems.checks import Array
 
 MASKING = "Masking does not depend on which of its candidates truly caused a failure."
+_RUNNING = frozenset(
+    [
+        "censored",
+        "right censored",
+        "end of test",
+        "no failure",
+        "none",
+        "not failed",
+        "ok",
+        "running",
+        "still running",
+        "survived",
+        "survivor",
+        "suspended",
+        "suspension",
+        "unfailed",
+        "working",
+    ]
+)
 _LISTS = (
     "Give each row a list of names or whole numbers, such as ['1', '3'], and an empty list for a "
     "unit still running."
@@ -37,8 +57,20 @@ class Candidates:
         return f"<Candidates: {self.index.size:,} rows of {list(self.labels)}>"
 
 
+def _says_running(label: Any) -> bool:
+    if isinstance(label, str):
+        return " ".join(label.lower().replace("_", " ").replace("-", " ").split()) in _RUNNING
+    return label is None or type(label).__name__ == "NAType" or label != label
+
+
 def _members(members: tuple[Any, ...], position: int) -> frozenset[Any]:
     labels = [m.item() if isinstance(m, np.generic) else m for m in members]
+    if any(map(_says_running, labels)):
+        if len(labels) > 1:
+            cell = Cell("causes", repr(labels), position + 1)
+            raise InputError(cell, ", which says both running and failed. Keep one of the two.")
+        return frozenset()
+    labels = [int(m) if isinstance(m, float) and m.is_integer() else m for m in labels]
     for label in labels:
         if type(label) not in (str, int) or label == "" or "|" in str(label):
             raise InputError(f"causes has {label!r} in row {position + 1}. {_LISTS}")
@@ -81,13 +113,28 @@ def _collect(causes: Any, also: frozenset[Any]) -> Candidates:
     except TypeError:
         raise InputError("causes mixes names and numbers. Write them all one way.") from None
     if not labels:
-        raise InputError("No row names a cause. With no failures to attribute, use rz.Lifetime.")
+        raise InputError(
+            "No row names a cause. With no failures to attribute, use ",
+            Named("rz.Lifetime", "relzoo lifetime"),
+            ".",
+        )
     if set(labels) <= {0, 1} and min(map(len, spelled)) > 1:
         raise InputError(f"causes looks like a table of 0 and 1 with a column for each. {_LISTS}")
     sets = np.array([[label in members for label in labels] for members in found])
     rows = np.array(index, dtype=np.intp)
     sets.flags.writeable = rows.flags.writeable = False
     return Candidates(labels, sets, rows)
+
+
+def warn_of_zero(causes: Candidates) -> None:
+    """A bare 0 often codes a running unit, but may be a real label."""
+    zeros = [j for j, label in enumerate(causes.labels) if label in (0, "0")]
+    if zeros and (causes.sets[causes.sets[:, zeros[0]]].sum(axis=1) == 1).all():
+        warn(
+            "The label 0 is read as a cause of failure. If it marks units still running, give "
+            "those rows None. If it is a cause, say so by passing the times as "
+            "rz.Observations(times, failed=...)."
+        )
 
 
 def _observed_sets(causes: Candidates, count: Array) -> Any:

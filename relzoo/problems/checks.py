@@ -1,6 +1,7 @@
 """Turn what users pass into checked numbers, or say what is wrong with it."""
 
 import math
+from datetime import date, time, timedelta
 from numbers import Real
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relzoo.errors import InputError
-from relzoo.messages import Cell, Part
+from relzoo.messages import Cell, Options, Part
 
 Array = NDArray[Any]
+
+_NOT_NUMBERS = (date, time, timedelta, np.datetime64, np.timedelta64, complex)
 
 
 def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, *remedy: Part) -> None:
@@ -21,24 +24,45 @@ def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, *remedy: Part)
         raise InputError(Cell(name, f"{values[row]:g}", row + 1), f"{more}. ", *remedy)
 
 
-def column(values: Any, name: str, size: int | None = None, *, infinite: bool = False) -> Array:
-    """A read-only copy of non-negative numbers. A single number is repeated to ``size``."""
+def _floats(values: Any) -> Array:
+    """A copy as doubles, with NaN for every kind of missing value."""
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(float).filled(np.nan)
+    array = np.asarray(values)
+    kinds = set(map(type, array.flat)) if array.dtype == object else set()
+    if array.dtype.kind in "mMc" or any(issubclass(kind, _NOT_NUMBERS) for kind in kinds):
+        raise TypeError("dates, durations and complex numbers have no unit")
+    if missing := {kind for kind in kinds if kind.__name__ == "NAType"}:
+        array = np.where(np.vectorize(lambda item: type(item) in missing)(array), np.nan, array)
+    return np.array(array, dtype=float)
+
+
+def column(
+    values: Any,
+    name: str,
+    size: int | None = None,
+    *,
+    infinite: bool = False,
+    signed: bool = False,
+    missing: str = "Fill in each missing value (NaN) or remove its row.",
+) -> Array:
+    """A read-only copy of numbers, not negative unless ``signed``. One is repeated to ``size``."""
     try:
-        if np.ma.is_masked(values):
-            values = values.astype(float).filled(np.nan)
-        if np.asarray(values).dtype.kind in "mMc":
-            raise TypeError("dates, durations and complex numbers have no unit")
-        array = np.array(values, dtype=float)
+        array = _floats(values)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be plain numbers ({error}). Convert them first.") from None
+        raise InputError(
+            f"{name} must be plain numbers ({error}). Convert them first. For dates, subtract the "
+            'start, and divide by a unit such as pd.Timedelta("1h").'
+        ) from None
     if array.ndim == 0:
         array = np.full(1 if size is None else size, array)
     if array.ndim != 1:
         raise InputError(f"{name} has shape {array.shape}. Pass one column of numbers.")
     if size is not None and array.size != size:
         raise InputError(f"{name} has {array.size} entries for {size} rows. Give one per row.")
-    refuse_rows(np.isnan(array), array, name, "Fill in each missing value (NaN) or remove its row.")
-    refuse_rows(array < 0, array, name, "It cannot be negative: correct or remove the row.")
+    refuse_rows(np.isnan(array), array, name, missing)
+    if not signed:
+        refuse_rows(array < 0, array, name, "It cannot be negative: correct or remove the row.")
     if not infinite:
         refuse_rows(np.isinf(array), array, name, "It must be finite: correct or remove the row.")
     array.flags.writeable = False
@@ -89,15 +113,22 @@ def system(value: Any) -> tuple[int, int]:
     k, m = whole_number(needed, "k in system=(k, m)"), whole_number(present, "m in system=(k, m)")
     if k > m:
         raise InputError(
-            f"system=({k}, {m}) needs {k} working components but has only {m}. "
-            f"Put the number needed first, as in system=({m}, {k})."
+            Options(system=(k, m)),
+            f" needs {k} working components but has only {m}. Put the number needed first, as in ",
+            Options(system=(m, k)),
+            ".",
         )
     return k, m
 
 
-def distinct(values: Any, name: str) -> tuple[float, ...]:
-    """Labels along a dimension: non-negative, in the order given and without repeats."""
-    labels = tuple(column(() if values is None else values, name).tolist())
+def distinct(values: Any, name: str, *, signed: bool = False) -> tuple[float, ...]:
+    """Labels along a dimension: in the order given and without repeats."""
+    labels = tuple(column(() if values is None else values, name, signed=signed).tolist())
     if len(set(labels)) < len(labels):
         raise InputError(f"{name} repeats a value. Give each one once.")
     return labels
+
+
+def fractions(values: Any) -> tuple[float, ...]:
+    """The fractions failed at which to give a life."""
+    return tuple(probability(each, "fraction") for each in distinct(values, "fraction"))

@@ -13,13 +13,13 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations
+from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
 
 Columns = Mapping[str, Any]
 
 _SAMPLE = ("time", "value", "lower", "upper", "failed", "count", "entry")
-SIDES = ("stress", "strength")
 
 
 def require(columns: Columns, *names: str) -> Any:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
+from relzoo.messages import Options, prior_named
 from relzoo.problems import checks
-from relzoo.problems.adoption import CellPrior, adopt, cell_prior
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.priors import Beta, Dirichlet
+from relzoo.problems.priors import Beta, CellPrior, Dirichlet, adopt, cell_prior
 
 
 def _by_mode(values: Any, name: str) -> dict[Any, Any]:
@@ -32,7 +32,9 @@ def _effectiveness(value: Any, mode: Hashable) -> float | Beta:
         return checked
     raise InputError(
         f"The effectiveness of {mode!r} is {checked}. Give a number from 0 to 1, such as 0.8 for "
-        "80%, or priors.Beta(a, b)."
+        "80%, or ",
+        prior_named("Beta(a, b)"),
+        ".",
     )
 
 
@@ -92,7 +94,11 @@ class CorrectiveAction(Problem):
         unlisted = prior is None if unlisted is None else bool(unlisted)
         modes = len(counts) + unlisted
         if not modes:
-            raise InputError("No mode can fail. List a mode with 0 failures, or set unlisted=True.")
+            raise InputError(
+                "No mode can fail. List a mode with 0 failures, or set ",
+                Options(unlisted=True),
+                ".",
+            )
         offered = Dirichlet([0.5] + [0.5 / modes] * modes) if prior is None else prior
         order = "success, then each mode" + (", then the unlisted modes" if unlisted else "")
         freeze(

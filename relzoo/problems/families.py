@@ -1,26 +1,30 @@
 """Abu-Salih's generalized gamma family, in which B(X) / theta is Gamma(p, 1)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.problems.adoption import scalar_prior
+from relzoo.messages import Options, family_named
 from relzoo.problems.base import freeze
 from relzoo.problems.checks import Array, number
-from relzoo.problems.priors import LogNormal, ScalarPrior
+from relzoo.problems.priors import LogNormal, ScalarPrior, number_or_prior
 
 DEFAULT_SHAPE = LogNormal(median=2, sigma=1)
 """95% of its mass lies between 0.28 and 14, from infant mortality to brittle strength."""
+DEFAULT_P = LogNormal(median=3, sigma=1.5)
+"""95% of its mass lies between 0.16 and 57. A gamma's p is about the square of a Weibull shape."""
 
 
 class Family:
-    """A distribution with density (1.1), up to its scale theta."""
+    """A life distribution, up to its scale. One with a theta has density (1.1)."""
 
+    parameter: ClassVar[str] = "theta"
+    """The name of the scale or location, on which a plain prior lies."""
     p: float = 1.0
     support: tuple[float, float] = (0.0, math.inf)
     power: float | None = None
@@ -32,9 +36,31 @@ class Family:
         return None
 
     @property
+    def shapes(self) -> Mapping[str, float | ScalarPrior]:
+        """Each parameter that may be unknown besides the scale, as a number or a prior."""
+        return {}
+
+    @property
+    def shape_priors(self) -> dict[str, ScalarPrior]:
+        """The prior of each unknown shape, under the name of its quantity."""
+        return {name: it for name, it in self.shapes.items() if isinstance(it, ScalarPrior)}
+
+    @property
     def increasing(self) -> bool:
         """Whether B(x) rises with x, so that a larger theta means a longer life."""
         return (self.power or 1) > 0
+
+    @property
+    def proportional(self) -> bool:
+        """Whether B(X) is exponential, which is what Kim and Jeong's model needs."""
+        return self.parameter == "theta" and self.p == 1
+
+    def _described(self) -> str:
+        shown = (
+            f"unknown {name}" if isinstance(shape, ScalarPrior) else f"{name}={shape:g}"
+            for name, shape in self.shapes.items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 @dataclass(frozen=True)
@@ -63,8 +89,7 @@ class _Shaped(Family):
     shape: float | ScalarPrior
 
     def __init__(self, shape: Any = DEFAULT_SHAPE) -> None:
-        known = isinstance(shape, Real)
-        freeze(self, shape=number(shape, "shape") if known else scalar_prior(shape, "the shape"))
+        freeze(self, shape=number_or_prior(shape, "the shape"))
         if isinstance(self.shape, float):
             freeze(self, power=self.shape if self.increasing else -self.shape)
 
@@ -72,9 +97,12 @@ class _Shaped(Family):
     def shape_prior(self) -> ScalarPrior | None:
         return self.shape if isinstance(self.shape, ScalarPrior) else None
 
+    @property
+    def shapes(self) -> Mapping[str, float | ScalarPrior]:
+        return {"shape": self.shape}
+
     def __str__(self) -> str:
-        shape = "unknown shape" if self.shape_prior else f"shape={self.shape:g}"
-        return f"{type(self).__name__}({shape})"
+        return self._described()
 
 
 class Weibull(_Shaped):
@@ -89,15 +117,22 @@ class InverseWeibull(_Shaped):
     increasing = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Gamma(Family):
-    """The gamma distribution with known shape ``p`` and scale theta."""
+    """The gamma distribution with scale theta. Its shape ``p`` is a number or a prior."""
 
-    p: float = field()
+    p: Any = field()
     power = 1.0
 
-    def __post_init__(self) -> None:
-        freeze(self, p=number(self.p, "p"))
+    def __init__(self, p: Any = DEFAULT_P) -> None:
+        freeze(self, p=number_or_prior(p, "p"))
+
+    @property
+    def shapes(self) -> Mapping[str, float | ScalarPrior]:
+        return {"p": self.p}
+
+    def __str__(self) -> str:
+        return self._described()
 
 
 @dataclass(frozen=True)
@@ -108,6 +143,13 @@ class GeneralizedGamma(Family):
     power: float = field()
 
     def __post_init__(self) -> None:
+        if not (
+            isinstance(self.p, Real | np.ndarray) and isinstance(self.power, Real | np.ndarray)
+        ):
+            raise InputError(
+                "GeneralizedGamma takes p and power as numbers. For unknown shapes, use "
+                "families.ExtendedGeneralizedGamma()."
+            )
         freeze(self, p=number(self.p, "p"), power=number(self.power, "power", signed=True))
         if self.power == 0:
             raise InputError("power is 0, which makes B(x) constant. Give any other number.")
@@ -200,5 +242,9 @@ def as_family(family: Any, default: Family) -> Family:
     if family is None:
         return default
     if not isinstance(family, Family):
-        raise InputError(f"family is {family!r}. Give a family, such as families.Weibull().")
+        raise InputError(
+            f"family is {family!r}. Give a family, such as ",
+            Options(family=family_named("Weibull")),
+            ".",
+        )
     return family

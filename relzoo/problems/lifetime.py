@@ -1,42 +1,65 @@
-"""Lifetimes from the generalized gamma family (Abu-Salih)."""
+"""Lifetimes from the generalized gamma family (Abu-Salih), or from another common one."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from relzoo.errors import InputError
-from relzoo.problems import checks
-from relzoo.problems.adoption import adopt, is_point, scalar_prior
+from relzoo.errors import InputError, warn
+from relzoo.messages import Options
+from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, freeze
-from relzoo.problems.families import Family, Weibull, as_family
-from relzoo.problems.observations import Observations, as_observations
-from relzoo.problems.priors import OnLife, OnReliability, PowerLaw, Prior
-from relzoo.problems.propriety import check_proper, check_shape_prior, check_support
+from relzoo.problems.families import Custom, Exponential, Family, Weibull, as_family
+from relzoo.problems.location_families import Normal
+from relzoo.problems.observations import Observations, Totals, as_observations
+from relzoo.problems.priors import (
+    Flat,
+    OnLife,
+    OnRate,
+    OnReliability,
+    Prior,
+    ScalarPrior,
+    adopt,
+    is_point,
+    number_or_prior,
+    scalar_prior,
+)
+from relzoo.problems.propriety import BELIEF, check_proper, check_shape_prior, check_threshold
+from relzoo.problems.support import within_support
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Lifetime(Problem):
     """How long do these units last?
 
-    The quantities are ``theta``, ``reliability[time]``, ``unreliability[time]``, ``mean_life``,
-    ``life[fraction]``, ``characteristic_life`` (the x at which B(x) = theta, for the built-in
-    families), and ``shape`` when it is unknown.
+    The quantities are ``reliability[time]``, ``unreliability[time]``, ``mean_life``,
+    ``life[fraction]``, the family's own parameter (``theta``, ``scale`` or ``mu``), and each
+    unknown shape under its name. The built-in families with a theta add ``characteristic_life``,
+    the x at which B(x) = theta.
 
     Parameters
     ----------
     data
-        Failure times, or ``Observations``.
+        Failure times, or ``Observations``. None states a proper prior with no data yet.
     family
-        By default, a Weibull of unknown shape.
+        By default, a Weibull of unknown shape, or for ``Observations.totals`` the exponential.
     prior
-        The prior of theta, given the shape if that is unknown, or a belief about a life or a
-        reliability. By default ``PowerLaw(1)``, which favours no unit of time.
+        A belief about a life or a reliability, or the prior of the family's own parameter. By
+        default ``Flat()``: flat in the log of a life, which favours no unit of time.
     at
         The times at which to give the reliability.
     fractions
         The fractions failed at which to give the life: 0.1 is B10.
+    threshold
+        An age before which nothing fails, as a number or a prior. ``family`` and ``prior`` then
+        speak of the life beyond it.
+    defective
+        The share of units that can fail at all, as a number or a prior. ``family`` and ``prior``
+        then speak of those units, whose lives are ``defective_life[fraction]`` and
+        ``defective_mean_life``. ``reliability`` remains the whole population's.
     """
 
     data: Observations
@@ -44,39 +67,70 @@ class Lifetime(Problem):
     prior: Prior
     at: tuple[float, ...]
     fractions: tuple[float, ...]
+    threshold: float | ScalarPrior | None
+    defective: float | ScalarPrior | None
 
     def __init__(
         self,
-        data: Observations | ArrayLike,
+        data: Observations | ArrayLike | None,
         *,
         family: Family | None = None,
         prior: Any = None,
         at: ArrayLike | None = None,
         fractions: ArrayLike = (0.1, 0.5),
+        threshold: Any = None,
+        defective: Any = None,
     ) -> None:
-        freeze(self, data=as_observations(data, "data"), family=as_family(family, Weibull()))
-        freeze(self, at=checks.distinct(at, "at"), fractions=checks.distinct(fractions, "fraction"))
-        for fraction in self.fractions:
-            checks.probability(fraction, "fraction")
-        check_support(self.data, self.family, "time")
-        freeze(self, prior=self._checked(PowerLaw(1) if prior is None else adopt(prior)))
-        check_shape_prior(self.family, self.data)
+        rows = Observations.none() if data is None else as_observations(data, "data")
+        family = as_family(family, Exponential() if isinstance(rows, Totals) else Weibull())
+        freeze(self, data=within_support(rows, family, "time"), family=family)
+        freeze(self, at=checks.distinct(at, "at", signed=isinstance(family, Normal)))
+        freeze(self, fractions=checks.fractions(fractions))
+        freeze(self, threshold=self._threshold(threshold), defective=self._defective(defective))
+        freeze(self, prior=self._checked(checked_prior(prior, family)))
+        check_shape_prior(family, self.data, flat_scales=isinstance(self.prior, Flat))
+        for note in self.warnings:
+            warn(note)
+
+    def _refuse_beside_totals(self, name: str) -> None:
+        if isinstance(self.data, Totals):
+            raise InputError(f"{name} needs each unit's age, which totals lack. Leave it out.")
+        if isinstance(self.family, Custom):
+            raise InputError(f"{name} needs a built-in family. Choose one, or leave it out.")
+
+    def _threshold(self, offered: Any) -> float | ScalarPrior | None:
+        if offered is None:
+            return None
+        self._refuse_beside_totals("A threshold")
+        if isinstance(self.family, Normal):
+            raise InputError("A normal life has no earliest value. Leave the threshold out.")
+        threshold = number_or_prior(offered, "the threshold", proper=True, zero=True)
+        check_threshold(self.data, self.family, threshold)
+        return threshold
+
+    def _defective(self, offered: Any) -> float | ScalarPrior | None:
+        if offered is None:
+            return None
+        self._refuse_beside_totals("A defective share")
+        return number_or_prior(offered, "the defective share", proper=True, upper=1)
 
     def _checked(self, prior: Prior) -> Prior:
-        low, high = self.family.support
-        if isinstance(prior, OnReliability) and not low < prior.at < high:
-            raise InputError(f"The prior speaks of time {prior.at:g}. Use one in {low, high}.")
-        if isinstance(prior, OnLife):
-            start, end = prior.prior.support
-            if start < low or end > high:
-                raise InputError(f"The prior allows lives outside {low, high}. Truncate it.")
-        if isinstance(prior, OnLife | OnReliability):
-            return prior
-        if is_point(prior) and self.family.shape_prior is None:
-            return prior
-        on_theta = scalar_prior(prior, "theta")
-        check_proper(self.data, self.family, on_theta, "prior", on_rate=False)
-        return on_theta
+        direct = prior.prior if isinstance(prior, OnRate) else prior
+        if isinstance(direct, ScalarPrior):
+            start = -math.inf
+            if (threshold := self.threshold) is not None:
+                latest = threshold.support[1] if isinstance(threshold, ScalarPrior) else threshold
+                start = min(latest, self.data.upper[self.data.count > 0].min(initial=math.inf))
+            check_proper(
+                self.data,
+                self.family,
+                direct,
+                "prior",
+                on_rate=isinstance(prior, OnRate),
+                start=start,
+                defective=self.defective not in (None, 1),
+            )
+        return prior
 
     @property
     def coords(self) -> Mapping[str, Sequence[Any]]:
@@ -85,15 +139,49 @@ class Lifetime(Problem):
 
     @property
     def priors(self) -> Mapping[str, Any]:
-        shape = {"shape": self.family.shape_prior} if self.family.shape_prior else {}
-        return {"theta": self.prior, **shape}
+        more = {"threshold": self.threshold, "defective": self.defective}
+        unknown = {name: prior for name, prior in more.items() if isinstance(prior, Prior)}
+        return {self.family.parameter: self.prior, **self.family.shape_priors, **unknown}
 
     @property
     def assumptions(self) -> tuple[str, ...]:
+        whose = "Lifetimes" if self.defective is None else "The defective units' lifetimes"
+        beyond = "" if self.threshold is None else ", beyond a threshold before which none fails"
+        rest = "" if self.defective is None else " The other units never fail."
         return (
-            f"Lifetimes are independent and follow {self.family}.",
+            f"{whose} are independent and follow {self.family}{beyond}.{rest}",
             "Why a unit's observation began or ended says nothing of its remaining life.",
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        belief = ", or state a belief such as ", Options(prior=BELIEF)
+        return (
+            *cautions.resting_on_priors(self.family, self.data),
+            *cautions.unit_dependence(self.family, self.prior, "theta", *belief),
+            *cautions.beyond_the_data(self.data, self.family, self.at, self.fractions),
+            *cautions.zero_ends(self.data, self.family),
         )
 
     def describe(self) -> str:
         return self.data.describe()
+
+
+def checked_prior(offered: Any, family: Family) -> Prior:
+    """A belief, or a prior on the family's own parameter, that suits the family."""
+    prior, (low, high) = Flat() if offered is None else adopt(offered), family.support
+    if isinstance(prior, OnReliability) and not low < prior.at < high:
+        raise InputError(f"The prior speaks of time {prior.at:g}. Use one in {low, high}.")
+    if isinstance(prior, OnLife):
+        start, end = prior.prior.support
+        if start < low or end > high:
+            raise InputError(f"The prior allows lives outside {low, high}. Truncate it.")
+    if isinstance(prior, OnLife | OnReliability | Flat):
+        return prior
+    if family.parameter == "theta" and (
+        isinstance(prior, OnRate) or (is_point(prior) and not family.shape_priors)
+    ):
+        return prior
+    if isinstance(family, Normal):
+        return scalar_prior(prior, "mu", proper=True, lower=-math.inf)
+    return scalar_prior(prior, family.parameter)

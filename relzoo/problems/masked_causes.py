@@ -1,15 +1,14 @@
 """Failures whose cause is only narrowed down, with no lifetime model (Gastaldi and Gupta)."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.errors import InputError, warn
+from relzoo.messages import Named
 from relzoo.problems import checks
-from relzoo.problems.adoption import CellPrior, cell_prior
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.candidates import (
     MASKING,
@@ -17,10 +16,13 @@ from relzoo.problems.candidates import (
     as_candidates,
     blind_spots,
     describe_masking,
+    warn_of_zero,
 )
 from relzoo.problems.checks import Array
-from relzoo.problems.observations import Observations, as_observations
-from relzoo.problems.priors import Dirichlet
+from relzoo.problems.observations import Observations, Totals, as_observations
+from relzoo.problems.pairing import paired
+from relzoo.problems.priors import CellPrior, Dirichlet, cell_prior
+from relzoo.problems.support import non_negative
 
 MEANING = (
     "A cause's unreliability is the chance of failing by {time} given that cause. "
@@ -69,20 +71,29 @@ class MaskedCauses(Problem):
         count: ArrayLike | None = None,
         prior: Any = None,
     ) -> None:
-        data = as_observations(times, "times")
-        candidates = as_candidates(causes, len(data))
-        remedy = (
-            "That unit is still running or has no known failure time, and MaskedCauses takes "
-            "complete failures only. Use rz.MaskedSeries, which allows for running units."
-        )
-        checks.refuse_rows(~data.timed | (candidates.sizes == 0), data.lower, "time", remedy)
+        data = non_negative(as_observations(times, "times"), "time")
+        if isinstance(data, Totals):
+            raise InputError(
+                "MaskedCauses needs each failure's time, not totals. Give those times."
+            )
+        candidates = as_candidates(paired(causes, times, "causes"), len(data))
+        if not isinstance(times, Observations):
+            warn_of_zero(candidates)
+        series = Named("rz.MaskedSeries", "--model series")
         checks.refuse_rows(
-            data.entry > 0, data.entry, "entry", "Use rz.MaskedSeries for late entry."
+            ~data.timed | (candidates.sizes == 0),
+            data.lower,
+            "time",
+            "That unit is still running or has no known failure time, and MaskedCauses takes "
+            "complete failures only. Use ",
+            series,
+            ", which allows for running units.",
         )
+        checks.refuse_rows(data.entry > 0, data.entry, "entry", "Use ", series, " for late entry.")
         if count is not None:
             if (data.count != 1).any():
                 raise InputError("Counts are given twice. Keep those in times or those in count.")
-            data = Observations(data.lower, count=count)
+            data = Observations(data.lower, count=paired(count, times, "count"))
         cells = 2 * len(candidates.labels)
         order = "each cause by the time asked for, then each cause after it"
         freeze(
@@ -94,7 +105,7 @@ class MaskedCauses(Problem):
             prior=cell_prior(Dirichlet(1 / cells) if prior is None else prior, cells, order),
         )
         for note in self.warnings:
-            warnings.warn(note, ReliabilityWarning, stacklevel=2)
+            warn(note)
 
     @property
     def coords(self) -> Mapping[str, Sequence[Any]]:

@@ -1,15 +1,15 @@
 """A series system whose failures are only narrowed down to sets of components."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from relzoo.errors import InputError, ReliabilityWarning
-from relzoo.problems import checks
-from relzoo.problems.adoption import adopt, cell_prior, scalar_prior
+from relzoo.errors import InputError, warn
+from relzoo.messages import Message, Named, Options, family_named, prior_named
+from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, freeze
 from relzoo.problems.candidates import (
     MASKING,
@@ -18,12 +18,23 @@ from relzoo.problems.candidates import (
     blind_spots,
     describe_masking,
     never_alone,
+    warn_of_zero,
 )
 from relzoo.problems.families import Custom, Exponential, Family, as_family
 from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.observations import Observations, as_observations
-from relzoo.problems.priors import Dirichlet, Gamma, ScalarPrior
-from relzoo.problems.propriety import check_shape_prior, check_support
+from relzoo.problems.observations import Observations, Totals, as_observations
+from relzoo.problems.pairing import paired
+from relzoo.problems.priors import (
+    Dirichlet,
+    Flat,
+    Gamma,
+    ScalarPrior,
+    adopt,
+    cell_prior,
+    scalar_prior,
+)
+from relzoo.problems.propriety import check_shape_prior
+from relzoo.problems.support import within_support
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -44,9 +55,10 @@ class MaskedSeries(Problem):
         ``Exponential()``, the default, or a Weibull.
     prior
         One prior for every rate, a mapping from cause to prior, or a ``Dirichlet`` on the causes'
-        shares of a total rate with density 1 / x. The default is ``Gamma(0, 0)``. Where a cause is
-        never seen alone that is improper, and the default is a Dirichlet worth one failure. A
-        mapping may also name components that have never failed.
+        shares of a total rate with density 1 / x. A mapping may also name components that have
+        never failed. The default, ``Flat()``, is flat in the log of the system's life, or under
+        separate shapes in that of each component's. The shares are then flat in their logs, or a
+        Dirichlet worth one failure where a cause is never seen alone.
     at
         The times at which to give the reliabilities.
     separate_shapes
@@ -56,7 +68,7 @@ class MaskedSeries(Problem):
     data: Observations
     causes: Candidates
     family: Family
-    prior: Mapping[Any, ScalarPrior] | Dirichlet
+    prior: Mapping[Any, ScalarPrior] | Dirichlet | Flat
     at: tuple[float, ...]
     separate_shapes: bool
 
@@ -71,17 +83,20 @@ class MaskedSeries(Problem):
         separate_shapes: bool = False,
     ) -> None:
         rows = as_observations(data, "data")
-        candidates = as_candidates(causes, len(rows), prior if isinstance(prior, Mapping) else ())
+        candidates = as_candidates(
+            paired(causes, data, "causes"), len(rows), prior if isinstance(prior, Mapping) else ()
+        )
         if not isinstance(data, Observations):
             rows = Observations(rows.lower, failed=candidates.sizes > 0)
+            warn_of_zero(candidates)
         freeze(self, data=rows, causes=candidates, family=as_family(family, Exponential()))
         freeze(self, at=checks.distinct(at, "at"), separate_shapes=bool(separate_shapes))
         self._check_rows()
-        self._check_family()
         freeze(self, prior=self._checked_prior(prior))
+        self._check_family()
         self._check_proper()
         for note in self.warnings:
-            warnings.warn(note, ReliabilityWarning, stacklevel=2)
+            warn(note)
 
     def _check_rows(self) -> None:
         data, named = self.data, self.causes.sizes > 0
@@ -94,21 +109,24 @@ class MaskedSeries(Problem):
 
     def _check_family(self) -> None:
         family = self.family
-        if family.p != 1 or not family.increasing or isinstance(family, Custom):
+        if not family.proportional or not family.increasing or isinstance(family, Custom):
             raise InputError(f"MaskedSeries cannot use {family}. Use Exponential() or Weibull().")
         if self.separate_shapes and not (family.shape_prior and family.shape_prior.proper):
             raise InputError(
-                "separate_shapes needs an unknown shape with a proper prior. "
-                "Pass family=families.Weibull()."
+                Named("separate_shapes", "--separate-shapes"),
+                " needs an unknown shape with a proper prior. Pass ",
+                Options(family=family_named("Weibull")),
+                ".",
             )
-        check_support(self.data, family, "time")
-        check_shape_prior(family, self.data)
+        if isinstance(self.data, Totals):
+            raise InputError("MaskedSeries needs each system's time, not totals. Give those times.")
+        within_support(self.data, family, "time")
+        check_shape_prior(family, self.data, flat_scales=self.flat_life)
 
-    def _checked_prior(self, prior: Any) -> Mapping[Any, ScalarPrior] | Dirichlet:
+    def _checked_prior(self, prior: Any) -> Mapping[Any, ScalarPrior] | Dirichlet | Flat:
         labels = self.causes.labels
-        if prior is None:
-            vague = self.separate_shapes or not never_alone(self.causes, self.data.count)
-            prior = Gamma(0, 0) if vague else Dirichlet(1 / len(labels))
+        if prior is None or isinstance(prior, Flat):
+            return Flat()
         if not isinstance(prior, Mapping):
             prior = adopt(prior)
             if isinstance(prior, Dirichlet) and not self.separate_shapes:
@@ -117,24 +135,51 @@ class MaskedSeries(Problem):
             prior = dict.fromkeys(labels, prior)
         if set(prior) != set(labels):
             raise InputError(f"prior names {list(prior)}. Give one for each of {list(labels)}.")
+        if self.family.shape_prior and any(isinstance(each, Flat) for each in prior.values()):
+            raise InputError(
+                "Flat() is a prior of the whole system. For one rate, give Gamma(0, 0)."
+            )
         return FrozenMapping({c: scalar_prior(prior[c], f"the rate of {c!r}") for c in labels})
+
+    @property
+    def flat_life(self) -> bool:
+        """Whether the prior has a factor 1 / shape, for each shape, beyond `rate_prior`."""
+        return isinstance(self.prior, Flat)
+
+    @cached_property
+    def rate_prior(self) -> Mapping[Any, ScalarPrior] | Dirichlet:
+        """The prior of the rates at a fixed shape."""
+        if not isinstance(self.prior, Flat):
+            return self.prior
+        labels = self.causes.labels
+        if self.separate_shapes or not never_alone(self.causes, self.data.count):
+            return FrozenMapping(dict.fromkeys(labels, Gamma(0, 0)))
+        return Dirichlet(1 / len(labels))
 
     def _check_proper(self) -> None:
         data, causes = self.data, self.causes
         if not data.count @ (data.lower > data.entry):
             raise InputError("No unit ran for any time. Correct the times.")
-        remedy = "Give a proper prior, such as priors.Gamma(1, T): one failure in an exposure of T."
-        if isinstance(self.prior, Dirichlet):
+        remedy = Message(
+            "Give a proper prior, such as ",
+            Options(prior=prior_named("Gamma(1, T)")),
+            ": one failure in an exposure of T.",
+            " Give the shape as a number too, since T holds it as a power."
+            if self.family.shape_prior
+            else "",
+        )
+        if isinstance(self.rate_prior, Dirichlet):
             if not data.count @ data.failed:
-                raise InputError(f"The posterior is improper: nothing has failed. {remedy}")
+                raise InputError("The posterior is improper: nothing has failed. ", remedy)
             return
         single = causes.sizes == 1
         alone = data.count[single] @ causes.sets[causes.index[single]]
-        for (label, prior), failures in zip(self.prior.items(), alone, strict=True):
+        for (label, prior), failures in zip(self.rate_prior.items(), alone, strict=True):
             if prior.tails[0] + failures <= 0:
                 raise InputError(
                     f"The posterior is improper: cause {label!r} is seen alone {failures:g} times, "
-                    f"too few for the improper prior {prior}. {remedy}"
+                    f"too few for the improper prior {prior}. ",
+                    remedy,
                 )
 
     @property
@@ -144,7 +189,11 @@ class MaskedSeries(Problem):
     @property
     def priors(self) -> Mapping[str, Any]:
         named: dict[str, Any]
-        if isinstance(self.prior, Dirichlet):
+        if isinstance(self.prior, Flat):
+            named = {"rate": self.prior}
+            if isinstance(self.rate_prior, Dirichlet):
+                named = {"total rate": self.prior, "shares of the rate": self.rate_prior}
+        elif isinstance(self.prior, Dirichlet):
             named = {"total rate": Gamma(0, 0), "shares of the rate": self.prior}
         elif len(shared := set(self.prior.values())) == 1:
             named = {"rate": shared.pop()}
@@ -159,7 +208,18 @@ class MaskedSeries(Problem):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return blind_spots(self.causes, self.data.count)
+        rates = self.prior.values() if isinstance(self.prior, Mapping) else ()
+        units = [
+            note
+            for prior in rates
+            for note in cautions.unit_dependence(self.family, prior, "a rate")
+        ]
+        return (
+            *blind_spots(self.causes, self.data.count),
+            *cautions.resting_on_priors(self.family, self.data),
+            *cautions.beyond_the_data(self.data, self.family, self.at, ()),
+            *units[:1],
+        )
 
     def describe(self) -> str:
         return f"{self.data.describe()}, {describe_masking(self.causes, self.data.count)}"

@@ -18,15 +18,21 @@ _MAKERS: dict[str, Callable[..., Prior]] = {
         *([alpha] if alpha[1:] else alpha), **named
     ),
     "exponential": priors.Exponential,
+    "flat": priors.Flat,
     "gamma": priors.Gamma,
     "inversegamma": priors.InverseGamma,
     "life": beliefs.life,
     "lognormal": priors.LogNormal,
     "mixture": priors.Mixture,
+    "normal": lambda mean, sd: priors.Standard("norm", (), mean, sd),
     "powerlaw": priors.PowerLaw,
     "reliability": beliefs.reliability,
     "truncated": priors.Truncated,
-    "uniform": lambda lower, upper: priors.PowerLaw(0, lower, upper),
+    "uniform": lambda lower, upper: (
+        priors.PowerLaw(0, lower, upper)
+        if lower >= 0
+        else priors.Standard("uniform", (), lower, upper - lower)
+    ),
 }
 
 

@@ -1,82 +1,181 @@
-"""Check that a sample lies in its family, and that its posterior can be normalised."""
+"""Refuse a posterior that cannot be normalised, and say which prior would settle it."""
 
 import math
 
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.problems.checks import refuse_rows
-from relzoo.problems.families import Custom, Family
+from relzoo.messages import Message, Named, Options, prior_named
+from relzoo.problems.families import Family, Gamma
+from relzoo.problems.location_families import (
+    ExtendedGeneralizedGamma,
+    LocationFamily,
+    LogLogistic,
+    LogNormal,
+    Normal,
+)
 from relzoo.problems.observations import Observations
 from relzoo.problems.priors import ScalarPrior
 
-
-def check_support(data: Observations, family: Family, name: str) -> None:
-    """Refuse values to which the family gives no probability, whatever its parameters."""
-    low, high = family.support
-    if not (family.power == 1 and family.p == 1):
-        remedy = (
-            f"{family} has no failures at or before {low:g}. Correct the row, or give an early "
-            "failure as an interval with rz.Observations.intervals."
-        )
-        refuse_rows(data.upper <= low, data.upper, name, remedy)
-    if high < math.inf:
-        remedy = f"{family} ends at {high:g}. Correct the row, or widen the support."
-        refuse_rows(data.lower >= high, data.lower, name, remedy)
-    if isinstance(family, Custom):
-        remedy = "B of it is outside 1e-200 to 1e200. Rescale x inside b, as in expm1(x / 100)."
-        for ends in data.lower, data.upper:
-            b = family.transform(ends)
-            refuse_rows(
-                (ends > low) & (ends < high) & ~((b > 1e-200) & (b < 1e200)), ends, name, remedy
-            )
+BELIEF = prior_named("life(0.1, between=(400, 900))")
 
 
-def _likelihood_tails(data: Observations, family: Family) -> tuple[float, float]:
+def _likelihood_tails(
+    data: Observations, family: Family, start: float, defective: bool
+) -> tuple[float, float]:
     """Powers (a, b) such that the likelihood goes as theta**a at 0 and theta**-b at infinity."""
     low, high = family.support
-    if family.increasing:
-        decay = data.count @ (data.upper < high)
-        vanishes = data.count @ (data.lower > np.maximum(data.entry, low))
-        return math.inf if vanishes else -float(data.count @ data.timed), family.p * decay
-    decay = data.count @ (data.lower > low) - data.count @ (data.entry > low)
-    return math.inf if data.count @ (data.upper < high) else 0, family.p * decay
-
-
-def check_proper(
-    data: Observations, family: Family, prior: ScalarPrior, argument: str, *, on_rate: bool
-) -> None:
-    """Refuse an improper posterior of theta, or of the rate 1 / theta."""
-    if prior.proper:
-        return
-    at_zero, at_infinity = prior.tails[::-1] if on_rate else prior.tails
-    rise, decay = _likelihood_tails(data, family)
-    if at_zero + rise > 0 and at_infinity + decay > 0:
-        return
-    if on_rate:
-        example = "priors.Gamma(1, T), which is worth one failure in an exposure of T"
+    p = family.p.support[0] + 1e-9 if isinstance(family.p, ScalarPrior) else family.p
+    if isinstance(family, LocationFamily) or not family.increasing:
+        # Under a power-law upper tail, a unit that entered late cannot rule out a tiny scale.
+        late = (data.entry > max(low, 0)) & (not isinstance(family, LogNormal | Normal))
     else:
-        example = (
-            "priors.life(0.1, between=(400, 900)) for a belief about B10 life, or "
-            "priors.InverseGamma(1, T), which is worth one failure in an exposure of T"
+        late = np.zeros(len(data), bool)
+    outlived = (data.lower > max(low, start)) & (data.failed | (not defective))
+    failures = data.count @ (data.upper < high)
+    if not family.increasing:
+        return math.inf if failures else 0, p * (data.count @ outlived - data.count @ late)
+    vanishes = data.count @ (outlived & ~late & ((data.lower > data.entry) | (data.entry == 0)))
+    return math.inf if vanishes else -float(data.count @ data.timed), p * failures
+
+
+def _remedy(data: Observations, family: Family, argument: str, on_rate: bool) -> Message:
+    constant_rate = family.proportional and family.increasing and not family.shape_priors
+    if constant_rate and len(data) and not data.failed.any():
+        classical = Options(**{argument: prior_named("Gamma(1, 0)" if on_rate else "PowerLaw(2)")})
+        belief = () if on_rate else (" Or state a belief, as in ", Options(prior=BELIEF), ".")
+        return Message("For the classical zero-failure bound, give ", classical, ".", *belief)
+    if on_rate and argument != "prior" and family.shape_prior:
+        sides = Named(
+            "stress_family= and strength_family=", "--stress-family and --strength-family"
         )
-    cause = "these data have too little information" if data.failed.any() else "nothing has failed"
-    raise InputError(
-        f"The posterior is improper: {argument}={prior} is improper and {cause} "
-        f"({data.describe()}). Give a proper prior, such as {example}."
+        return Message(
+            "Give the shape as a number. Or give ", sides, ", and state a belief, such as ",
+            Options(**{argument: BELIEF}), " for the value that 10% fall below.",
+        )  # fmt: skip
+    if on_rate and argument != "prior":
+        example = Options(**{argument: prior_named("Gamma(1, T)")})
+        return Message(
+            "Give a proper prior, such as ", example, ": one failure in an exposure of T."
+        )
+    return Message(
+        "State what you believe, with your own numbers: ",
+        Options(prior=BELIEF),
+        " says that B10 life is between 400 and 900, 90% sure.",
     )
 
 
-def check_shape_prior(family: Family, *samples: Observations) -> None:
-    """Refuse an improper prior on the shape, unless spread in the failure times tames it."""
-    prior = family.shape_prior
-    if prior is None or prior.proper:
+def check_proper(
+    data: Observations,
+    family: Family,
+    prior: ScalarPrior,
+    argument: str,
+    *,
+    on_rate: bool,
+    start: float = -math.inf,
+    defective: bool = False,
+) -> None:
+    """Refuse an improper posterior of the scale, or of the rate 1 / theta.
+
+    ``start`` is the latest that a threshold can lie, and ``defective`` says that running units
+    may be immune.
+    """
+    if prior.proper:
         return
-    failures = sum(data.count @ data.timed for data in samples)
-    spread = any(np.unique(data.lower[data.timed & (data.count > 0)]).size > 1 for data in samples)
-    if not spread or prior.tails[0] + failures <= 0 or any(data.entry.any() for data in samples):
+    at_zero, at_infinity = prior.tails[::-1] if on_rate else prior.tails
+    rise, decay = _likelihood_tails(data, family, start, defective)
+    if isinstance(family, LocationFamily) and min(prior.tails) < 0:
+        cause = f"{family} takes no improper prior but the default"
+    elif at_zero + rise > 0 and at_infinity + decay > 0:
+        return
+    elif not len(data):
+        cause = "there are no data"
+    elif data.count @ data.failed:
+        cause = f"these data have too little information ({data.describe()})"
+    else:
+        cause = f"nothing has failed ({data.describe()})"
+    raise InputError(
+        f"The posterior is improper: the prior {prior} is improper and {cause}. ",
+        _remedy(data, family, argument, on_rate),
+    )
+
+
+def _spread(data: Observations) -> bool:
+    """Whether two failures, seen from age zero, are known to lie apart."""
+    rows = data.failed & (data.count > 0) & (data.entry == 0) & np.isfinite(data.lower)
+    return bool(rows.any()) and data.lower[rows].max() > data.upper[rows].min()
+
+
+def check_shape_prior(family: Family, *samples: Observations, flat_scales: int = 0) -> None:
+    """Refuse an improper prior on a shape, unless spread in the failure times tames it.
+
+    Each of the ``flat_scales`` that is flat in a log life uses up one failure.
+    """
+    for name, prior in family.shape_priors.items():
+        if prior.proper:
+            continue
+        example = prior_named("between(1, 4)")
+        if isinstance(family, Normal):
+            if min(prior.tails) >= 0 and any(map(_spread, samples)):
+                continue
+            raise InputError(
+                f"The posterior is improper: sigma's prior {prior} needs two distinct failure "
+                "values. Give sigma as a number, or a range in the data's unit, such as ",
+                example,
+                ".",
+            )
+        failures = sum(data.count @ data.timed for data in samples) - flat_scales
+        spread = any(np.unique(d.lower[d.timed & (d.count > 0)]).size > 1 for d in samples)
+        if isinstance(family, LogNormal):
+            tamed = min(prior.tails) >= 0
+        else:
+            power_of_x = family.shape_prior or isinstance(family, LogLogistic)
+            tamed = bool(power_of_x) and prior.tails[0] + failures > 0
+        if not (tamed and spread) or any(data.entry.any() for data in samples):
+            raise InputError(
+                f"The posterior may be improper: the {name}'s prior {prior} is improper, which "
+                "needs two distinct failure times, no late entry and a family with one simple "
+                "shape. Give a proper prior, such as ",
+                example,
+                ".",
+            )
+
+
+def _least_power(family: Family) -> float:
+    """The least a for which the density can go as x**(a - 1) near 0, whatever the shapes."""
+    ends = {
+        name: shape.support if isinstance(shape, ScalarPrior) else (shape, shape)
+        for name, shape in family.shapes.items()
+    }
+    if isinstance(family, LogNormal):
+        return 0.0 if ends["sigma"][1] == math.inf else math.inf
+    if isinstance(family, ExtendedGeneralizedGamma):
+        if ends["q"][1] > 0:
+            return 1 / (ends["sigma"][1] * ends["q"][1])
+        return 0.0 if ends["sigma"][1] == math.inf else math.inf
+    least = ends["p" if isinstance(family, Gamma) else "shape"][0] if ends else math.inf
+    if not family.increasing:
+        return math.inf if least else 0.0
+    return least if ends else family.p * (family.power or 1)
+
+
+def check_threshold(data: Observations, family: Family, threshold: float | ScalarPrior) -> None:
+    """Refuse a threshold that the first failure rules out, or that tied failures pin to itself."""
+    failed = data.failed & (data.count > 0)
+    first = data.upper[failed].min(initial=math.inf)
+    low, high = threshold.support if isinstance(threshold, ScalarPrior) else (threshold, threshold)
+    if low >= first:
         raise InputError(
-            f"The posterior may be improper: the shape's prior {prior} is improper, which needs "
-            "two distinct failure times and no late entry. Give a proper prior, such as "
-            "priors.between(1, 4)."
+            f"The threshold is at least {low:g}, but a unit had failed by {first:g}. Allow an "
+            "earlier one, as in ",
+            Options(threshold=prior_named(f"PowerLaw(0, 0, {first:.15g})")),
+            ".",
+        )
+    ties = data.count @ (data.timed & (data.upper == first))
+    if ties > 1 and high >= first and _least_power(family) <= 1 - 1 / ties:
+        raise InputError(
+            f"The posterior is improper: {ties:,.0f} failures are tied at {first:g}, and the "
+            "density grows without bound as the threshold nears them. The times were rounded, so "
+            "give each as the interval that it stands for, or end the threshold's prior at the "
+            f"least value that rounds to {first:g}."
         )

@@ -1,85 +1,193 @@
-"""A k-out-of-m system under one random stress (Kim and Jeong)."""
+"""A k-out-of-m system under one random stress (Kim and Jeong), and the same with unlike sides."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from relzoo.errors import InputError
-from relzoo.problems import checks
-from relzoo.problems.adoption import scalar_prior
+from relzoo.errors import InputError, warn
+from relzoo.messages import Message, Named, Options, family_named
+from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, freeze, system_rule
 from relzoo.problems.families import Exponential, Family, as_family
+from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import Observations, as_observations
-from relzoo.problems.priors import Gamma, ScalarPrior
-from relzoo.problems.propriety import check_proper, check_shape_prior, check_support
+from relzoo.problems.priors import Flat, Prior, Standard, scalar_prior
+from relzoo.problems.propriety import check_proper, check_shape_prior
+from relzoo.problems.sides import SIDES, Side, as_side, is_distribution, is_number, side_priors
+from relzoo.problems.support import within_support
+
+UNLIKE = Named("stress_family= and strength_family=", "--stress-family and --strength-family")
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class StressStrength(Problem):
     """How likely is it that at least k of m components withstand a common stress?
 
-    B(stress) and B(strength) are exponential, with rates ``stress_rate`` and ``strength_rate``
-    (the paper's theta_1 and theta_2). The other quantities are ``reliability``,
-    ``unreliability``, ``rate_ratio`` (stress over strength, the paper's lambda), and ``shape``
-    when it is unknown.
+    The answers are ``reliability`` and ``unreliability``. Under one shared ``family``, B(stress)
+    and B(strength) are exponential, and the other quantities are their rates ``stress_rate`` and
+    ``strength_rate`` (the paper's theta_1 and theta_2), ``rate_ratio`` (stress over strength, the
+    paper's lambda), and ``shape`` when it is unknown. With unlike sides, they are each sampled
+    side's own parameters, such as ``stress_scale``, ``stress_sigma`` and ``strength_shape``.
 
     Parameters
     ----------
     stress, strength
-        Independent samples in one unit, as values or as ``Observations``.
+        Independent samples in one unit, as values or as ``Observations``. Either may instead be
+        known: a frozen SciPy distribution, or, where the other side has its own family, a number.
     system
         The pair (k, m).
     family
-        Any family with p = 1, shared by both samples. By default, ``Exponential()``.
+        Any family with p = 1, shared with its shape by both samples. By default, ``Exponential()``.
     stress_prior, strength_prior
-        Priors of the two rates. By default ``Gamma(0, 0)``, which favours no unit.
+        The prior of each side's rate 1 / theta, or of its ``scale`` or ``mu`` if the family has no
+        theta. Unlike sides also take beliefs. By default ``Flat()``, which favours no unit.
+    stress_family, strength_family
+        A family for each sampled side, in place of ``family``. Nothing is then shared.
+
+    Attributes
+    ----------
+    sides
+        None under a shared family. Otherwise each side by name, as a `Lifetime` or as known.
     """
 
-    stress: Observations
-    strength: Observations
+    stress: Any
+    strength: Any
     system: tuple[int, int]
-    family: Family
-    stress_prior: ScalarPrior
-    strength_prior: ScalarPrior
+    family: Any
+    stress_prior: Any
+    strength_prior: Any
+    stress_family: Family | None
+    strength_family: Family | None
 
     def __init__(
         self,
-        stress: Observations | ArrayLike,
-        strength: Observations | ArrayLike,
+        stress: Any,
+        strength: Any,
         system: tuple[int, int] = (1, 1),
         *,
         family: Family | None = None,
         stress_prior: Any = None,
         strength_prior: Any = None,
+        stress_family: Family | None = None,
+        strength_family: Family | None = None,
     ) -> None:
-        freeze(self, system=checks.system(system), family=as_family(family, Exponential()))
-        if self.family.p != 1:
+        freeze(self, stress=stress, strength=strength, system=checks.system(system), family=family)
+        freeze(self, stress_prior=stress_prior, strength_prior=strength_prior)
+        freeze(self, stress_family=stress_family, strength_family=strength_family)
+        own_family = stress_family is not None or strength_family is not None
+        if own_family or is_distribution(stress) or is_distribution(strength):
+            self._keep_apart()
+        else:
+            self._share_family()
+        for note in self.warnings:
+            warn(note)
+
+    def _share_family(self) -> None:
+        family = as_family(self.family, Exponential())
+        if not family.proportional:
             raise InputError(
-                f"Stress-strength needs a family with p = 1, and {family} has p = "
-                f"{self.family.p:g}. Use families.Weibull() or another of that kind."
-            )
-        sides = ("stress", stress, stress_prior), ("strength", strength, strength_prior)
-        for side, values, offered in sides:
+                f"A shared family needs a theta and p = 1, unlike {family}. Give it to each side "
+                "with ", UNLIKE, ", or use ", Options(family=family_named("Weibull")), ".",
+            )  # fmt: skip
+        for side in SIDES:
+            values, offered = getattr(self, side), getattr(self, f"{side}_prior")
+            if is_number(values):
+                other = "strength" if side == "stress" else "stress"
+                warn(
+                    f"The {side} {values:g} is read as a sample of one. If it is known exactly, "
+                    f"give the {other} its own family with {other}_family=. To confirm a sample, "
+                    f"pass [{values:g}]."
+                )
             data = as_observations(values, side)
-            prior = scalar_prior(Gamma(0, 0) if offered is None else offered, f"the {side} rate")
-            check_support(data, self.family, side)
-            check_proper(data, self.family, prior, f"{side}_prior", on_rate=True)
+            try:
+                data = within_support(data, family, "value")
+            except InputError as error:
+                raise error.within(side) from None
+            prior = scalar_prior(Flat() if offered is None else offered, f"the {side} rate")
+            check_proper(data, family, prior, f"{side}_prior", on_rate=True)
             freeze(self, **{side: data, f"{side}_prior": prior})
-        check_shape_prior(self.family, self.stress, self.strength)
+        flat = sum(isinstance(prior, Flat) for prior in (self.stress_prior, self.strength_prior))
+        check_shape_prior(family, self.stress, self.strength, flat_scales=flat)
+        freeze(self, family=family, _sides=None)
+
+    def _keep_apart(self) -> None:
+        sampled = [
+            side
+            for side in SIDES
+            if not (is_number(getattr(self, side)) or is_distribution(getattr(self, side)))
+        ]
+        if self.family is not None:
+            if len(sampled) != 1 or self.stress_family or self.strength_family:
+                raise InputError(
+                    "A family shared by both sides does not go with unlike sides. Leave it out, "
+                    "and give each sample its own, with ", UNLIKE, ".",
+                )  # fmt: skip
+            freeze(self, **{f"{sampled[0]}_family": self.family, "family": None})
+        sides = {}
+        for name in SIDES:
+            given = (getattr(self, name + suffix) for suffix in ("", "_family", "_prior"))
+            side = sides[name] = as_side(name, *given)
+            if isinstance(side, Lifetime):
+                prior = next(iter(side_priors(side).values()))
+                freeze(self, **{name: side.data, f"{name}_prior": prior})
+            else:
+                freeze(self, **{name: side})
+        freeze(self, _sides=sides)
 
     @property
-    def priors(self) -> Mapping[str, Any]:
-        rates = {"stress_rate": self.stress_prior, "strength_rate": self.strength_prior}
-        return rates | ({"shape": self.family.shape_prior} if self.family.shape_prior else {})
+    def sides(self) -> Mapping[str, Side] | None:
+        return vars(self)["_sides"]
+
+    @property
+    def priors(self) -> Mapping[str, Prior]:
+        if self.sides is None:
+            rates = {"stress_rate": self.stress_prior, "strength_rate": self.strength_prior}
+            return rates | self.family.shape_priors
+        return {
+            f"{name}_{parameter}": prior
+            for name, side in self.sides.items()
+            if isinstance(side, Lifetime)
+            for parameter, prior in side_priors(side).items()
+        }
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return (
-            system_rule(*self.system),
-            f"Stress and strength are independent, and both follow {self.family}.",
-        )
+        if self.sides is None:
+            one = ", with one shape" if self.family.shape_prior else ""
+            laws = f"both follow {self.family}{one}"
+        else:
+            laws = " and ".join(
+                f"the {name} is {side:g}"
+                if isinstance(side, float)
+                else f"the {name} follows {side if isinstance(side, Standard) else side.family}"
+                for name, side in self.sides.items()
+            )
+        return system_rule(*self.system), f"Stress and strength are independent, and {laws}."
+
+    def _cautions(self) -> Iterator[str]:
+        if self.sides is not None:
+            for name, side in self.sides.items():
+                for note in side.warnings if isinstance(side, Lifetime) else ():
+                    yield Message(f"The {name}: ", note)
+            return
+        for name in SIDES:
+            data, prior = getattr(self, name), getattr(self, f"{name}_prior")
+            if not data.count @ data.failed:
+                yield f"No {name} was measured, only exceeded, so the answer rests on its prior."
+            belief = ", or give ", UNLIKE, " and state a belief"
+            yield from cautions.unit_dependence(self.family, prior, f"the {name} rate", *belief)
+        if self.stress.failed.any() or self.strength.failed.any():
+            yield from cautions.resting_on_priors(self.family, self.stress, self.strength)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._cautions())
 
     def describe(self) -> str:
-        return f"stress: {self.stress.describe()}; strength: {self.strength.describe()}"
+        def described(side: Any) -> str:
+            if isinstance(side, Observations):
+                return side.describe()
+            return f"known to be {side:g}" if isinstance(side, float) else f"known to be {side}"
+
+        return f"stress: {described(self.stress)}; strength: {described(self.strength)}"

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError
 from relzoo.problems import checks
-from relzoo.problems.adoption import CellPrior, cell_prior
 from relzoo.problems.base import Problem, counted, freeze, system_rule
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Dirichlet
+from relzoo.problems.pairing import paired
+from relzoo.problems.priors import CellPrior, Dirichlet, cell_prior
 
 
 def string_design(tested: Any, system: Any, prior: Any) -> tuple[int, tuple[int, int], CellPrior]:
@@ -79,7 +79,9 @@ class SurvivorCounts(Problem):
         m, pair, cells = string_design(tested, system, prior)
         values = checked_survivors(survivors, m)
         checks.column(tested, "tested", values.size)
-        counts = checks.whole_numbers(1 if count is None else count, "count", values.size)
+        counts = checks.whole_numbers(
+            1 if count is None else paired(count, survivors, "count"), "count", values.size
+        )
         if not counts.any():
             raise InputError("The sample is empty. Give the survivors of at least one string.")
         freeze(self, survivors=values, tested=m, system=pair, count=counts, prior=cells)

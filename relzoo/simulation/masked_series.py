@@ -23,7 +23,9 @@ def _rates_and_shapes(problem: MaskedSeries, parameters: Values) -> tuple[Array,
 @draw_parameters.register(MaskedSeries)
 def _draw(problem: MaskedSeries, rng: np.random.Generator) -> Values:
     # A Dirichlet on the shares leaves the total rate improper, which draw_scalar refuses.
-    each = [Gamma(0, 0)] if isinstance(problem.prior, Dirichlet) else problem.prior.values()
+    each = (
+        [Gamma(0, 0)] if isinstance(problem.rate_prior, Dirichlet) else problem.rate_prior.values()
+    )
     values = {"rate": np.array([draw_scalar(prior, rng) for prior in each])}
     if prior := problem.family.shape_prior:
         shapes = np.array([draw_scalar(prior, rng) for _ in problem.causes.labels])

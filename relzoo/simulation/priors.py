@@ -10,44 +10,8 @@ from scipy import special, stats
 from relzoo.errors import InputError
 from relzoo.problems import priors
 from relzoo.problems.checks import Array
-
-
-def _distribution(prior: priors.Prior) -> Any:
-    """A SciPy distribution with its arguments. Freezing one costs far more than using it."""
-    match prior:
-        case priors.Gamma(shape, rate):
-            return stats.gamma, (shape, 0, 1 / rate)
-        case priors.InverseGamma(shape, scale):
-            return stats.invgamma, (shape, 0, scale)
-        case priors.Exponential(mean=mean):
-            return stats.expon, (0, mean)
-        case priors.LogNormal(median, sigma):
-            return stats.lognorm, (sigma, 0, median)
-        case priors.Beta(a, b):
-            return stats.beta, (a, b)
-        case priors.Standard():
-            return prior.frozen(), ()
-    raise InputError(f"relzoo cannot draw from {prior}. Give it a simpler form.")
-
-
-def _mass(prior: priors.ScalarPrior, low: float, high: float) -> float:
-    low, high = max(low, prior.support[0]), min(high, prior.support[1])
-    if low >= high:
-        return 0.0
-    match prior:
-        case priors.Truncated(base):
-            return _mass(base, low, high) / _mass(base, *prior.support)
-        case priors.Mixture(parts, weights):
-            return float(np.dot(weights, [_mass(part, low, high) for part in parts]))
-        case priors.PowerLaw(a):
-            ends = np.array([[low, high], prior.support])
-            part, whole = np.diff(np.log(ends) if a == 1 else ends ** (1 - a)).ravel()
-            return float(part / whole)
-    family, arguments = _distribution(prior)
-    return float(
-        np.diff(family.cdf([low, high], *arguments))[0]
-        or -np.diff(family.sf([low, high], *arguments))[0]
-    )
+from relzoo.problems.priors import in_scipy
+from relzoo.problems.priors.compound import log_mass
 
 
 def _draw_within(
@@ -58,18 +22,11 @@ def _draw_within(
         case priors.Truncated(base):
             return _draw_within(base, low, high, rng)
         case priors.Mixture(parts, weights):
-            masses = np.multiply(weights, [_mass(part, low, high) for part in parts])
+            logs = np.log(weights) + [log_mass(part, low, high) for part in parts]
             return _draw_within(
-                parts[rng.choice(len(parts), p=masses / masses.sum())], low, high, rng
+                parts[rng.choice(len(parts), p=special.softmax(logs))], low, high, rng
             )
-        case priors.PowerLaw(1):
-            return low * (high / low) ** share
-        case priors.PowerLaw(a):
-            return (share * low ** (1 - a) + (1 - share) * high ** (1 - a)) ** (1 / (1 - a))
-    family, arguments = _distribution(prior)
-    upper_tail = family.cdf(low, *arguments) > 0.5
-    tail, quantile = (family.sf, family.isf) if upper_tail else (family.cdf, family.ppf)
-    return float(quantile(np.dot([share, 1 - share], tail([low, high], *arguments)), *arguments))
+    return float(in_scipy.quantiles(prior, low, high, share))
 
 
 def draw_scalar(prior: priors.ScalarPrior, rng: np.random.Generator) -> float:

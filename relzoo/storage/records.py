@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.problems import families, priors
+from relzoo.problems import families, location_families, priors
 from relzoo.problems.candidates import Candidates
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.observations import Observations
+from relzoo.problems.observations import Observations, Totals
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
 
@@ -30,8 +30,13 @@ _TYPES: dict[str, type] = {
     "MaskedCauses": MaskedCauses,
     "MaskedSeries": MaskedSeries,
     "Observations": Observations,
+    "Totals": Totals,
     "Candidates": Candidates,
     "families.Exponential": families.Exponential,
+    "families.ExtendedGeneralizedGamma": location_families.ExtendedGeneralizedGamma,
+    "families.LogLogistic": location_families.LogLogistic,
+    "families.LogNormal": location_families.LogNormal,
+    "families.Normal": location_families.Normal,
     "families.Gamma": families.Gamma,
     "families.GeneralizedGamma": families.GeneralizedGamma,
     "families.InverseRayleigh": families.InverseRayleigh,
@@ -41,6 +46,7 @@ _TYPES: dict[str, type] = {
     "priors.Beta": priors.Beta,
     "priors.Dirichlet": priors.Dirichlet,
     "priors.Exponential": priors.Exponential,
+    "priors.Flat": priors.Flat,
     "priors.Gamma": priors.Gamma,
     "priors.InverseGamma": priors.InverseGamma,
     "priors.LogNormal": priors.LogNormal,
@@ -109,7 +115,10 @@ def _candidates(labels: tuple[Any, ...], sets: Any, index: Any) -> Candidates:
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
     **_TYPES,
-    "Observations": Observations.intervals,
+    "Observations": lambda **rows: (
+        Observations.intervals(**rows) if rows["lower"].size else Observations.none()
+    ),
+    "Totals": Totals.intervals,
     "Candidates": _candidates,
 }
 

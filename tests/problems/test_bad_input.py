@@ -18,7 +18,7 @@ CASES = {
     "improper.*nothing has failed.*Gamma": lambda: rz.StressStrength([1], RUNNING),
     "improper.*too little": lambda: rz.StressStrength([1], [2], stress_prior=priors.PowerLaw(2)),
     "p = 1": lambda: rz.StressStrength([1], [2], family=families.Gamma(2)),
-    "improper.*InverseGamma": lambda: rz.Lifetime(RUNNING),
+    "improper.*priors.life": lambda: rz.Lifetime(RUNNING),
     "improper": lambda: rz.Lifetime(rz.Observations.intervals([0], [3])),
     "two distinct failure": lambda: rz.Lifetime([3], family=families.Weibull(priors.PowerLaw(1))),
     "no failures at or before 0": lambda: rz.Lifetime([0, 1]),

@@ -7,7 +7,7 @@ from scipy import stats
 import relzoo as rz
 from relzoo import priors
 from relzoo.analytic.rates.prior_density import log_density
-from relzoo.problems.adoption import adopt
+from relzoo.problems.priors import adopt
 
 X = np.array([1.3, 1.7, 1.9])
 NEW_GAMMA = stats.make_distribution(stats.gamma)(a=2)

@@ -23,6 +23,8 @@ _WHOLE = np.array([-8.0, -3.0, 0.0, 3.0, 8.0])
 def as_gamma(prior: priors.Prior, *, of_reciprocal: bool = False) -> tuple[float, float] | None:
     """The shape and rate of a prior that is a gamma, or makes 1 / x one. They may be improper."""
     match prior:
+        case priors.Flat():
+            return 0.0, 0.0
         case priors.PowerLaw(a, 0, math.inf):
             return (a - 1 if of_reciprocal else 1 - a), 0.0
         case priors.Gamma(shape, rate) if not (of_reciprocal and rate):
@@ -54,6 +56,12 @@ def _within(prior: ScalarPrior, log_x: Array, logs: Array) -> Array:
 def log_density(prior: ScalarPrior, log_x: Array) -> Array:
     """The log density of x. An improper prior has the constant 1."""
     raise NotImplementedError(type(prior))
+
+
+@log_density.register
+def _(prior: priors.Flat, log_x: Array) -> Array:
+    """At a fixed shape. `Kernel.flat_in_life` brings in the factor 1 / shape."""
+    return -log_x
 
 
 @log_density.register

@@ -1,6 +1,6 @@
 """From a prior and a likelihood to the posterior of a log rate u, in many rows at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,10 @@ class Kernel:
     constant: Any = 0.0
     extra: LogIntegrand | None = None
     guess: tuple[Any, Array] | None = None
+
+    def flat_in_life(self, shapes: Array) -> "Kernel":
+        """Times the factor 1 / shape, by which a prior flat in log life differs from one in u."""
+        return replace(self, constant=self.constant - np.log(shapes))
 
     def per_row(self, values: Any) -> Array:
         """A number or an array as one value for each row."""

@@ -14,6 +14,7 @@ from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.prior_density import as_gamma
+from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.analytic.rates.shape import Finite, UnknownShape, over_shape
 from relzoo.analytic.series.mixed_law import MixedLaw
 from relzoo.analytic.series.series_rates import DirichletShares, EqualGammas, RateModel
@@ -29,11 +30,11 @@ _STRATA = 512
 class CommonShape(SeriesSolution):
     def __init__(self, problem: MaskedSeries) -> None:
         super().__init__(problem)
-        self.model, self.likelihood = self._model(), Likelihood(problem.data, problem.family)
+        self.model, self._likelihood = self._model(), Likelihood(problem.data, problem.family)
         self.source = over_shape(problem.family.shape_prior, self._given)
 
     def _model(self) -> RateModel:
-        prior, tally = self.problem.prior, self.tally
+        prior, tally = self.problem.rate_prior, self.tally
         if isinstance(prior, Dirichlet):
             return DirichletShares(tally, prior.weights(tally.alone.size))
         priors = list(prior.values())
@@ -41,6 +42,10 @@ class CommonShape(SeriesSolution):
         if len(gammas) == len(priors) and len({rate for _, rate in gammas}) == 1:
             return EqualGammas(tally, priors, np.array(gammas)[:, 0], gammas[0][1])
         return AnyPriors(tally, priors, self.problem.family.shape_prior is not None)
+
+    def likelihood(self, shapes: Array) -> Kernel:
+        kernel = self._likelihood(shapes)
+        return kernel.flat_in_life(shapes) if self.problem.flat_life else kernel
 
     def _given(self, shapes: Array) -> Any:
         return self.model.given(self.likelihood(shapes))

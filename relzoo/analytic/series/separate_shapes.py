@@ -43,9 +43,12 @@ class _WithMoments(Weighted):
 class SeparateShapes(SeriesSolution):
     def __init__(self, problem: MaskedSeries) -> None:
         super().__init__(problem)
-        assert isinstance(problem.prior, Mapping)
+        assert isinstance(problem.rate_prior, Mapping)
         assert problem.family.shape_prior
-        self.priors, self.shape_prior = list(problem.prior.values()), problem.family.shape_prior
+        self.priors, self.shape_prior = (
+            list(problem.rate_prior.values()),
+            problem.family.shape_prior,
+        )
         self.hazards = Hazards(problem)
         self.linked = self.hazards.linked
         self.free = np.setdiff1d(np.arange(len(self.priors)), self.linked)

@@ -1,26 +1,44 @@
 """Translate SciPy, PyMC and PreliZ distributions into relzoo's own priors.
 
-Both solvers read the translation, so they would share any mistake in it. Each one is therefore
-checked against the original's own density. A library is only reached through the object that the
+A library is only reached through the object that the
 user made with it, so nothing here imports PyMC.
 """
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.errors import InputError
-from relzoo.problems import priors
+from relzoo.errors import InputError, warn
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Mixture, Prior, ScalarPrior, Standard, Truncated
+from relzoo.problems.priors import simple as priors
+from relzoo.problems.priors.simple import Prior, ScalarPrior, Standard
+
+
+class Truncation(NamedTuple):
+    """The arguments of a `Truncated`."""
+
+    base: "Translation"
+    lower: float = 0.0
+    upper: float = math.inf
+
+
+class Mixing(NamedTuple):
+    """The arguments of a `Mixture`."""
+
+    components: Sequence["Translation"]
+    weights: Sequence[float]
+
+
+Translation = Prior | Truncation | Mixing
 
 # By PyTensor's name for the distribution, taking its parameters in PyTensor's order.
-_AS_SCIPY: dict[str, Callable[..., Standard | Truncated]] = {
+_AS_SCIPY: dict[str, Callable[..., Standard | Truncation]] = {
     "beta": lambda a, b: Standard("beta", (a, b)),
     "cauchy": lambda loc, scale: Standard("cauchy", (), loc, scale),
     "exponential": lambda scale: Standard("expon", (), 0, scale),
@@ -28,7 +46,7 @@ _AS_SCIPY: dict[str, Callable[..., Standard | Truncated]] = {
     "gumbel": lambda loc, scale: Standard("gumbel_r", (), loc, scale),
     "halfcauchy": lambda scale: Standard("halfcauchy", (), 0, scale),
     "halfnormal": lambda loc, scale: Standard("halfnorm", (), loc, scale),
-    "halfstudentt": lambda nu, scale: Truncated(Standard("t", (nu,), 0, scale)),
+    "halfstudentt": lambda nu, scale: Truncation(Standard("t", (nu,), 0, scale)),
     "invgamma": lambda a, scale: Standard("invgamma", (a,), 0, scale),
     "laplace": lambda loc, scale: Standard("laplace", (), loc, scale),
     "logistic": lambda loc, scale: Standard("logistic", (), loc, scale),
@@ -37,13 +55,13 @@ _AS_SCIPY: dict[str, Callable[..., Standard | Truncated]] = {
     "pareto": lambda a, scale: Standard("pareto", (a,), 0, scale),
     "t": lambda nu, loc, scale: Standard("t", (nu,), loc, scale),
     "triangular": lambda a, c, b: Standard("triang", ((c - a) / (b - a),), a, b - a),
-    "truncated_normal": lambda mu, sd, a, b: Truncated(Standard("norm", (), mu, sd), a, b),
+    "truncated_normal": lambda mu, sd, a, b: Truncation(Standard("norm", (), mu, sd), a, b),
     "uniform": lambda a, b: Standard("uniform", (), a, b - a),
     "wald": lambda mu, lam, shift: Standard("invgauss", (mu / lam,), shift, lam),
     "weibull": lambda a, scale: Standard("weibull_min", (a,), 0, scale),
 }
 
-_PRELIZ: dict[str, Callable[[Any], Standard | Truncated]] = {
+_PRELIZ: dict[str, Callable[[Any], Standard | Truncation]] = {
     "Beta": lambda d: _AS_SCIPY["beta"](d.alpha, d.beta),
     "BetaScaled": lambda d: Standard("beta", (d.alpha, d.beta), d.lower, d.upper - d.lower),
     "Cauchy": lambda d: _AS_SCIPY["cauchy"](d.alpha, d.beta),
@@ -83,10 +101,13 @@ _RECOGNISED: dict[str, Callable[..., ScalarPrior]] = {
 }
 
 
-def _untranslatable(what: object) -> InputError:
+_LINK = " For a hierarchical prior, pass your variable to rz.add."
+
+
+def _untranslatable(what: object, more: str = "") -> InputError:
     return InputError(
         f"relzoo cannot use {what} as a prior. Give a continuous distribution with fixed "
-        "parameters, from relzoo.priors or frozen from SciPy, such as stats.lognorm(0.5)."
+        f"parameters, from relzoo.priors or frozen from SciPy, such as stats.lognorm(0.5).{more}"
     )
 
 
@@ -100,20 +121,13 @@ def _recognise(prior: Standard) -> ScalarPrior:
     return prior
 
 
-def _checked(prior: Standard | Truncated, log_density: Callable[[Array], Any]) -> Prior:
-    base = prior.base if isinstance(prior, Truncated) else prior
-    assert isinstance(base, Standard)
-    frozen, (low, high) = base.frozen(), prior.support
-    start, end = np.maximum(low, frozen.ppf(0.1)), np.minimum(high, frozen.isf(0.1))
-    if start >= end:  # The bounds lie out in one tail.
-        start, end = np.clip(np.clip(start, low, high) + np.array([-1, 1]) * base.scale, low, high)
-    x = start + (end - start) * np.array([0.1, 0.3, 0.6, 0.9])
-    ours, theirs = np.diff(frozen.logpdf(x)), np.diff(np.ravel(log_density(x)))
-    if not np.allclose(ours, theirs, rtol=1e-4, atol=1e-4):
-        raise _untranslatable(f"this {base.name} distribution")
-    return (
-        replace(prior, base=_recognise(base)) if isinstance(prior, Truncated) else _recognise(base)
-    )
+def _recognised(translation: Translation) -> Translation:
+    match translation:
+        case Truncation(base):
+            return translation._replace(base=_recognised(base))
+        case Mixing(components):
+            return translation._replace(components=list(map(_recognised, components)))
+    return _recognise(translation) if isinstance(translation, Standard) else translation
 
 
 def _scipy_parameters(name: str, values: dict[str, Any]) -> Standard:
@@ -133,7 +147,7 @@ def _from_frozen(frozen: Any) -> Prior:
         raise _untranslatable(f"SciPy's {name}")
     names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     values = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    return _checked(_scipy_parameters(name, values), frozen.logpdf)
+    return _scipy_parameters(name, values)
 
 
 def _random_variable_as_standard(variable: Any) -> Standard:
@@ -156,33 +170,33 @@ def _random_variable_as_standard(variable: Any) -> Standard:
     return _scipy_parameters(name, variable._original_parameters)
 
 
-def _from_scipy(prior: Any) -> Prior:
+def _from_scipy(prior: Any) -> Translation:
     kind = type(prior).__name__
     if kind == "dirichlet_frozen":
         return priors.Dirichlet(prior.alpha)
     if kind == "Mixture":
-        return Mixture(prior.components, prior.weights)
+        return Mixing(list(map(_from_scipy, prior.components)), prior.weights)
     if kind == "TruncatedDistribution":
-        return Truncated(prior._dist, prior.lb, prior.ub)
+        return Truncation(_from_scipy(prior._dist), prior.lb, prior.ub)
     if hasattr(prior, "kwds"):
         return _from_frozen(prior)
-    return _checked(_random_variable_as_standard(prior), prior.logpdf)
+    return _random_variable_as_standard(prior)
 
 
-def _from_preliz(prior: Any) -> Prior:
+def _from_preliz(prior: Any) -> Translation:
     kind = type(prior).__name__
     if kind == "Dirichlet":
         return priors.Dirichlet(prior.alpha)
     if kind == "Mixture":
-        return Mixture(prior.dist, prior.weights)
+        return Mixing(list(map(_from_preliz, prior.dist)), prior.weights)
     if kind == "Truncated":
-        return Truncated(prior.dist, prior.lower, prior.upper)
-    return _checked(_PRELIZ[kind](prior), prior.logpdf)
+        return Truncation(_from_preliz(prior.dist), prior.lower, prior.upper)
+    return _PRELIZ[kind](prior)
 
 
 def _value(tensor: Any) -> Array:
     if any(type(v.type).__name__.startswith("Random") for v in _ancestors(tensor)):
-        raise _untranslatable("a PyMC distribution whose parameters are random")
+        raise _untranslatable("a PyMC distribution whose parameters are random", _LINK)
     value = np.asarray(tensor.eval(mode="FAST_COMPILE"))
     if value.dtype == np.float32 and tensor.owner:  # PyMC 5 inverts a rate in single precision.
         return _inverted_in_double(value)
@@ -212,7 +226,7 @@ def _pymc_members(variable: Any) -> list[Any]:
     if type(op).__name__ == "MixtureRV":
         _, weights, *parts = node.inputs
         return [
-            Mixture([p for part in parts for p in _pymc_members(part)], _value(weights).tolist())
+            Mixing([p for part in parts for p in _pymc_members(part)], _value(weights).tolist())
         ]
     if op.name == "dirichlet":
         return [priors.Dirichlet(row) for row in np.atleast_2d(_value(op.dist_params(node)[0]))]
@@ -225,16 +239,12 @@ def _pymc_members(variable: Any) -> list[Any]:
         *map(_value, node.inputs[2:] if truncated else op.dist_params(node))
     )
     members = []
-    for index, row in enumerate(np.column_stack([v.ravel() for v in values]).tolist()):
+    for row in np.column_stack([v.ravel() for v in values]).tolist():
         prior = _AS_SCIPY[name](*(row[:-2] if truncated else row))
-
-        def log_density(x: Array, index: int = index) -> Array:
-            return _pymc_log_density(variable, x[:, None])[:, index]
-
         if truncated:
-            base, (low, high) = getattr(prior, "base", prior), prior.support
-            prior = Truncated(base, max(low, row[-2]), min(high, row[-1]))
-        members.append(_checked(prior, log_density))
+            base, low, high = prior if isinstance(prior, Truncation) else (prior, *prior.support)
+            prior = Truncation(base, max(low, row[-2]), min(high, row[-1]))
+        members.append(prior)
     return members
 
 
@@ -254,26 +264,56 @@ def _on_simplex(variable: Any, cells: int) -> Prior:
     return priors.OnSimplex(name, cells, partial(_pymc_log_density, variable), variable)
 
 
-def _from_pymc(variable: Any) -> Prior:
+def _from_pymc(variable: Any) -> Translation:
     members = _pymc_members(variable)
     if len(members) > 1:
         raise _untranslatable("a PyMC distribution with vector parameters")
+    if variable.name is not None:
+        warn(
+            f"The PyMC variable {variable.name!r} was given as a prior. The problem takes a copy "
+            "of its distribution, and is not linked to it. To share the variable itself, pass it "
+            "to rz.add, as in rz.add(problem, shape=variable). For a copy, pass a .dist()."
+        )
     return members[0]
 
 
 _LIBRARIES = {"scipy": _from_scipy, "preliz": _from_preliz, "pytensor": _from_pymc}
 
 
-def translate(prior: Any) -> Prior:
+def _library(prior: Any) -> str:
+    return type(prior).__module__.partition(".")[0]
+
+
+def translate(prior: Any) -> Translation:
     """The prior that another library's distribution states."""
-    library = type(prior).__module__.partition(".")[0]
-    if library not in _LIBRARIES:
+    if _library(prior) not in _LIBRARIES:
         raise _untranslatable(repr(prior))
+    return _recognised(_LIBRARIES[_library(prior)](prior))
+
+
+def log_density(prior: Any, points: Array) -> Array:
+    """The distribution's own log density, with one point in each row."""
+    if _library(prior) == "pytensor":
+        return np.ravel(_pymc_log_density(prior, points))
+    if _library(prior) == "preliz" and type(prior).__name__ == "Mixture":
+        return np.log(prior.pdf(points))  # Its logpdf averages the components' logs.
+    if points.ndim > 1:
+        return np.ravel([prior.logpdf(point) for point in points])
+    return np.ravel(prior.logpdf(points))
+
+
+@contextmanager
+def refusing(prior: Any) -> Iterator[None]:
+    """Turn a failure to take this distribution apart into advice."""
     try:
-        return _LIBRARIES[library](prior)
+        yield
     except InputError:
         raise
     except (AttributeError, KeyError, NotImplementedError, TypeError, ValueError) as error:
         op = getattr(getattr(prior, "owner", None), "op", None)
-        name = getattr(op, "name", None) or getattr(prior, "name", None) or type(prior).__name__
+        name = (
+            getattr(op, "name", None)
+            or getattr(getattr(prior, "dist", prior), "name", None)
+            or type(prior).__name__
+        )
         raise _untranslatable(f"this {name} distribution") from error

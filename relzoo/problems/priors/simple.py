@@ -1,4 +1,4 @@
-"""Priors as plain records. Each solver writes their densities for itself."""
+"""The priors that hold only numbers."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.problems.base import freeze
-from relzoo.problems.checks import Array, column, number, probability
+from relzoo.problems.checks import Array, column, number
 
 
 def _shown(value: Any) -> str:
@@ -52,6 +52,19 @@ class ScalarPrior(Prior):
     @property
     def proper(self) -> bool:
         return min(self.tails) > 0
+
+
+@dataclass(frozen=True)
+class Flat(ScalarPrior):
+    """Flat in the log of a life, whatever the shape: the default of every scale.
+
+    It favours no unit of time. Where B(x) is x to the power of an unknown shape, its density is
+    ``1 / (shape * theta)``. On a normal mean or on a slope, it is flat in that number itself.
+    """
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        return 0.0, 0.0
 
 
 @dataclass(frozen=True)
@@ -194,63 +207,6 @@ def _frozen(prior: Standard) -> Any:
     return family(*prior.shapes, loc=prior.loc, scale=prior.scale)
 
 
-@dataclass(frozen=True)
-class Truncated(ScalarPrior):
-    """A proper prior cut off below ``lower`` and above ``upper``, and scaled back to one."""
-
-    base: ScalarPrior
-    lower: float = 0.0
-    upper: float = math.inf
-
-    def __post_init__(self) -> None:
-        from relzoo.problems.adoption import adopt_proper
-
-        freeze(self, base=adopt_proper(self.base, "Truncated"))
-        if not isinstance(self.base, ScalarPrior):
-            raise InputError(f"{self.base} is not a prior on one number, so it has no bounds.")
-        freeze(self, lower=float(self.lower), upper=float(self.upper))
-        if not (self.lower < self.upper and self.support[0] < self.support[1]):
-            raise InputError(f"{self} leaves no values. Widen the bounds.")
-
-    @property
-    def support(self) -> tuple[float, float]:
-        lower, upper = self.base.support
-        return max(lower, self.lower), min(upper, self.upper)
-
-
-@dataclass(frozen=True, init=False)
-class Mixture(ScalarPrior):
-    """A weighted mixture of proper priors on one number, or of Dirichlets.
-
-    The weights are equal by default, and are scaled to sum to one.
-    """
-
-    components: tuple[Any, ...]
-    weights: tuple[float, ...]
-
-    def __init__(self, components: Sequence[Any], weights: Sequence[float] | None = None) -> None:
-        from relzoo.problems.adoption import adopt_proper
-
-        parts = tuple(adopt_proper(component, "Mixture") for component in components)
-        shares = column(1 if weights is None else weights, "Mixture's weight", len(parts))
-        if not parts or not shares.all():
-            raise InputError("A Mixture needs components, each with a weight above 0.")
-        freeze(self, components=parts, weights=tuple((shares / shares.sum()).tolist()))
-        if not self.on_cells and not all(isinstance(part, ScalarPrior) for part in parts):
-            raise InputError("A Mixture takes Dirichlets alone, or priors on one number alone.")
-
-    @property
-    def on_cells(self) -> bool:
-        """Whether the components are Dirichlets."""
-        first = self.components[0]
-        return isinstance(first, Dirichlet) and all(type(c) is Dirichlet for c in self.components)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        lowers, uppers = zip(*(part.support for part in self.components), strict=True)
-        return min(lowers), max(uppers)
-
-
 @dataclass(frozen=True, init=False)
 class Dirichlet(Prior):
     """A prior on cell probabilities. ``alpha`` is one weight for every cell, or a vector."""
@@ -286,31 +242,3 @@ class OnSimplex(Prior):
     cells: int
     log_density: Callable[[Array], Array] = field(repr=False)
     source: Any = field(repr=False)
-
-
-@dataclass(frozen=True)
-class OnLife(Prior):
-    """A prior on the life by which ``fraction`` of units fail, independent of the shape."""
-
-    fraction: float
-    prior: ScalarPrior
-
-    def __post_init__(self) -> None:
-        from relzoo.problems.adoption import scalar_prior
-
-        freeze(self, fraction=probability(self.fraction, "fraction"))
-        freeze(self, prior=scalar_prior(self.prior, "a life", proper=True))
-
-
-@dataclass(frozen=True)
-class OnReliability(Prior):
-    """A prior on the reliability at time ``at``, independent of the shape."""
-
-    at: float
-    prior: ScalarPrior
-
-    def __post_init__(self) -> None:
-        from relzoo.problems.adoption import scalar_prior
-
-        freeze(self, at=number(self.at, "at"))
-        freeze(self, prior=scalar_prior(self.prior, "a reliability", proper=True, upper=1))

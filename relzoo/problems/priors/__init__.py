@@ -1,0 +1,45 @@
+"""Priors as plain records. Each solver writes their densities for itself."""
+
+from relzoo.problems.priors.adoption import CellPrior, cell_prior, number_or_prior, scalar_prior
+from relzoo.problems.priors.compound import Mixture, Truncated, adopt, is_point
+from relzoo.problems.priors.indirect import OnLife, OnRate, OnReliability
+from relzoo.problems.priors.simple import (
+    Beta,
+    Dirichlet,
+    Exponential,
+    Flat,
+    Gamma,
+    InverseGamma,
+    LogNormal,
+    OnSimplex,
+    PowerLaw,
+    Prior,
+    ScalarPrior,
+    Standard,
+)
+
+__all__ = [
+    "Beta",
+    "CellPrior",
+    "Dirichlet",
+    "Exponential",
+    "Flat",
+    "Gamma",
+    "InverseGamma",
+    "LogNormal",
+    "Mixture",
+    "OnLife",
+    "OnRate",
+    "OnReliability",
+    "OnSimplex",
+    "PowerLaw",
+    "Prior",
+    "ScalarPrior",
+    "Standard",
+    "Truncated",
+    "adopt",
+    "cell_prior",
+    "is_point",
+    "number_or_prior",
+    "scalar_prior",
+]
