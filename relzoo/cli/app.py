@@ -4,33 +4,30 @@ import io
 import os
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import redirect_stdout
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 import relzoo
-from relzoo.cli import models, terminal
-from relzoo.cli.audit import audit
-from relzoo.cli.common import gathering
-from relzoo.cli.demo import demo
-from relzoo.cli.masked import masked
+from relzoo.cli.gathering import gathering
 from relzoo.cli.options import expand
 from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Invocation
-from relzoo.cli.plan import plan
 from relzoo.errors import InputError
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "demo": demo,
-    "stress-strength": models.stress_strength,
-    "lifetime": models.lifetime,
-    "survivors": models.survivors,
-    "plan": plan,
-    "corrective": models.corrective,
-    "masked": masked,
-    "audit": audit,
-}
+_COMMANDS = (
+    "demo",
+    "stress-strength",
+    "lifetime",
+    "survivors",
+    "plan",
+    "corrective",
+    "masked",
+    "audit",
+)
+"""Each is the function of that name, in the file of that name."""
 
 
 def _root(
@@ -51,8 +48,9 @@ def _parser(arguments: Sequence[str]) -> Any:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     settings = {"help_option_names": ["-h", "--help"]}
     app.callback(invoke_without_command=True, context_settings=settings)(_root)
-    for name in _COMMANDS.keys() & arguments[:1] or _COMMANDS:
-        app.command(name)(expand(_COMMANDS[name]))
+    for command in set(_COMMANDS) & set(arguments[:1]) or _COMMANDS:
+        name = command.replace("-", "_")
+        app.command(command)(expand(getattr(import_module(f"relzoo.cli.{name}"), name)))
     return typer.main.get_command(app)
 
 
@@ -67,7 +65,7 @@ def _dispatch(invocation: Invocation) -> int:
         if stop.code:  # typer exits with 1 on a closed pipe, and here 1 means "disagree".
             return stop.code if isinstance(stop.code, int) and stop.code > 1 else CLOSED_PIPE
     except InputError as error:
-        invocation.fail(terminal.in_flags(str(error)))
+        invocation.fail(error.message)
         return BAD_INPUT
     except Exception as error:
         traceback.print_exc()

@@ -2,7 +2,7 @@
 
 from relzoo.cli.options import Json
 from relzoo.cli.outcome import Invocation
-from relzoo.reports.sections import Line, Section
+from relzoo.reports.document import Document, Line, Section
 
 _FIELDS = ("paper", "item", "as_printed", "holds", "printed", "correct", "note")
 
@@ -30,4 +30,5 @@ def audit(invocation: Invocation, json: Json = False) -> None:
             + [Line(f"       {row['note']}")] * bool(row["note"])
         )
     parts = [Section(paper, found) for paper, found in papers.items()]
-    invocation.deliver([Section("", [Line(summary, "lead")]), *parts], lambda: {"findings": rows})
+    answer = Section("", [Line(summary, "lead")])
+    invocation.publish(Document([answer, *parts], lambda: {"findings": rows}))

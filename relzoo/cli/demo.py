@@ -12,7 +12,7 @@ from relzoo.atomic import replacing
 from relzoo.cli.options import text
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.reports.sections import Line, Section
+from relzoo.reports.document import Line, Section
 
 _TOUR = {
     "stress-strength": (

@@ -7,10 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import relzoo as rz
-from relzoo.cli.analysis import analyse, selection_json
-from relzoo.cli.common import table_json
+from relzoo.cli.analysis import analyse
+from relzoo.cli.families import FamilyOptions
 from relzoo.cli.options import (
-    FamilyOptions,
     File,
     RunOptions,
     SampleOptions,
@@ -24,8 +23,8 @@ from relzoo.errors import InputError
 from relzoo.problems.families import Weibull
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.reports.sections import Section, data_section, lines, selection_section, warning_lines
-from relzoo.reports.wording import selection_in_words
+from relzoo.reports.data import unit_of
+from relzoo.reports.masked_causes import selection_document
 from relzoo.tables.column import listed
 from relzoo.tables.reader import Table
 
@@ -110,23 +109,6 @@ def _choose(
     return series, f"The model is {name}, because {reason}. The other is --model {other}."
 
 
-def _selection_alone(invocation: Invocation, table: Table, problem: Any, selection: Any) -> None:
-    lead = lines(selection_in_words(selection), "lead") + warning_lines(table.warnings)
-    parts = [
-        Section("Answer", lead),
-        data_section(problem.describe(), table),
-        Section("Model", lines(problem.assumptions)),
-        selection_section(selection),
-    ]
-    content = {
-        "model": type(problem).__name__,
-        "selection": selection_json(selection),
-        "data": {"description": problem.describe(), **table_json(table)},
-        "warnings": table.warnings,
-    }
-    invocation.deliver(parts, lambda: content)
-
-
 def masked(
     invocation: Invocation,
     file: File,
@@ -173,7 +155,8 @@ def masked(
         if run.validate or run.sensitivity or run.estimates or run.report or run.save:
             raise InputError("--selection-only leaves no posterior to check, report or save.")
         problem = table.problem(**options)
-        return _selection_alone(invocation, table, problem, choice.select(problem, table, at, run))
+        selection, unit = choice.select(problem, table, at, run), unit_of(table, run.unit)
+        return invocation.publish(selection_document(problem, selection, table, unit))
     if len(at) > 1:
         notes.append(f"The posterior is at the first time, {at[0]:g}. The selection is at each.")
     analyse(

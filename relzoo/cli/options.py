@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -11,22 +12,14 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from relzoo import families, priors
+from relzoo import priors
 from relzoo.atomic import check_writable
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.problems.base import Problem
 from relzoo.tables.reader import Table, read_table
 
-_FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "exponential": (families.Exponential, ()),
-    "weibull": (families.Weibull, ("shape",)),
-    "rayleigh": (families.Rayleigh, ()),
-    "gamma": (families.Gamma, ("shape",)),
-    "inverse-weibull": (families.InverseWeibull, ("shape",)),
-    "inverse-rayleigh": (families.InverseRayleigh, ()),
-    "generalized-gamma": (families.GeneralizedGamma, ("shape", "power")),
-}
+_DATA_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 def text(metavar: str, help: str, *names: str) -> Any:
@@ -34,11 +27,16 @@ def text(metavar: str, help: str, *names: str) -> Any:
 
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="A CSV, TSV or .xlsx file, or - for standard input.")
+    str,
+    typer.Argument(
+        metavar="FILE", help="A CSV, spreadsheet or Parquet file, or - for standard input."
+    ),
 ]
 System = Annotated[str, Option(metavar="K/M", help="The system works when K of M components do.")]
 Times = Annotated[list[float] | None, text("TIME", "A time to ask about. Repeat it for several.")]
 CellPrior = Annotated[str | None, text("PRIOR", 'Such as "dirichlet(0.5)".')]
+Tested = Annotated[int | None, text("M", "The size of a string, if no column gives it.")]
+Unit = Annotated[str | None, text("NAME", "The unit of the data, if no header gives it.")]
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
 Report = Annotated[Path | None, text("FILE.html", "Write a self-contained report.")]
 
@@ -91,40 +89,7 @@ def parse_prior(argument: str | None, flag: str = "--prior") -> Any:
     try:
         return None if argument is None else priors.parse(argument)
     except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
-@dataclass(frozen=True)
-class FamilyOptions:
-    family: Annotated[str | None, text("NAME", f"One of {', '.join(_FAMILIES)}.")] = None
-    shape: Annotated[
-        str | None, text("SHAPE", 'A number if known, or a prior such as "between(1.5, 3)".')
-    ] = None
-    power: Annotated[float | None, text("NUMBER", "The power of a generalized gamma.")] = None
-
-    def build(self) -> Any:
-        """The family, or None for the model's default. A shape alone means a Weibull."""
-        given = {name: getattr(self, name) for name in ("shape", "power")}
-        given = {name: value for name, value in given.items() if value is not None}
-        if self.family is None and not given:
-            return None
-        name = re.sub(r"[ _]", "-", (self.family or "weibull").lower())
-        if name not in _FAMILIES:
-            raise InputError(f"--family is {self.family!r}. Choose from {', '.join(_FAMILIES)}.")
-        kind, takes = _FAMILIES[name]
-        for extra in given.keys() - set(takes):
-            raise InputError(f"The {name} family has no {extra}. Leave out --{extra}.")
-        if self.shape is not None:
-            try:
-                given["shape"] = float(self.shape)
-            except ValueError:
-                given["shape"] = parse_prior(self.shape, "--shape")
-        if "gamma" in name and not all(isinstance(given.get(part), float) for part in takes):
-            flags = " and ".join(f"--{part}" for part in takes)
-            raise InputError(
-                f"The {name} family needs known parameters. Give a number for {flags}."
-            )
-        return kind(*given.values())
+        raise InputError(f"{flag}: ", error.message) from None
 
 
 @dataclass(frozen=True)
@@ -162,10 +127,26 @@ class SampleOptions(FileOptions):
 
     failure_code: Annotated[list[str] | None, text("CODE", "What marks a failure.")] = None
     running_code: Annotated[list[str] | None, text("CODE", "What marks a running unit.")] = None
+    left_code: Annotated[
+        list[str] | None, text("CODE", "What marks a unit that failed before its time.")
+    ] = None
+    as_of: Annotated[str | None, text("DATE", "When observation ended, in a file of dates.")] = None
+    date_order: Annotated[str | None, text("ORDER", "How dates run: dmy, mdy or ymd.")] = None
+    failed_at_zero: Annotated[
+        str | None, text("TIME", 'A time by which failures at 0 occurred, or "omit".')
+    ] = None
 
     def read(self, file: str, model: type[Problem], **options: Any) -> Table:
-        codes = {"failure_codes": self.failure_code or (), "running_codes": self.running_code or ()}
-        return super().read(file, model, **codes, **options)
+        offered = {
+            "failure_codes": self.failure_code,
+            "running_codes": self.running_code,
+            "left_codes": self.left_code,
+            "as_of": self.as_of,
+            "date_order": self.date_order,
+            "failed_at_zero": self.failed_at_zero,
+        }
+        given = {name: value for name, value in offered.items() if value is not None}
+        return super().read(file, model, **given, **options)
 
 
 @dataclass(frozen=True)
@@ -182,14 +163,18 @@ class RunOptions:
         bool, Option("--estimates", help="Show the classical estimates too, such as the MLE.")
     ] = False
     by: Annotated[str | None, text("NAME", "Analyse each group in this column.")] = None
+    unit: Unit = None
     json: Json = False
     report: Report = None
     save: Annotated[Path | None, text("FILE.nc", "Save the result as netCDF.")] = None
 
+    def chosen_seed(self) -> int | None:
+        """A validation's seed is always stated, so that the run can be repeated."""
+        return secrets.randbelow(10**6) if self.seed is None and self.validate else self.seed
+
     def check(self, file: str) -> None:
         """Refuse now what would otherwise fail after the work is done."""
-        if not 0.5 <= self.confidence < 1:
-            raise InputError(f"--confidence is {self.confidence:g}. Give 0.5 up to 1, such as 0.9.")
+        check_confidence(self.confidence)
         extras = self.save, self.sensitivity, self.estimates, self.confidence != 0.95
         if self.by is not None and any(extras):
             raise InputError(
@@ -199,11 +184,16 @@ class RunOptions:
         check_destinations(file, self.report, self.save)
 
 
+def check_confidence(confidence: float) -> None:
+    if not 0.5 <= confidence < 1:
+        raise InputError(f"--confidence is {confidence:g}. Give 0.5 up to 1, such as 0.9.")
+
+
 def check_destinations(file: str | None, *destinations: Path | None) -> None:
     taken = {Path(file).resolve()} if file else set()
     for path in filter(None, destinations):
         check_writable(path)
-        if path.resolve() in taken or path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        if path.resolve() in taken or path.suffix.lower() in _DATA_FILES:
             raise InputError(
                 f"Writing '{path}' could overwrite data, or this run's other output. "
                 "Give another name, such as report.html or result.nc."

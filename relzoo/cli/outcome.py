@@ -14,8 +14,9 @@ import numpy as np
 
 from relzoo.analytic.verbs import Undefined
 from relzoo.cli import terminal
-from relzoo.reports.sections import Section
-from relzoo.reports.wording import printable
+from relzoo.cli.spelling import for_command, in_flags
+from relzoo.messages import Message
+from relzoo.reports.document import Document, Section, printable
 
 SCHEMA = 1
 DISAGREE, BAD_INPUT, INCONCLUSIVE, CRASH, CLOSED_PIPE = 1, 2, 3, 70, 141
@@ -25,6 +26,11 @@ DISAGREE, BAD_INPUT, INCONCLUSIVE, CRASH, CLOSED_PIPE = 1, 2, 3, 70, 141
 def _plain(value: Any) -> Any:
     """A value as strict JSON can hold it."""
     return value if value is None or isinstance(value, str | int) else str(value)
+
+
+@_plain.register
+def _message(value: Message) -> Any:
+    return in_flags(value)
 
 
 @_plain.register
@@ -77,16 +83,29 @@ class Invocation:
         terminal.show(parts, self.stream)
 
     def dump(self, content: Mapping[str, Any]) -> None:
-        if "warnings" in content:
-            content = {**content, "warnings": list(map(terminal.in_flags, content["warnings"]))}
         text = json.dumps(_plain({"schema": SCHEMA, **content}), indent=1, allow_nan=False)
         self.stream.write(text + "\n")
 
-    def deliver(self, parts: Sequence[Section], content: Callable[[], Mapping[str, Any]]) -> None:
+    def publish(
+        self,
+        document: Document,
+        report: Path | None = None,
+        file: str | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """Write any HTML ``report`` on the data in ``file``, and then print text or JSON."""
+        document = for_command(document)
+        if report:
+            from relzoo.reports.html import write_page
+
+            subject = f"{self.arguments[0].capitalize()} report"
+            title = subject if file in (None, "-") else f"{subject}: {Path(str(file)).name}"
+            write_page(document, report, title, self.command(seed))
         if self.json:
-            self.dump(content())
+            self.dump(document.content())
         else:
-            self.show(parts)
+            self.show(document.sections)
+        self.wrote(report)
 
     def wrote(self, *paths: Path | None) -> None:
         for path in filter(None, paths):
@@ -98,6 +117,6 @@ class Invocation:
 
     def fail(self, message: str, *, quiet: bool = False) -> None:
         if not quiet:
-            print(f"Error: {printable(message)}", file=sys.stderr)
+            print(f"Error: {printable(in_flags(message))}", file=sys.stderr)
         if self.json:
             self.dump({"error": message})

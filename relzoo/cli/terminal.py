@@ -1,12 +1,9 @@
 """Sections as text. Nothing from a user's file is ever read as markup."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-from relzoo.reports.findings import Rows
-from relzoo.reports.sections import Line, Section, tabulate
-from relzoo.reports.wording import printable
+from relzoo.reports.document import Line, Rows, Section, printable, tabulate
 
 _STYLES = {
     "": "",
@@ -18,44 +15,6 @@ _STYLES = {
     "disagree": "bold red",
     "inconclusive": "bold yellow",
 }
-_KEYWORDS = "decimal|delimiter|encoding|sheet|header_row|cause_separator|stress|strength|by"
-_LISTS = {
-    "ignore": "ignore",
-    "indicators": "indicator",
-    "failure_codes": "failure-code",
-    "running_codes": "running-code",
-}
-_SPELLINGS = {
-    r'columns=\{"(\w+)": "(.*?)"\}': r'--column "\1=\2"',
-    r'where=\{"(.*?)": "(.*?)"\}': r'--where "\1=\2"',
-    rf'\b({_KEYWORDS})=("[^"]*"|\d+|N\b)': lambda m: f"--{m[1].replace('_', '-')} {m[2]}",
-    rf'\b({"|".join(_LISTS)})=\[(".*?")\]': lambda m: f"--{_LISTS[m[1]]} {m[2]}",
-    r"system=\((\w+), (\w+)\)": r"--system \1/\2",
-    r"(?:family=)?families\.(Weibull|Exponential)\(\)": lambda m: f"--family {m[1].lower()}",
-    r"priors\.(\w+\((?:[^()]|\([^()]*\))*\))": r'"\1"',
-    r"rz\.Observations\.intervals": "the columns lower and upper",
-    r"rz\.sample\(problem\)": r"Python's \g<0>",
-    r"rz\.MaskedSeries": "--model series",
-    r"rz\.Lifetime\b": "relzoo lifetime",
-    r"\bseparate_shapes\b": "--separate-shapes",
-    r"\bunlisted=True": "--unlisted",
-}
-
-
-def in_flags(message: str) -> str:
-    """A message whose remedies are spelled for the command line instead of Python."""
-    for pattern, flag in _SPELLINGS.items():
-        message = re.sub(pattern, flag, message)  # type: ignore[call-overload]
-    return message
-
-
-def for_command(parts: Sequence[Section]) -> list[Section]:
-    """Sections whose warnings are spelled for the command line."""
-
-    def respell(line: Line) -> Line:
-        return line._replace(text=in_flags(line.text)) if line.tone == "warning" else line
-
-    return [part._replace(lines=list(map(respell, part.lines))) for part in parts]
 
 
 def _width(text: str) -> int:
@@ -90,7 +49,7 @@ def _write(line: Line, stream: TextIO) -> None:
 
 def show(parts: Sequence[Section], stream: TextIO) -> None:
     """Print sections. The first is the answer, and needs no title."""
-    for i, part in enumerate(for_command(parts)):
+    for i, part in enumerate(part for part in parts if part.only != "page"):
         title = [Line(""), Line(part.title, "title")] if i else []
         for line in (*title, *part.lines):
             _write(line, stream)

@@ -5,8 +5,11 @@ Figures are made without pyplot, so they need no screen and change no global sta
 """
 
 from relzoo.plots.comparison import agreement, density, ecdf_difference
-from relzoo.plots.curves import overlap, reliability, weibull_probability
-from relzoo.plots.decisions import cdf_bounds, fixes, stop_or_continue
+from relzoo.plots.corrective_action import fixes
+from relzoo.plots.lifetime import probability, reliability, weibull_probability
+from relzoo.plots.masked_causes import cdf_bounds
+from relzoo.plots.sequential import stop_or_continue
+from relzoo.plots.stress_strength import overlap
 
 __all__ = [
     "agreement",
@@ -15,6 +18,7 @@ __all__ = [
     "ecdf_difference",
     "fixes",
     "overlap",
+    "probability",
     "reliability",
     "stop_or_continue",
     "weibull_probability",

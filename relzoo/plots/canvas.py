@@ -38,11 +38,15 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def text(label: Any) -> str:
+def text(label: Any, longest: int = 48) -> str:
     """A user's label, which matplotlib will neither typeset nor hide."""
     plain = "".join(letter if letter.isprintable() else " " for letter in str(label))
-    short = plain if len(plain) <= 48 else plain[:45] + "..."
+    short = plain if len(plain) <= longest else plain[: longest - 3] + "..."
     return " " * short.startswith("_") + short.replace("$", r"\$")
+
+
+def axis_label(name: str, unit: str | None) -> str:
+    return f"{name} ({text(unit)})" if unit else name
 
 
 def legend(ax: Axes, where: str = "best") -> None:

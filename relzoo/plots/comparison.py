@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from relzoo.analytic.posterior import Entry, Posterior
 from relzoo.errors import InputError
+from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import BLUE, GREY, INK, ORANGE, Canvas, axes, legend, posterior_of, text
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
@@ -42,15 +43,25 @@ def _draws(report: Any, entry: Entry) -> Array:
     return chosen.transpose("chain", "draw").values
 
 
-def density(result: Any, quantity: str | None = None, *, ax: Axes | None = None) -> Figure:
+def density(
+    result: Any,
+    quantity: str | None = None,
+    *,
+    confidence: float = 0.95,
+    side: str = "lower",
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Figure:
     """The exact posterior density of one quantity, over the MCMC draws if the result has them.
 
     ``quantity`` is a row of the summary, such as "life[0.1]". By default it is the answer.
+    ``label`` names it on the axis. Its bound is marked on ``side``: "lower", "upper" or "both".
     """
     entry, ax = _entry(posterior_of(result), quantity), axes(ax)
-    ax.set(xlabel=text(entry.title), yticks=[], title="Posterior density")
+    ax.set(xlabel=text(label or entry.title, 72), yticks=[], title="Posterior density")
     ax.spines["left"].set_visible(False)
-    low, bound, high = np.minimum(entry.marginal.ppf([0.002, 0.05, 0.998]), 1e300)
+    bounds = Bounds(confidence, side)
+    low, high, *marks = np.minimum(entry.marginal.ppf([0.002, 0.998, *bounds.levels]), 1e300)
     if high - low <= 1e-13 * abs(high):
         ax.axvline(low, color=BLUE, label="exact: one value")
         legend(ax)
@@ -65,7 +76,8 @@ def density(result: Any, quantity: str | None = None, *, ax: Axes | None = None)
         bars = np.histogram(draws, edges)[0] / (draws.size * widths)
         ax.stairs(bars, edges, fill=True, color=GREY, label=f"{draws.size:,} MCMC draws")
     ax.plot(x, height, color=BLUE, label="exact")
-    ax.axvline(bound, color=INK, linestyle=":", linewidth=1, label="5% quantile")
+    for i, mark in enumerate(marks):
+        ax.axvline(mark, color=INK, linestyle=":", linewidth=1, label="" if i else str(bounds))
     if wide:
         ax.set_xscale("log")
     else:
@@ -125,8 +137,18 @@ def _scores(report: Any, names: Sequence[str], ax: Axes) -> None:
     ax.set_xlabel("each statistic, sampled minus exact, in standard errors (cut off at 10)")
 
 
-def agreement(report: Any, quantity: str | None = None) -> Figure:
-    """A validation at a glance: one quantity's density and ECDF difference, and every z score."""
+def agreement(
+    report: Any,
+    quantity: str | None = None,
+    *,
+    confidence: float = 0.95,
+    side: str = "lower",
+    label: str | None = None,
+) -> Figure:
+    """A validation at a glance: one quantity's density and ECDF difference, and every z score.
+
+    ``confidence``, ``side`` and ``label`` are those of `density`.
+    """
     if not hasattr(report, "verdict"):
         raise InputError("This plot needs a validation. Pass the report from rz.validate(problem).")
     worst = report.table["z"].fillna(0).abs().groupby(report.table["quantity"], sort=False).max()
@@ -136,7 +158,7 @@ def agreement(report: Any, quantity: str | None = None) -> Figure:
     *top, bottom = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     for panel in top:
         left, right = panel.subplots(1, 2)
-        density(report, quantity, ax=left)
+        density(report, quantity, confidence=confidence, side=side, label=label, ax=left)
         ecdf_difference(report, quantity, ax=right)
     _scores(report, names, axes(bottom.add_subplot()))
     figure.suptitle(f"Verdict: {report.verdict}", fontweight="bold")

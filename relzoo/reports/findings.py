@@ -1,17 +1,18 @@
 """Everything that one analysis found, computed once for the terminal, JSON, HTML and netCDF."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from relzoo.analytic.posterior import Entry, Posterior, statistics
+from relzoo.analytic.posterior import Entry, Posterior, statistics, title
 from relzoo.analytic.verbs import classical_estimates
+from relzoo.digits import Digits, measure, percent
 from relzoo.errors import InputError
+from relzoo.reports.data import read_warnings, unit_of
+from relzoo.reports.document import Rows
+from relzoo.reports.presenter import Presenter, presenter_of
 from relzoo.tables.reader import Table
-
-Rows = list[dict[str, Any]]
-Scalar = TypeVar("Scalar")
 
 
 class Answer(NamedTuple):
@@ -20,6 +21,7 @@ class Answer(NamedTuple):
     entry: Entry
     statistic: str
     estimate: float
+    median: float
     lower_bound: float
     upper_bound: float
     interval: tuple[float, float]
@@ -34,14 +36,6 @@ def split_result(result: Any) -> tuple[Posterior, Any]:
             "Pass rz.exact(problem) or rz.validate(problem)."
         )
     return posterior, None if posterior is result else result
-
-
-def leading(scalars: Sequence[tuple[str, Scalar]], headline: str) -> list[Scalar]:
-    """Of (name, scalar) pairs, the headline's. With no time to ask about, B10 life or the rates."""
-    names = [name for name, _ in scalars]
-    first = next((name for name in (headline, "life", "rate", *names) if name in names), None)
-    chosen = [scalar for name, scalar in scalars if name == first]
-    return chosen[:1] if first == "life" else chosen
 
 
 def estimates_of(problem: Any) -> Mapping[str, Any]:
@@ -66,7 +60,7 @@ class Findings:
     ``report`` is from `rz.validate`, ``fit`` from `rz.check_fit` and ``selection`` from
     `rz.select`. ``tables`` are further tables by name, ``notes`` are sentences on choices made for
     the user, ``cautions`` are warnings that the other parts do not carry, and ``estimates`` are
-    the classical ones, if they are wanted.
+    the classical ones, if they are wanted. ``unit`` replaces the table's own.
     """
 
     posterior: Posterior
@@ -79,21 +73,24 @@ class Findings:
     cautions: Sequence[str] = ()
     estimates: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = 0.95
+    unit: str | None = None
+
+    @cached_property
+    def presenter(self) -> Presenter:
+        return presenter_of(self.posterior.problem, unit_of(self.table, self.unit))
+
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        """Every scalar, by its title."""
+        return {entry.title: entry for entry in self.posterior.entries()}
 
     @cached_property
     def summary(self) -> dict[str, dict[str, Any]]:
-        return {entry.title: statistics(entry.marginal) for entry in self.posterior.entries()}
-
-    def answer(self, entry: Entry) -> Answer:
-        row, tail = self.summary[entry.title], 1 - self.confidence
-        statistic = "mean" if entry.marginal.has_moment(1) else "median"
-        lower, upper, *ends = entry.marginal.ppf([tail, 1 - tail, tail / 2, 1 - tail / 2]).tolist()
-        return Answer(entry, statistic, row[statistic], lower, upper, tuple(ends))
+        return {name: statistics(entry.marginal) for name, entry in self.entries.items()}
 
     @cached_property
     def answers(self) -> list[Answer]:
-        entries = [(entry.name, entry) for entry in self.posterior.entries()]
-        return list(map(self.answer, leading(entries, self.posterior.problem.headline)))
+        return list(map(self.answer, self.presenter.leading(list(self.entries.values()))))
 
     @cached_property
     def details(self) -> dict[str, Any]:
@@ -107,5 +104,64 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         misfit = [self.fit.message] if self.fit and not self.fit.ok else []
-        read = self.table.warnings if self.table else ()
+        read = read_warnings(self.table, self.unit)
         return list(dict.fromkeys([*misfit, *read, *self.posterior.warnings, *self.cautions]))
+
+    def bounds(self, entry: Entry) -> tuple[float, float]:
+        """The lower and the upper bound, each of which holds with probability ``confidence``."""
+        if self.confidence == 0.95:
+            return self.summary[entry.title]["q05"], self.summary[entry.title]["q95"]
+        return tuple(entry.marginal.ppf([1 - self.confidence, self.confidence]).tolist())
+
+    def answer(self, entry: Entry) -> Answer:
+        row, ends = self.summary[entry.title], entry.marginal.interval(self.confidence)
+        statistic = "mean" if entry.marginal.has_moment(1) else "median"
+        return Answer(entry, statistic, row[statistic], row["median"], *self.bounds(entry), ends)
+
+    def labels(self, entry: Entry) -> dict[str, Any]:
+        dims = getattr(self.posterior[entry.name], "dims", ())
+        return dict(zip(dims, entry.labels, strict=True))
+
+    def label(self, entry: Entry) -> str:
+        """Such as "B10 life"."""
+        return self.presenter.label(entry.name, self.labels(entry))
+
+    def digits(self, entry: Entry) -> Digits:
+        row, kind = self.summary[entry.title], self.presenter.quantity(entry.name).kind
+        return Digits(row["q05"], row["median"], row["q95"], kind == "probability")
+
+    def estimate(self, entry: Entry) -> float:
+        """What a sentence gives: the mean of a probability, and the median of anything else."""
+        return self.summary[entry.title]["mean" if self.digits(entry).probability else "median"]
+
+    def claim(self, entry: Entry) -> str:
+        """Such as "at least 1,800 hours"."""
+        digits, (lower, upper) = self.digits(entry), self.bounds(entry)
+        match self.presenter.quantity(entry.name).side:
+            case "lower":
+                text = f"at least {digits.lower(lower)}"
+            case "upper":
+                text = f"at most {digits.upper(upper)}"
+            case _:
+                lower, upper = entry.marginal.interval(self.confidence)
+                text = f"between {digits.lower(lower)} and {digits.upper(upper)}"
+        return measure(text, self.presenter.unit_of(entry.name))
+
+    def sentence(self, entry: Entry) -> str:
+        """The estimate of one scalar, and its bound."""
+        presenter, digits, value = self.presenter, self.digits(entry), self.estimate(entry)
+        gloss = presenter.fill(presenter.quantity(entry.name).gloss, self.labels(entry))
+        subject = f"The {self.label(entry)}" + (f", {gloss}," if gloss else "")
+        shown = measure(digits.estimate(value), presenter.unit_of(entry.name))
+        # A long tail can drag a mean beyond the bound, where "about" would mislead.
+        typical = digits.q05 <= value <= digits.q95
+        estimate = f"about {shown}" if typical else f"{shown} on average"
+        sure = percent(self.confidence)
+        return f"{subject} is {estimate}, and with {sure} probability {self.claim(entry)}."
+
+    def sentences(self, entry: Entry) -> Iterator[str]:
+        """`sentence`, and for a reliability of many nines, that of the chance of failure too."""
+        yield self.sentence(entry)
+        failing = self.entries.get(title("unreliability", entry.labels))
+        if entry.name == "reliability" and self.estimate(entry) > 0.999 and failing:
+            yield self.sentence(failing)

@@ -3,17 +3,17 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from relzoo.atomic import Destination, check_writable, replacing
 from relzoo.problems import checks
-from relzoo.reports.findings import Findings, Rows, estimates_of, split_result
-from relzoo.reports.fit import model_check
-from relzoo.reports.sections import Section, sections, tabulate
+from relzoo.reports import posterior
+from relzoo.reports.data import MOST_ROWS
+from relzoo.reports.document import Document, printable, tabulate
 from relzoo.reports.versions import versions
-from relzoo.reports.wording import printable
 from relzoo.tables.reader import Table
 
 
@@ -32,57 +32,38 @@ def _picture(figure: Any) -> dict[str, Any]:
     }
 
 
-def write_page(
-    path: Destination,
-    title: str,
-    parts: Sequence[Section],
-    *,
-    figures: Iterable[Any] = (),
-    data: Mapping[str, Rows] | None = None,
-    command: str | None = None,
-    sampled: bool = False,
-) -> None:
+def write_page(document: Document, path: Destination, title: str, command: str | None) -> None:
     """Write the first section, then the figures, then the other sections and the rows of data."""
     import jinja2
-
-    from relzoo.reports.illustrations import MOST_ROWS
 
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
     )
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
         title=title,
-        sections=parts,
-        pictures=list(map(_picture, figures)),
-        data=data or {},
+        sections=[section for section in document.sections if section.only != "terminal"],
+        pictures=list(map(_picture, document.figures())),
+        data=document.data(),
         most_rows=MOST_ROWS,
         command=command,
-        versions=versions(sampled=sampled),
+        versions=versions(sampled=document.sampled),
         tabulate=tabulate,
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def write_findings(
-    findings: Findings, parts: Sequence[Section], path: Destination, title: str, command: str | None
-) -> None:
-    from relzoo.reports.illustrations import data_tables, figures
-
-    write_page(
-        path,
-        title,
-        parts,
-        figures=figures(findings),
-        data=data_tables(findings.posterior.problem),
-        command=command,
-        sampled=findings.report is not None,
-    )
+def _document(result: Any, **context: Any) -> Document:
+    """A result from ``analytic/NAME.py`` is written by ``document`` in ``reports/NAME.py``."""
+    package, _, name = type(result).__module__.rpartition(".")
+    own = package == "relzoo.analytic" and find_spec(f"relzoo.reports.{name}")
+    module = import_module(own.name) if own else posterior
+    return getattr(module, "document", posterior.document)(result, **context)
 
 
 def write_report(
@@ -93,8 +74,9 @@ def write_report(
     table: Table | None = None,
     command: str | None = None,
     confidence: float = 0.95,
+    unit: str | None = None,
 ) -> None:
-    """Write the result of `rz.exact` or `rz.validate` as one self-contained HTML file.
+    """Write a result, such as that of `rz.exact` or `rz.validate`, as one self-contained HTML file.
 
     Parameters
     ----------
@@ -108,11 +90,9 @@ def write_report(
         The command or code that reproduces the result.
     confidence
         The probability that goes with the answer's one-sided bound.
+    unit
+        The unit of the data, such as "hours", for sentences and axes. By default, the table's.
     """
-    posterior, report = split_result(result)
     level = checks.probability(confidence, "confidence")
     check_writable(path)
-    fit = model_check(posterior.problem)
-    estimates = estimates_of(posterior.problem)
-    findings = Findings(posterior, report, table, fit, estimates=estimates, confidence=level)
-    write_findings(findings, sections(findings, brief=False), path, title, command)
+    write_page(_document(result, table=table, unit=unit, confidence=level), path, title, command)

@@ -44,7 +44,7 @@ def test_the_demo_tours_every_model_and_validates_the_first(relzoo):
     assert code == 0
     assert out.count("$ relzoo ") == 6
     first = out.split("$ relzoo ")[1]
-    for part in ("is 0.892970", "at least 0.791364", "Verdict: agree", "sampled"):
+    for part in ("is about 0.893", "at least 0.791.", "Verdict: agree", "sampled"):
         assert part in first
 
 
@@ -65,14 +65,15 @@ def test_classical_estimates_on_request(relzoo):
 
 def test_without_a_time_it_leads_with_the_median_b10(relzoo):
     first = relzoo("lifetime generator_fans.csv").out.splitlines()[0]
-    assert "B10" in first
-    assert "median; the mean is infinite" in first
+    median = rz.exact(rz.read_table("generator_fans.csv").problem())["life"].median()[0]
+    assert first.startswith("The B10 life")
+    assert f"is about {round(median.item(), -2):,.0f} hours" in first
 
 
 def test_a_reliability_near_one_keeps_its_digits(relzoo):
     out = relzoo("stress-strength data.csv", "stress,strength\n1,1e8\n2,2e8\n3,3e8\n").out
-    assert "is 0.999999985 " in out
-    assert "chance of failure is 1.50000e-08" in out
+    assert "is about 0.9999999850," in out
+    assert "chance of failure is about 1.50e-08" in out
 
 
 def test_a_misfit_is_said_with_the_answer(relzoo):
@@ -236,7 +237,7 @@ def test_bad_input_exits_with_2_and_names_the_flag(relzoo, line, data, message):
 def test_labels_are_neither_markup_nor_control_codes(relzoo):
     data = "mode,count,effectiveness\nsuccess,9,\n[bold]a[/b] :smile:,1,1\nb\x1b[2J,1,1\n"
     out = relzoo("corrective data.csv", data).out
-    assert "gain[[bold]a[/b] :smile:]" in out
+    assert "gain from fixing [bold]a[/b] :smile:" in out
     assert "\x1b" not in out
 
 

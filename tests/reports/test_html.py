@@ -1,4 +1,5 @@
 import base64
+import math
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -6,7 +7,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import datasets
-from relzoo.reports.wording import figure
+from relzoo.reports.document import figure
 
 LABELS = ["<script>alert(1)</script>", "[bold]x[/bold]", r"$\x{$", "{{ 7 * 7 }}", "軸受"]
 
@@ -47,10 +48,10 @@ def test_a_report_has_every_part(tmp_path):
     rz.write_report(posterior, tmp_path / "r.html", table=table, confidence=0.9)
     page, bound = Page(tmp_path / "r.html"), posterior["reliability"].sel(time=8000).ppf(0.1)
     for part in (
-        f"With 90% probability it is at least {bound:#.6g}",
+        f"with 90% probability at least {math.floor(1000 * bound) / 1000:.3f}.",
         "70 units, 12 failures, 58 running",
         "time from 'hours'",
-        "Prior of shape",
+        "The shape is between 0.39 and 10.4, with 90% probability",
         "model check found no misfit",
         f"relzoo {rz.__version__}",
     ):

@@ -1,0 +1,37 @@
+"""``relzoo corrective``."""
+
+from typing import Annotated
+
+from typer import Option
+
+from relzoo.cli.analysis import analyse
+from relzoo.cli.options import (
+    CellPrior,
+    File,
+    FileOptions,
+    RunOptions,
+    parse_prior,
+)
+from relzoo.cli.outcome import Invocation
+from relzoo.problems.corrective_action import CorrectiveAction
+
+
+def corrective(
+    invocation: Invocation,
+    file: File,
+    *,
+    prior: CellPrior = None,
+    unlisted: Annotated[
+        bool | None, Option(help="Allow for modes that nobody has listed.", show_default=False)
+    ] = None,
+    run: RunOptions,
+    reader: FileOptions,
+) -> None:
+    """How reliable is the item after its fixes?
+
+    FILE holds a mode, a count and the effectiveness of the fix in each row. The row whose mode is
+    "success" counts the trials that succeeded.
+    """
+    run.check(file)
+    options = {"prior": parse_prior(prior), "unlisted": unlisted}
+    analyse(invocation, file, reader.read(file, CorrectiveAction, by=run.by), run, options)

@@ -1,0 +1,58 @@
+"""A lifetime, put to an engineer."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+from relzoo.analytic.posterior import Entry
+from relzoo.problems.lifetime import Lifetime
+from relzoo.reports.data import data_rows, sample_columns
+from relzoo.reports.document import Rows
+from relzoo.reports.findings import Findings
+from relzoo.reports.presenter import Presenter, Quantity, presenter
+
+QUANTITIES = {
+    "reliability": Quantity("reliability at {time}", "probability"),
+    "unreliability": Quantity("chance of failure by {time}", "probability", "upper"),
+    "life": Quantity("B{fraction} life", "life", gloss="by which {fraction}% have failed"),
+    "characteristic_life": Quantity("characteristic life", "life"),
+    "mean_life": Quantity("mean life", "life"),
+    "defective_life": Quantity(
+        "B{fraction} life of defective units", "life", gloss="by which {fraction}% of them fail"
+    ),
+    "defective_mean_life": Quantity("mean life of defective units", "life"),
+    "defective": Quantity("share of units that can fail", "probability", "upper"),
+    "threshold": Quantity("failure-free life", "life"),
+    "shape": Quantity("shape"),
+    "theta": Quantity("scale theta", "parameter"),
+    "scale": Quantity("scale", "parameter"),
+    "mu": Quantity("mean mu", "parameter"),
+    "sigma": Quantity("spread sigma", "parameter"),
+    "p": Quantity("shape p", "parameter"),
+    "q": Quantity("shape q", "parameter"),
+}
+
+
+@presenter.register(Lifetime)
+class LifetimePresenter(Presenter):
+    estimates: ClassVar[Mapping[str, str]] = {"mle": "MLE of the scale"}
+
+    def quantities(self) -> Mapping[str, Quantity]:
+        return QUANTITIES
+
+    def leading(self, entries: Sequence[Entry]) -> list[Entry]:
+        """With no time to ask about, the first life, after the share that can fail at all."""
+        lives = [entry for entry in entries if entry.name in ("life", "defective_life")]
+        if self.problem.at or not lives:
+            return super().leading(entries)
+        return [entry for entry in entries if entry.name == "defective"] + lives[:1]
+
+    def figures(self, findings: Findings) -> Iterator[Any]:
+        from relzoo import plots
+
+        for plot in (plots.reliability, plots.probability):
+            yield plot(
+                findings.posterior, confidence=findings.confidence, side="lower", unit=self.unit
+            )
+
+    def data(self) -> dict[str, Rows]:
+        return {"Lifetimes": data_rows(**sample_columns(self.problem.data))}

@@ -1,0 +1,174 @@
+"""The document of a posterior: the answer first, and the workings last."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from relzoo.analytic.marginal import DRAWS, QUADRATURE
+from relzoo.analytic.posterior import Entry
+from relzoo.digits import Digits, percent
+from relzoo.reports.content import content
+from relzoo.reports.data import data_section
+from relzoo.reports.document import Document, Line, Numeral, Rows, Section, answer_section, lines
+from relzoo.reports.findings import Findings, estimates_of, frame_rows, split_result
+from relzoo.reports.presenter import presenter_of
+from relzoo.tables.reader import Table
+
+_VERDICTS = {
+    "agree": "the exact answer and MCMC match within Monte Carlo error.",
+    "disagree": "the exact answer and MCMC differ. Do not use this answer.",
+    "inconclusive": "this run could not check the exact answer.",
+}
+
+
+def bound_cells(digits: Digits, lower: float, upper: float, confidence: float) -> dict[str, Any]:
+    """The columns in which every table gives a posterior."""
+    return {
+        "median": Numeral(digits.estimate(digits.median)),
+        f"{percent(confidence)} lower bound": Numeral(digits.lower(lower)),
+        f"{percent(confidence)} upper bound": Numeral(digits.upper(upper)),
+    }
+
+
+def _named(findings: Findings, entry: Entry) -> str:
+    unit = findings.presenter.unit_of(entry.name)
+    return findings.label(entry) + (f" ({unit})" if unit else "")
+
+
+def _row(findings: Findings, entry: Entry) -> dict[str, Any]:
+    digits, mean = findings.digits(entry), findings.summary[entry.title]["mean"]
+    cells = bound_cells(digits, *findings.bounds(entry), findings.confidence)
+    shown = {"mean": Numeral(digits.estimate(mean))} if digits.probability else {}
+    return {"quantity": _named(findings, entry), **cells, **shown}
+
+
+def _results(findings: Findings, *, parameters: bool) -> Rows:
+    return [
+        _row(findings, entry)
+        for entry in findings.entries.values()
+        if (findings.presenter.quantity(entry.name).kind == "parameter") == parameters
+    ]
+
+
+def _fit(fit: Any) -> Line:
+    if fit is None:
+        return Line("No check of fit applies to this model.")
+    return Line(fit.message) if fit.ok else Line("The model check failed: see above.", "warning")
+
+
+def _prior_tables(findings: Findings) -> Iterator[Section]:
+    titles = {"implied_prior": "What the priors alone imply", "sensitivity": "Sensitivity"}
+    shift = "The shift is the median's move, as a share of the 90% interval under the given priors."
+    for name, table in findings.tables.items():
+        rows = []
+        for row in table:
+            entry = findings.entries[row["quantity"]]
+            digits = Digits(
+                row["q05"], row["median"], row["q95"], findings.digits(entry).probability
+            )
+            shown = {"quantity": _named(findings, entry)}
+            shown |= {"priors": row["prior"]} if "prior" in row else {}
+            shown |= bound_cells(digits, digits.q05, digits.q95, 0.95)
+            shown |= {"shift": Numeral(f"{row['shift']:+z.2f}")} if "shift" in row else {}
+            rows.append(shown)
+        yield Section(titles[name], lines([shift] * (name == "sensitivity")), rows)
+
+
+def _estimates(findings: Findings) -> Rows:
+    labels = {f"mle_{t}": f"MLE of the {_named(findings, e)}" for t, e in findings.entries.items()}
+    labels |= findings.presenter.estimates
+    return [{"estimate": labels.get(n, n), "value": v} for n, v in findings.estimates.items()]
+
+
+def _other_results(details: Mapping[str, Any]) -> Rows:
+    rows: Rows = []
+    for name, value in details.items():
+        items = value.items() if isinstance(value, Mapping) else [(None, value)]
+        for key, item in items:
+            shown = Numeral(f"{item:.1g}") if name.endswith("_error") else item
+            rows.append({"name": name if key is None else f"{name}[{key}]", "value": shown})
+    return rows
+
+
+def _methods(findings: Findings) -> Iterator[str]:
+    errors: dict[str, list[float]] = {}
+    for row in findings.summary.values():
+        errors.setdefault(row["method"], []).append(row["error"])
+    kinds = {QUADRATURE: "relative errors", DRAWS: "standard errors"}
+    for method, each in errors.items():
+        within = f", with {kinds[method]} of at most {max(each):.1g}" if method in kinds else ""
+        yield f"By {method}: {len(each):,} of {len(findings.summary):,} quantities{within}."
+
+
+def _verdict(report: Any) -> Line:
+    return Line(f"Verdict: {report.verdict}: {_VERDICTS[report.verdict]}", report.verdict)
+
+
+def _agreement(findings: Findings) -> Iterator[Section]:
+    """The terminal's table keeps to the answer and any failure."""
+    report, leading = findings.report, {answer.entry.title for answer in findings.answers}
+    every, text = frame_rows(report.table), [_verdict(report), *lines(report.reasons)]
+    rows = [row for row in every if row["quantity"] in leading or row["result"] == "disagree"]
+    seed = f"Seed {report.seed}."
+    some = f" Below are {len(rows)} of its {len(every):,} comparisons." * (len(rows) < len(every))
+    yield Section("Exact against sampled", [*text, Line(seed + some)], rows, "terminal")
+    yield Section("Exact against sampled", [*text, Line(seed)], every, "page")
+
+
+def _sections(findings: Findings) -> Iterator[Section]:
+    posterior, presenter, report = findings.posterior, findings.presenter, findings.report
+    answer = answer_section(presenter.conclusion(findings), findings.warnings)
+    yield answer._replace(lines=[*answer.lines, *([_verdict(report)] if report else [])])
+    yield data_section(posterior.problem.describe(), findings.table, findings.notes)
+    yield Section("Priors", lines(presenter.priors()))
+    yield Section("Model", [*lines(posterior.problem.assumptions), _fit(findings.fit)])
+    yield Section("Results", rows=_results(findings, parameters=False))
+    details = dict(findings.details)
+    yield from presenter.sections(findings, details)
+    yield from _prior_tables(findings)
+    yield Section("Parameters", rows=_results(findings, parameters=True))
+    yield Section("Classical estimates, which use no prior", rows=_estimates(findings))
+    evidence = {} if posterior.log_evidence is None else {"log_evidence": posterior.log_evidence}
+    yield Section("Other results", rows=_other_results(details | evidence))
+    yield Section("Computation", lines(_methods(findings)), only="terminal")
+    summary = [{"quantity": name} | row for name, row in findings.summary.items()]
+    yield Section("Computation", lines(_methods(findings)), summary, "page")
+    if report:
+        yield from _agreement(findings)
+
+
+def _figures(findings: Findings) -> Iterator[Any]:
+    from relzoo.plots import agreement, density
+
+    yield from findings.presenter.figures(findings)
+    entry = findings.answers[0].entry
+    marks: dict[str, Any] = {
+        "label": _named(findings, entry),
+        "confidence": findings.confidence,
+        "side": findings.presenter.quantity(entry.name).side,
+    }
+    if findings.report:
+        yield agreement(findings.report, entry.title, **marks)
+    else:
+        yield density(findings.posterior, entry.title, **marks)
+
+
+def findings_document(findings: Findings) -> Document:
+    return Document(
+        [section for section in _sections(findings) if section.lines or section.rows],
+        partial(content, findings),
+        partial(_figures, findings),
+        findings.presenter.data,
+        sampled=findings.report is not None,
+    )
+
+
+def document(result: Any, *, table: Table | None, unit: str | None, confidence: float) -> Document:
+    """Of a result of `rz.exact` or `rz.validate`."""
+    posterior, report = split_result(result)
+    fit, estimates = presenter_of(posterior.problem).model_check(), estimates_of(posterior.problem)
+    return findings_document(
+        Findings(
+            posterior, report, table, fit, estimates=estimates, confidence=confidence, unit=unit
+        )
+    )
