@@ -1,23 +1,71 @@
 """The flags that choose a family and its shapes."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from relzoo import families
-from relzoo.cli.options import parse_prior, text
+from relzoo.cli.options import number_or_prior, text
 from relzoo.errors import InputError
 
-_FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "exponential": (families.Exponential, ()),
-    "weibull": (families.Weibull, ("shape",)),
-    "rayleigh": (families.Rayleigh, ()),
-    "gamma": (families.Gamma, ("shape",)),
-    "inverse-weibull": (families.InverseWeibull, ("shape",)),
-    "inverse-rayleigh": (families.InverseRayleigh, ()),
-    "generalized-gamma": (families.GeneralizedGamma, ("shape", "power")),
+
+class _Choice(NamedTuple):
+    """A family, and its argument for each flag that it takes."""
+
+    make: Callable[..., Any]
+    arguments: Mapping[str, str]
+
+
+def _generalized_gamma(**given: Any) -> Any:
+    """Abu-Salih's form when its p and power are given, and otherwise Prentice's."""
+    if not given.keys() & {"p", "power"}:
+        return families.ExtendedGeneralizedGamma(**given)
+    if given.keys() != {"p", "power"} or not isinstance(given["p"], float):
+        raise InputError(
+            "The generalized gamma takes a number for both --shape and --power, or else neither. "
+            "Without them its shapes are --sigma and --q, which may be unknown."
+        )
+    return families.GeneralizedGamma(**given)
+
+
+_SHAPE, _SIGMA = {"shape": "shape"}, {"sigma": "sigma"}
+_FAMILIES = {
+    "exponential": _Choice(families.Exponential, {}),
+    "weibull": _Choice(families.Weibull, _SHAPE),
+    "lognormal": _Choice(families.LogNormal, _SIGMA),
+    "loglogistic": _Choice(families.LogLogistic, _SHAPE),
+    "normal": _Choice(families.Normal, _SIGMA),
+    "gamma": _Choice(families.Gamma, {"shape": "p"}),
+    "generalized-gamma": _Choice(
+        _generalized_gamma, {"shape": "p", "power": "power", "sigma": "sigma", "q": "q"}
+    ),
+    "rayleigh": _Choice(families.Rayleigh, {}),
+    "inverse-weibull": _Choice(families.InverseWeibull, _SHAPE),
+    "inverse-rayleigh": _Choice(families.InverseRayleigh, {}),
 }
+
+
+def _letters(name: str) -> str:
+    """So that "Log-normal" and Python's own names, such as ExtendedGeneralizedGamma, are found."""
+    return "".join(filter(str.isalpha, name.lower())).removeprefix("extended")
+
+
+def build_family(family: str | None, prefix: str = "--", **shapes: Any) -> Any:
+    """The family, or None for the model's default. A shape alone means a Weibull."""
+    given = {flag: value for flag, value in shapes.items() if value is not None}
+    if family is None and not given:
+        return None
+    name = next((n for n in _FAMILIES if _letters(n) == _letters(family or "weibull")), None)
+    if name is None:
+        raise InputError(f"{prefix}family is {family!r}. Choose from {', '.join(_FAMILIES)}.")
+    make, arguments = _FAMILIES[name]
+    for extra in given.keys() - arguments.keys():
+        own = f" It takes {', '.join(prefix + flag for flag in arguments)}." * bool(arguments)
+        raise InputError(
+            f"The {name} family has no {extra}.{own} "
+            f"Leave out {prefix}{extra}, or choose another {prefix}family."
+        )
+    return make(**{arguments[f]: number_or_prior(value, prefix + f) for f, value in given.items()})
 
 
 @dataclass(frozen=True)
@@ -26,28 +74,36 @@ class FamilyOptions:
     shape: Annotated[
         str | None, text("SHAPE", 'A number if known, or a prior such as "between(1.5, 3)".')
     ] = None
+    sigma: Annotated[
+        str | None, text("SIGMA", "Likewise, for a lognormal, a normal or a generalized gamma.")
+    ] = None
+    q: Annotated[str | None, text("Q", "Likewise, Prentice's q of a generalized gamma.", "--q")] = (
+        None
+    )
     power: Annotated[float | None, text("NUMBER", "The power of a generalized gamma.")] = None
 
     def build(self) -> Any:
-        """The family, or None for the model's default. A shape alone means a Weibull."""
-        given = {name: getattr(self, name) for name in ("shape", "power")}
-        given = {name: value for name, value in given.items() if value is not None}
-        if self.family is None and not given:
-            return None
-        name = re.sub(r"[ _]", "-", (self.family or "weibull").lower())
-        if name not in _FAMILIES:
-            raise InputError(f"--family is {self.family!r}. Choose from {', '.join(_FAMILIES)}.")
-        kind, takes = _FAMILIES[name]
-        for extra in given.keys() - set(takes):
-            raise InputError(f"The {name} family has no {extra}. Leave out --{extra}.")
-        if self.shape is not None:
-            try:
-                given["shape"] = float(self.shape)
-            except ValueError:
-                given["shape"] = parse_prior(self.shape, "--shape")
-        if "gamma" in name and not all(isinstance(given.get(part), float) for part in takes):
-            flags = " and ".join(f"--{part}" for part in takes)
-            raise InputError(
-                f"The {name} family needs known parameters. Give a number for {flags}."
-            )
-        return kind(*given.values())
+        return build_family(**vars(self))
+
+
+_Own = Annotated[str | None, text("NAME", "This side's own family. Nothing is then shared.")]
+_Shape = Annotated[str | None, text("VALUE", "A number or a prior, for this side's own family.")]
+_Power = Annotated[float | None, text("NUMBER", "The power of this side's generalized gamma.")]
+
+
+@dataclass(frozen=True)
+class SideFamilyOptions:
+    stress_family: _Own = None
+    stress_shape: _Shape = None
+    stress_sigma: _Shape = None
+    stress_q: _Shape = None
+    stress_power: _Power = None
+    strength_family: _Own = None
+    strength_shape: _Shape = None
+    strength_sigma: _Shape = None
+    strength_q: _Shape = None
+    strength_power: _Power = None
+
+    def build(self, side: str) -> Any:
+        own = {flag: getattr(self, f"{side}_{flag}") for flag in vars(FamilyOptions())}
+        return build_family(prefix=f"--{side}-", **own)

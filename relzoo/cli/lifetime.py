@@ -9,6 +9,7 @@ from relzoo.cli.options import (
     RunOptions,
     SampleOptions,
     Times,
+    number_or_prior,
     parse_prior,
     text,
 )
@@ -26,7 +27,15 @@ def lifetime(
     ] = None,
     distribution: FamilyOptions,
     prior: Annotated[
-        str | None, text("PRIOR", 'On theta, or a belief such as "reliability(1000, about=0.95)".')
+        str | None,
+        text("PRIOR", 'On the scale, or a belief such as "reliability(1000, about=0.95)".'),
+    ] = None,
+    threshold: Annotated[
+        str | None,
+        text("AGE", 'No failure comes before it: a number, or such as "uniform(0, 50)".'),
+    ] = None,
+    defective: Annotated[
+        str | None, text("SHARE", 'Only this share can fail: a number, or such as "beta(1, 1)".')
     ] = None,
     run: RunOptions,
     reader: SampleOptions,
@@ -37,6 +46,12 @@ def lifetime(
     The default family is a Weibull of unknown shape. Without --at, the answer is the B10 life.
     """
     run.check(file)
-    options = {"at": at or None, "fractions": fraction or None}
-    model = {"family": distribution.build(), "prior": parse_prior(prior)}
-    analyse(invocation, file, reader.read(file, Lifetime, by=run.by), run, options | model)
+    options = {
+        "at": at or None,
+        "fractions": fraction or None,
+        "family": distribution.build(),
+        "prior": parse_prior(prior),
+        "threshold": number_or_prior(threshold, "--threshold"),
+        "defective": number_or_prior(defective, "--defective"),
+    }
+    analyse(invocation, file, reader.read(file, Lifetime, by=run.by), run, options)

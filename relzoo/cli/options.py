@@ -92,6 +92,13 @@ def parse_prior(argument: str | None, flag: str = "--prior") -> Any:
         raise InputError(f"{flag}: ", error.message) from None
 
 
+def number_or_prior(argument: str | float | None, flag: str) -> Any:
+    try:
+        return None if argument is None else float(argument)
+    except ValueError:
+        return parse_prior(str(argument), flag)
+
+
 @dataclass(frozen=True)
 class FileOptions:
     column: Annotated[
@@ -172,7 +179,7 @@ class RunOptions:
         """A validation's seed is always stated, so that the run can be repeated."""
         return secrets.randbelow(10**6) if self.seed is None and self.validate else self.seed
 
-    def check(self, file: str) -> None:
+    def check(self, file: str | None) -> None:
         """Refuse now what would otherwise fail after the work is done."""
         check_confidence(self.confidence)
         extras = self.save, self.sensitivity, self.estimates, self.confidence != 0.95

@@ -1,6 +1,5 @@
 """Fitted distributions as curves, from draws of the exact posterior."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.posterior import Posterior
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.verbs import exact
-from relzoo.errors import ReliabilityWarning
+from relzoo.errors import quiet
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.masked_series import MaskedSeries
@@ -40,8 +39,7 @@ def _from_sample(sample: FittedSample) -> Curve:
 
 
 def series_draws(problem: MaskedSeries, times: Array, seed: int | None) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)  # The problem has given them once.
+    with quiet():  # The problem has given its warnings once.
         return exact(replace(problem, at=tuple(times))).draws(_DRAWS, seed)["posterior"]
 
 

@@ -75,7 +75,7 @@ def weibull_probability(
     It takes the result of a `Lifetime`, a `StressStrength` or a `MaskedSeries`. A failure is
     plotted halfway up its Kaplan-Meier step, and an interval at the top of its Turnbull step.
     """
-    posterior_of(result, (Lifetime, StressStrength, MaskedSeries)).problem
+    posterior_of(result, (Lifetime, StressStrength, MaskedSeries))
     ax, fits = axes(ax), curves(posterior_of(result), seed)
     first, last = span(*(curve.data for curve in fits))
     margin = max(last / first, 2) ** 0.08

@@ -8,6 +8,7 @@ from typing import Any
 from relzoo.analytic.model_check import FitCheck
 from relzoo.analytic.posterior import Entry
 from relzoo.digits import singular
+from relzoo.errors import quiet
 from relzoo.messages import Message
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
@@ -73,7 +74,8 @@ class MaskedSeriesPresenter(Presenter):
         if self.problem.separate_shapes:
             return None
         # Components in series that share a shape give the system that same family.
-        fit = Presenter(Lifetime(self.problem.data, family=self.problem.family)).model_check()
+        with quiet():
+            fit = Presenter(Lifetime(self.problem.data, family=self.problem.family)).model_check()
         scope = "For the system's lives, whatever the cause: "
         return fit and replace(fit, message=Message(scope, fit.message))
 

@@ -6,7 +6,6 @@ A model's own file in this package subclasses `Presenter`, and registers it with
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from relzoo.analytic.model_check import FitCheck, check_fit
 from relzoo.analytic.posterior import Entry, title
 from relzoo.digits import moment, percent
 from relzoo.dispatch import verb
-from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.errors import InputError, quiet
 from relzoo.problems.priors import OnLife, OnReliability
 from relzoo.reports.document import Rows, Section
 from relzoo.reports.priors import belief_in_words, prior_in_words
@@ -104,8 +103,7 @@ class Presenter:
 
     def model_check(self) -> FitCheck | None:
         """`rz.check_fit`, without its warning, or None for a problem that it does not cover."""
-        with suppress(InputError), warnings.catch_warnings():
-            warnings.simplefilter("ignore", ReliabilityWarning)
+        with suppress(InputError), quiet():
             return check_fit(self.problem)
         return None
 

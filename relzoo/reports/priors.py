@@ -32,8 +32,8 @@ def _points(prior: Any) -> Array | None:
 
 
 def _claim(prior: Any, unit: str | None) -> str:
-    if type(prior).__name__ == "Flat":
-        return "is left to the data"
+    if isinstance(prior, priors.Flat):
+        return "is left to the data alone"
     if not isinstance(prior, priors.ScalarPrior):
         return "has a prior of your own"
     if not prior.proper:

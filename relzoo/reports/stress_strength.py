@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
+from relzoo.problems.observations import Observations
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.reports.data import data_rows, sample_columns
 from relzoo.reports.document import Rows
@@ -54,4 +55,8 @@ class StressStrengthPresenter(Presenter):
 
     def data(self) -> dict[str, Rows]:
         samples = {"Stress": self.problem.stress, "Strength": self.problem.strength}
-        return {name: data_rows(**sample_columns(data, "value")) for name, data in samples.items()}
+        return {
+            name: data_rows(**sample_columns(data, "value"))
+            for name, data in samples.items()
+            if isinstance(data, Observations)
+        }
