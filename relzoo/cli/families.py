@@ -83,7 +83,9 @@ class FamilyOptions:
     power: Annotated[float | None, text("NUMBER", "The power of a generalized gamma.")] = None
 
     def build(self) -> Any:
-        return build_family(**vars(self))
+        return build_family(
+            self.family, shape=self.shape, sigma=self.sigma, q=self.q, power=self.power
+        )
 
 
 _Own = Annotated[str | None, text("NAME", "This side's own family. Nothing is then shared.")]
