@@ -17,11 +17,13 @@ from .errors import ReliabilityWarning as ReliabilityWarning
 from .fleets import fleet as fleet
 from .models.sampling import sample as sample
 from .models.verbs import build as build
+from .problems.accelerated_life import AcceleratedLife as AcceleratedLife
 from .problems.corrective_action import CorrectiveAction as CorrectiveAction
 from .problems.lifetime import Lifetime as Lifetime
 from .problems.masked_causes import MaskedCauses as MaskedCauses
 from .problems.masked_series import MaskedSeries as MaskedSeries
 from .problems.observations import Observations as Observations
+from .problems.pooled_lifetime import PooledLifetime as PooledLifetime
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
 from .reports.html import write_report as write_report

@@ -58,9 +58,14 @@ def quiet() -> Iterator[None]:
         _QUIET.reset(token)
 
 
+def is_quiet() -> bool:
+    """Whether a warning would be held back, and so is not worth working out."""
+    return _QUIET.get()
+
+
 def warn(*parts: Part) -> None:
     """Issue a `ReliabilityWarning`, at the first line outside relzoo. It holds a `Message`."""
-    if _QUIET.get():
+    if is_quiet():
         return
     stack = (frame.f_globals.get("__package__") or "" for frame, _ in walk_stack(sys._getframe()))
     inside = takewhile(lambda package: package.partition(".")[0] == "relzoo", stack)

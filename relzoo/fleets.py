@@ -1,6 +1,5 @@
 """One analysis for every group in a table, such as every part number in a fleet."""
 
-import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -11,10 +10,12 @@ import pandas as pd
 from relzoo.analytic.conjugate_fleet import Samples, Solved, solve_fleet
 from relzoo.analytic.posterior import statistics
 from relzoo.analytic.verbs import exact
-from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.errors import InputError, quiet
+from relzoo.messages import Cell, joined
 from relzoo.parallel import checked_seed, run_all, task_seeds
 from relzoo.problems.base import Problem
 from relzoo.problems.columns import SIDES, Columns, check_columns, from_columns, take
+from relzoo.problems.pairing import paired
 
 _STATISTICS = ("mean", "std", "q05", "median", "q95")
 _TRIES = 100
@@ -23,11 +24,11 @@ Row = dict[tuple[str, str], Any]
 
 
 def _problem(model: type, columns: Columns, options: Mapping[str, Any]) -> Problem:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)  # They go in the group's own row.
+    with quiet():  # The warnings go in the group's own row.
         return from_columns(model, columns, **options)
 
 
+@quiet()
 def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: int | None) -> Row:
     row: Row = {}
     try:
@@ -37,13 +38,13 @@ def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: 
             values = statistics(entry.marginal)
             row |= {(entry.title, name): values[name] for name in _STATISTICS}
         if posterior.warnings:
-            row["warning", ""] = " ".join(posterior.warnings)
+            row["warning", ""] = joined(" ", posterior.warnings)
         if seed is not None:
             from relzoo.validation.validate import validate
 
             row["verdict", ""] = validate(problem, seed=seed, progress=False).verdict
     except (InputError, ArithmeticError) as error:
-        return {("error", ""): str(error)}
+        return {("error", ""): getattr(error, "message", str(error))}
     return row
 
 
@@ -54,7 +55,8 @@ def _samples(columns: Columns, group: Any, groups: int) -> Samples | None:
         return None
 
     def numbers(values: Any) -> Any:
-        if np.asarray(values).dtype.kind in "mMc":
+        kind = pd.api.types.infer_dtype(values)
+        if kind.startswith(("date", "time", "complex", "period")) or kind == "mixed":
             return np.full(group.size, np.nan)
         floats = pd.Series(pd.to_numeric(values, errors="coerce")).to_numpy(float, na_value=np.nan)
         return np.broadcast_to(floats, group.size)
@@ -74,19 +76,28 @@ def _samples(columns: Columns, group: Any, groups: int) -> Samples | None:
     return Samples(group, groups, times, failed, count, entry, on_stress)
 
 
+def _array(values: Any) -> Any:
+    """A column of pandas, polars or Arrow, or a plain sequence."""
+    return np.asarray(values) if hasattr(values, "to_numpy") else pd.Series(values).to_numpy()
+
+
 def _columns(table: Any, by: str) -> tuple[dict[str, Any], Any]:
     if isinstance(by, list):
         raise InputError("by names several columns. Join them into one label, and name that.")
-    if not hasattr(table, "items") or by not in table:
+    names = list(table) if hasattr(table, "items") else getattr(table, "column_names", None)
+    names = list(getattr(table, "columns", ())) if names is None else names
+    if by not in names:
         raise InputError(f"The table has no column {by!r}. Pass a DataFrame, and name one in by=.")
-    columns = {name: pd.Series(values).to_numpy() for name, values in table.items()}
+    columns = {name: _array(paired(table[name], table[by], name)) for name in names}
     if len({len(values) for values in columns.values()}) > 1:
         raise InputError("The table's columns differ in length. Give each one value for every row.")
     labels = columns.pop(by)
     if not labels.size:
         raise InputError("The table is empty. Give at least one row.")
     if (missing := pd.isna(labels)).any():
-        raise InputError(f"{by} is missing in row {missing.argmax() + 1}. Give every row a group.")
+        raise InputError(
+            Cell(by, "missing", int(missing.argmax()) + 1), ". Give every row a group."
+        )
     return columns, labels
 
 
@@ -122,7 +133,7 @@ def fleet(
         Passed to the model: ``family``, ``prior``, ``at`` and so on.
     """
     columns, labels = _columns(table, by)
-    check_columns(model, columns)
+    check_columns(model, columns, options)
     group, names = pd.factorize(labels)
     order = np.argsort(group, kind="stable")
     starts = np.searchsorted(group[order], np.arange(len(names) + 1))

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import singledispatch
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from relzoo.analytic.cautions import unseen_failure
 from relzoo.analytic.posterior import title
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.conjugate import LogGamma
@@ -17,7 +18,9 @@ from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import log_base
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.stress_strength import Rates, links
+from relzoo.problems import cautions
 from relzoo.problems.base import Problem
+from relzoo.problems.cautions import Extent
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
@@ -46,7 +49,7 @@ class Solved(NamedTuple):
     """Which groups were solved, and their values for each (quantity, statistic)."""
 
     groups: Flags
-    columns: Mapping[tuple[str, str], Array]
+    columns: Mapping[tuple[str, str], Any]
 
 
 def _gamma_posteriors(
@@ -111,6 +114,10 @@ def _in_blocks(
     )
 
 
+def _warned(solved: Solved, warnings: list[str]) -> Solved:
+    return solved._replace(columns={**solved.columns, ("warning", ""): warnings})
+
+
 @singledispatch
 def solve_fleet(template: Problem, data: Samples) -> Solved | None:
     """Solve each valid, conjugate group under the template's options, if there can be any."""
@@ -120,7 +127,8 @@ def solve_fleet(template: Problem, data: Samples) -> Solved | None:
 @solve_fleet.register
 def _(template: Lifetime, data: Samples) -> Solved | None:
     family, prior = template.family, as_gamma(template.prior, of_reciprocal=True)
-    if prior is None or family.power is None:
+    extras = template.threshold, template.defective
+    if prior is None or family.power is None or family.shape_priors or extras != (None, None):
         return None
     a, log_b, valid = _gamma_posteriors(data, np.ones(data.time.size, bool), family, prior)
     formulas = life_quantities.formulas(family, template.at, template.fractions)
@@ -130,11 +138,30 @@ def _(template: Lifetime, data: Samples) -> Solved | None:
         for name, labels, formula in life_quantities.laid_flat(formulas):
             yield title(name, labels), law, formula
 
-    return _in_blocks(valid, solve)
+    solved = _in_blocks(valid, solve)
+    if not valid.any():
+        return solved
+    longest = np.zeros(data.groups)
+    np.maximum.at(longest, data.group, np.where(data.units > 0, data.time, 0))
+    totals = data.total(data.units), data.total(data.units * data.failed), longest
+    medians = [solved.columns[title("life", [f]), "median"].tolist() for f in template.fractions]
+
+    def warnings(group: int, extent: Extent) -> Iterator[str]:
+        if not extent.failures:
+            yield cautions.NO_FAILURES
+        yield from cautions.asked_beyond(extent, template.at, template.fractions)
+        for fraction, median in zip(template.fractions, medians, strict=True):
+            if 0 < extent.failures < fraction * extent.units:
+                yield from cautions.life_beyond(extent, fraction, median[group])
+
+    extents = map(Extent, *(values[valid].tolist() for values in totals))
+    return _warned(solved, [" ".join(warnings(*each)) for each in enumerate(extents)])
 
 
 @solve_fleet.register
 def _(template: StressStrength, data: Samples) -> Solved | None:
+    if template.sides is not None:
+        return None
     family, stress, strength = (
         template.family,
         as_gamma(template.stress_prior),
@@ -151,4 +178,14 @@ def _(template: StressStrength, data: Samples) -> Solved | None:
         for name, (link, law) in quantities.items():
             yield name, getattr(rates, law), Formula(link, lambda _: (1.0, 0.0))
 
-    return _in_blocks(valid_1 & valid_2, solve)
+    # A side that was never measured has warnings of its own, so such a group is solved alone.
+    failures = data.units * data.failed
+    measured = (data.total(failures * side) > 0 for side in (data.on_stress, ~data.on_stress))
+    valid = np.logical_and.reduce([valid_1, valid_2, *measured])
+    solved = _in_blocks(valid, solve)
+    if not valid.any():
+        return solved
+    sizes, chances = data.total(data.units)[valid], solved.columns["unreliability", "median"]
+    return _warned(
+        solved, ["".join(unseen_failure(*it)) for it in zip(sizes, chances, strict=True)]
+    )

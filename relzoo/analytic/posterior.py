@@ -12,6 +12,7 @@ import numpy as np
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal, as_marginal
 from relzoo.digits import show
+from relzoo.errors import is_quiet, warn
 from relzoo.problems import checks
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
@@ -25,7 +26,7 @@ Draw = Callable[[int, np.random.Generator], Mapping[str, Array]]
 
 @dataclass(frozen=True)
 class JointDensity:
-    """The normalised log posterior density of the parameters, which are all positive.
+    """The normalised log posterior density of the parameters, by name.
 
     ``log_density`` maps {name: array with one row per point} to one value per point. The names in
     ``simplexes`` sum to one, and the density is then that of all their entries but the last.
@@ -108,12 +109,34 @@ class Posterior(Mapping[str, Any]):
         }
         self._draw, self._log_evidence = draw, log_evidence
         self._details, self._doubts = details, doubts
+        self._known_cautions: dict[str, tuple[str, ...]] = {}
+        self._announced: set[str] = set()
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._quantities:
             hint = " For a reliability, give the problem at=[...]." if "reliab" in str(name) else ""
             raise KeyError(f"There is no {name!r}. The quantities are {', '.join(self)}.{hint}")
+        if name in ("life", "shape", "sigma", "p"):
+            self._announce(name)
         return self._quantities[name]
+
+    def _cautions(self, name: str) -> tuple[str, ...]:
+        from relzoo.analytic.cautions import cautions
+
+        if name not in self._known_cautions:
+            self._known_cautions[name] = cautions(self.problem, name, self._quantities[name])
+        return self._known_cautions[name]
+
+    def _announce(self, *names: str) -> None:
+        """A caution needs a quantile, so it is issued when the numbers are first read."""
+        for name in names:
+            if name not in self._announced and not is_quiet():
+                self._announced.add(name)
+                for caution in self._cautions(name):
+                    warn(caution)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._quantities
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._quantities)
@@ -142,7 +165,8 @@ class Posterior(Mapping[str, Any]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of this answer should be told."""
-        return self.problem.warnings + self.doubts
+        cautions = (caution for name in self for caution in self._cautions(name))
+        return (*self.problem.warnings, *cautions, *self.doubts)
 
     def entries(self) -> Iterator[Entry]:
         """Every scalar, with the dimensions laid flat."""
@@ -154,6 +178,7 @@ class Posterior(Mapping[str, Any]):
         """Mean, standard deviation and quantiles of every scalar, with its method and error."""
         import pandas as pd
 
+        self._announce(*self)
         rows = {entry.title: statistics(entry.marginal) for entry in self.entries()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
 

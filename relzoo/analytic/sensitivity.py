@@ -12,7 +12,7 @@ import numpy as np
 from relzoo.analytic.posterior import statistics
 from relzoo.analytic.rates.prior_density import landmarks, log_density, quantiles
 from relzoo.analytic.verbs import exact
-from relzoo.errors import InputError
+from relzoo.errors import InputError, quiet, warn
 from relzoo.problems import checks, families, priors
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
@@ -59,6 +59,11 @@ def _weighted(value: Any, weight: float) -> Any:
             return priors.Dirichlet(weight * np.asarray(value.alpha))
         case priors.Mixture() if value.on_cells:
             return priors.Mixture([_weighted(c, weight) for c in value.components], value.weights)
+        case priors.Standard("norm"):
+            return replace(value, scale=value.scale / math.sqrt(weight))
+        case priors.ScalarPrior() if value.support[0] < 0:
+            warn(f"The prior {value} is held as given. Only a normal one of either sign can vary.")
+            return value
         case priors.ScalarPrior():
             return _Tempered(value, weight)
         case priors.OnSimplex(log_density=density):
@@ -67,8 +72,8 @@ def _weighted(value: Any, weight: float) -> Any:
             )
         case priors.OnLife() | priors.OnReliability():
             return replace(value, prior=_weighted(value.prior, weight))
-        case families.Weibull() | families.InverseWeibull():
-            return type(value)(_weighted(value.shape, weight))
+        case families.Family(shape_priors=unknown) if unknown:
+            return replace(value, **{name: _weighted(it, weight) for name, it in unknown.items()})
         case Mapping():
             return {key: _weighted(item, weight) for key, item in value.items()}
     return value
@@ -94,14 +99,17 @@ def sensitivity(
     if unknown := [name for name in names if name not in given]:
         raise InputError(f"There is no quantity {unknown[0]!r}. Choose from {', '.join(given)}.")
     record: Any = problem
+    known = [
+        name
+        for name, side in (getattr(problem, "sides", None) or {}).items()
+        if not isinstance(side, Problem)
+    ]
+    names_varied = [field.name for field in fields(record) if field.name not in known]
 
     def varied(weight: float) -> Any:
-        return exact(
-            replace(
-                record,
-                **{f.name: _weighted(getattr(record, f.name), weight) for f in fields(record)},
-            )
-        )
+        changes = {name: _weighted(getattr(record, name), weight) for name in names_varied}
+        with quiet():
+            return exact(replace(record, **changes))
 
     rows = {}
     for entries in zip(

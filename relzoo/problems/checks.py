@@ -27,7 +27,7 @@ def refuse_rows(bad: NDArray[np.bool_], values: Array, name: str, *remedy: Part)
 def _floats(values: Any) -> Array:
     """A copy as doubles, with NaN for every kind of missing value."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     array = np.asarray(values)
     kinds = set(map(type, array.flat)) if array.dtype == object else set()
     if array.dtype.kind in "mMc" or any(issubclass(kind, _NOT_NUMBERS) for kind in kinds):

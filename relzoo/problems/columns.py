@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.base import Problem
+from relzoo.problems.candidates import as_candidates, warn_of_zero
 from relzoo.problems.checks import whole_numbers
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations
+from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
@@ -20,6 +23,7 @@ from relzoo.problems.survivor_counts import SurvivorCounts
 Columns = Mapping[str, Any]
 
 _SAMPLE = ("time", "value", "lower", "upper", "failed", "count", "entry")
+_TOTALS = ("failures", "exposure")
 
 
 def require(columns: Columns, *names: str) -> Any:
@@ -39,7 +43,11 @@ def take(columns: Columns, rows: Any) -> dict[str, Any]:
 
 
 def observations(columns: Columns) -> Observations:
-    """The sample in a table of times or of intervals."""
+    """The sample in a table of times, of intervals or of totals."""
+    if set(_TOTALS) & set(columns):
+        if clash := set(_SAMPLE) & set(columns):
+            raise InputError(f"The table has totals and also {clash.pop()!r}. Keep one of them.")
+        return Observations.totals(require(columns, "failures"), require(columns, "exposure"))
     count, entry = columns.get("count"), columns.get("entry")
     if "lower" in columns or "upper" in columns:
         if clash := {"time", "value", "failed"} & set(columns):
@@ -54,12 +62,32 @@ def _lifetime(columns: Columns, **options: Any) -> Problem:
     return Lifetime(observations(columns), **options)
 
 
+def _accelerated_life(columns: Columns, laws: Any = (), use: Any = None, **options: Any) -> Problem:
+    conditions = {name: require(columns, name) for name in laws}
+    return AcceleratedLife(observations(columns), conditions, laws, use, **options)
+
+
+def _pooled_lifetime(columns: Columns, **options: Any) -> Problem:
+    return PooledLifetime(observations(columns), require(columns, "group"), **options)
+
+
 def _stress_strength(columns: Columns, **options: Any) -> Problem:
+    """A side that is known comes among the options, and every row is then of the other."""
+    samples = {name: options.pop(name) for name in SIDES if name in options}
+    if "side" not in columns and len(samples) == 1:
+        return _stress_strength(
+            {**columns, "side": [*set(SIDES) - set(samples)] * len(observations(columns))},
+            **samples,
+            **options,
+        )
     side = np.asarray(require(columns, "side"), dtype=object)
     if strangers := set(side) - set(SIDES):
         raise InputError(f"side is {strangers.pop()!r}. Mark each row 'stress' or 'strength'.")
-    samples = {}
     for name in SIDES:
+        if name in samples:
+            if (side == name).any():
+                raise InputError(f"The {name} is known, but also has rows. Keep one of the two.")
+            continue
         try:
             samples[name] = observations(take(columns, np.flatnonzero(side == name)))
         except InputError as error:
@@ -102,17 +130,18 @@ def _masked(model: Callable[..., Problem]) -> Callable[..., Problem]:
     def build(columns: Columns, **options: Any) -> Problem:
         causes = require(columns, "causes")
         if "failed" not in columns and "lower" not in columns:
-            named = [
-                row is not None and (not hasattr(row, "__len__") or len(row) > 0) for row in causes
-            ]
-            columns = {**columns, "failed": named}
+            candidates = as_candidates(causes, len(causes))
+            warn_of_zero(candidates)
+            columns = {**columns, "failed": candidates.sizes > 0}
         return model(observations(columns), causes, **options)
 
     return build
 
 
 _BUILDERS: dict[type, tuple[Callable[..., Problem], tuple[str, ...]]] = {
-    Lifetime: (_lifetime, _SAMPLE),
+    Lifetime: (_lifetime, _SAMPLE + _TOTALS),
+    AcceleratedLife: (_accelerated_life, _SAMPLE + _TOTALS),
+    PooledLifetime: (_pooled_lifetime, ("group", *_SAMPLE, *_TOTALS)),
     StressStrength: (_stress_strength, ("side", *_SAMPLE)),
     SurvivorCounts: (_survivor_counts, ("survivors", "tested", "count")),
     CorrectiveAction: (_corrective_action, ("mode", "count", "effectiveness")),
@@ -121,7 +150,7 @@ _BUILDERS: dict[type, tuple[Callable[..., Problem], tuple[str, ...]]] = {
 }
 
 
-def check_columns(model: type, columns: Columns) -> None:
+def check_columns(model: type, columns: Columns, options: Mapping[str, Any]) -> None:
     """Refuse a column that the model would ignore: it may be the status under another name."""
     if model not in _BUILDERS:
         raise InputError(f"{model!r} is not a built-in model. Pass a class such as rz.Lifetime.")
@@ -129,15 +158,15 @@ def check_columns(model: type, columns: Columns) -> None:
         raise InputError(
             "The table has both 'time' and 'value'. Drop the one that is not the data."
         )
-    known = _BUILDERS[model][1]
+    known = (*_BUILDERS[model][1], *(options.get("laws") or ()))
     if unknown := [name for name in columns if name not in known]:
         raise InputError(
             f"{model.__name__} has no use for the column {unknown[0]!r}. Drop it, or rename it to "
-            f"one of {', '.join(known)}."
+            f"one of {', '.join(known)}.{' Or give it a law.' * (model is AcceleratedLife)}"
         )
 
 
 def from_columns(model: type, columns: Columns, **options: Any) -> Problem:
     """The problem that a table states. ``options`` go to the model's class."""
-    check_columns(model, columns)
+    check_columns(model, columns, options)
     return _BUILDERS[model][0](columns, **options)

@@ -1,53 +1,45 @@
-"""Simulated lifetimes. The parameters are ``theta``, and ``shape`` if it is unknown."""
+"""Simulated lifetimes. The parameters are the family's own, and every other unknown."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy import integrate, special, stats
 
-from relzoo.problems.families import Custom
+from relzoo.problems.checks import number
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import OnLife, OnReliability, ScalarPrior
-from relzoo.simulation.observing import Life, log_of, resample, shape_of, with_log
-from relzoo.simulation.priors import draw_log, draw_scalar
+from relzoo.problems.priors import ScalarPrior
+from relzoo.simulation.lives import Life, draw_life, life_quantities, true_life
+from relzoo.simulation.observing import resample
+from relzoo.simulation.priors import draw_scalar
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 
+_EXTRAS = "threshold", "defective"
 
-def _life(problem: Lifetime, parameters: Values) -> Life:
-    return Life(problem.family, log_of(parameters, "theta"), shape_of(problem.family, parameters))
+
+def life_of(problem: Lifetime, parameters: Values) -> Life:
+    """The distribution of a unit's life under these parameters."""
+    extras = {name: given for name in _EXTRAS if (given := getattr(problem, name)) is not None}
+    for name, given in extras.items():
+        if isinstance(given, ScalarPrior):
+            extras[name] = number(parameters[name], f"The true {name}", zero=True)
+    return replace(true_life(problem.family, parameters), **extras)
 
 
 @draw_parameters.register(Lifetime)
 def _draw(problem: Lifetime, rng: np.random.Generator) -> Values:
-    family, prior = problem.family, problem.prior
-    shape = {"shape": draw_scalar(family.shape_prior, rng)} if family.shape_prior else {}
-    if isinstance(prior, ScalarPrior):
-        return with_log("theta", draw_log(prior, rng)) | shape
-    assert isinstance(prior, OnLife | OnReliability)
-    value, unit = draw_scalar(prior.prior, rng), Life(family, 0.0, shape.get("shape"))
-    time, share = (value, 1 - prior.fraction) if isinstance(prior, OnLife) else (prior.at, value)
-    quantile = stats.gamma.isf if family.increasing else stats.gamma.ppf
-    return (
-        with_log("theta", float(unit.log_scaled(time) - np.log(quantile(share, family.p)))) | shape
-    )
+    drawn = draw_life(problem.family, problem.prior, rng)
+    unknown = {name: prior for name, prior in problem.priors.items() if name in _EXTRAS}
+    return drawn | {name: draw_scalar(prior, rng) for name, prior in unknown.items()}
 
 
 @replicate.register(Lifetime)
 def _replicate(problem: Lifetime, parameters: Values, rng: np.random.Generator) -> Lifetime:
-    return replace(problem, data=resample(problem.data, _life(problem, parameters), rng))
+    return replace(problem, data=resample(problem.data, life_of(problem, parameters), rng))
 
 
 @true_quantities.register(Lifetime)
 def _quantities(problem: Lifetime, parameters: Values) -> Values:
-    life, p = _life(problem, parameters), problem.family.p
-    values = {
-        "reliability": life.beyond(problem.at),
-        "unreliability": life.beyond(problem.at, failing=True),
-        "life": life.surviving(1 - np.array(problem.fractions)),
-    }
-    if isinstance(problem.family, Custom):
-        mean = integrate.tanhsinh(life.surviving, 0, 1)
-        return values | {"mean_life": mean.integral if mean.success else np.inf}
-    scale, step = life.where_scaled_is(1.0), 1 / life.power
-    mean_life = scale * special.poch(p, step) if p + step > 0 else np.inf
-    return values | {"characteristic_life": scale, "mean_life": mean_life}
+    values = life_quantities(life_of(problem, parameters), problem.at, problem.fractions)
+    if problem.defective is None:
+        return values
+    lives = {f"defective_{name}": values[name] for name in ("life", "mean_life")}
+    return {name: values[name] for name in ("reliability", "unreliability")} | lives

@@ -1,70 +1,15 @@
 """New lifetimes, observed as a real sample's were."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array, number
-from relzoo.problems.families import Custom, Family
-from relzoo.problems.observations import Observations
-from relzoo.simulation.verbs import Values
+from relzoo.problems.checks import Array
+from relzoo.problems.observations import Observations, Totals
+from relzoo.simulation.lives import Life
 
 MOST_UNITS = 10_000_000
-
-
-def log_of(parameters: Values, name: str) -> float:
-    """The log of a positive parameter. A prior draw brings its own, which cannot overflow."""
-    if f"log {name}" in parameters:
-        return parameters[f"log {name}"]
-    return math.log(number(parameters[name], f"The true {name}"))
-
-
-def with_log(name: str, log_value: float) -> dict[str, float]:
-    """A drawn parameter, as `log_of` reads it."""
-    return {name: float(np.exp(log_value)), f"log {name}": log_value}
-
-
-def shape_of(family: Family, parameters: Values) -> float | None:
-    """The true shape, if the family does not fix it."""
-    return number(parameters["shape"], "The true shape") if family.shape_prior else None
-
-
-@dataclass(frozen=True)
-class Life:
-    """One member of a family: B(X) / theta is Gamma(p)."""
-
-    family: Family
-    log_theta: float
-    shape: Any = None
-
-    @property
-    def power(self) -> Any:
-        return self.family.power or (self.shape if self.family.increasing else -self.shape)
-
-    def log_scaled(self, x: Any) -> Array:
-        """log(B(x) / theta)."""
-        if isinstance(self.family, Custom):
-            return np.log(self.family.transform(np.asarray(x, dtype=float))) - self.log_theta
-        return self.power * np.log(x) - self.log_theta
-
-    def where_scaled_is(self, value: Any) -> Array:
-        log_b = np.log(value) + self.log_theta
-        if isinstance(self.family, Custom):
-            return self.family.inverse(np.exp(log_b))
-        return np.exp(log_b / self.power)
-
-    def beyond(self, x: Any, failing: bool = False) -> Array:
-        tail = stats.gamma.sf if self.family.increasing != failing else stats.gamma.cdf
-        return tail(np.exp(self.log_scaled(x)), self.family.p)
-
-    def surviving(self, share: Any) -> Array:
-        """The time that this share of units outlives."""
-        quantile = stats.gamma.isf if self.family.increasing else stats.gamma.ppf
-        return self.where_scaled_is(quantile(share, self.family.p))
 
 
 def units(data: Observations) -> Array:
@@ -74,17 +19,20 @@ def units(data: Observations) -> Array:
     return np.repeat(np.arange(len(data)), data.count.astype(np.intp))
 
 
-def observe(data: Observations, lives: Array) -> Observations:
+def observe(
+    data: Observations, lives: Array, start: float = 0, *, ends: bool = False
+) -> Observations:
     """What the sample's test plan would record of these lives, one for each of its `units`.
 
     A running unit is watched for as long as it was. One that failed is watched to the end of the
     data, or for ever if none is running. Inspections fall at the ends of the sample's intervals.
+    No life is below ``start``, and ``ends`` says that the test must end, since some never fail.
     """
     row = units(data)
     end = (
         np.inf
-        if data.failed.all()
-        else max(data.lower.max(), data.upper[data.failed].max(initial=0))
+        if data.failed.all() and not ends
+        else max(data.lower.max(), data.upper[data.failed].max(initial=-np.inf))
     )
     watched = np.where(data.failed, end, data.lower)[row]
     lower, upper = np.minimum(lives, watched), np.where(lives <= watched, lives, np.inf)
@@ -92,17 +40,29 @@ def observe(data: Observations, lives: Array) -> Observations:
         inspected = (data.failed & ~data.timed if data.timed.any() else np.ones(len(data), bool))[
             row
         ]
-        times = np.unique([0, np.inf, *data.lower[~data.timed], *data.upper[~data.timed]])
+        times = np.unique(
+            [min(start, 0), np.inf, *data.lower[~data.timed], *data.upper[~data.timed]]
+        )
         after = np.searchsorted(times, lives).clip(1)
         inspected &= lives <= watched
-        lower = np.where(inspected, np.maximum(times[after - 1], data.entry[row]), lower)
+        lower = np.where(
+            inspected,
+            np.maximum(times[after - 1], np.where(data.entry == 0, -np.inf, data.entry)[row]),
+            lower,
+        )
         upper = np.where(inspected, times[after], upper)
     return Observations.intervals(lower, upper, entry=data.entry[row])
 
 
 def resample(data: Observations, life: Life, rng: np.random.Generator) -> Observations:
-    """A new sample of the same size and plan."""
-    entry = data.entry[units(data)]
-    return observe(
-        data, np.maximum(life.surviving(rng.random(entry.size) * life.beyond(entry)), entry)
-    )
+    """A new sample of the same size and plan. ``life.position`` may be one for each row."""
+    if isinstance(data, Totals):
+        expected = np.minimum(data.exposure * np.exp(-life.position), 1e15)
+        return Observations.totals(rng.poisson(expected), data.exposure)
+    if not len(data):
+        return data
+    row = units(data)
+    life = replace(life, position=np.broadcast_to(life.position, len(data))[row])
+    entry = np.where(data.entry == 0, life.family.support[0], data.entry)[row]
+    lives = np.maximum(life.surviving(rng.random(row.size) * life.beyond(entry)), entry)
+    return observe(data, lives, life.family.support[0], ends=life.defective < 1)

@@ -1,20 +1,44 @@
-"""Simulated stresses and strengths. The parameters are the two rates, and an unknown shape."""
+"""Simulated stresses and strengths. The parameters are those of the problem's priors."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import integrate, special, stats
 
-from relzoo.problems.observations import Observations
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.priors import Standard
+from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
-from relzoo.simulation.observing import Life, log_of, resample, shape_of, with_log
+from relzoo.simulation.lives import Life, draw_life, log_of, true_life, true_shapes, with_log
+from relzoo.simulation.observing import resample
 from relzoo.simulation.priors import draw_log
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 
 
+def _sampled(problem: StressStrength, parameters: Values) -> dict[str, Life]:
+    """The distribution of each side that has a sample."""
+    if problem.sides is None:
+        shapes = true_shapes(problem.family, parameters)
+        return {
+            side: Life(problem.family, -log_of(parameters, f"{side}_rate"), shapes)
+            for side in SIDES
+        }
+    return {
+        name: true_life(side.family, parameters, f"{name}_")
+        for name, side in problem.sides.items()
+        if isinstance(side, Lifetime)
+    }
+
+
 @draw_parameters.register(StressStrength)
 def _draw(problem: StressStrength, rng: np.random.Generator) -> Values:
-    drawn = (with_log(name, draw_log(prior, rng)) for name, prior in problem.priors.items())
+    priors: Any = problem.priors
+    if problem.sides is None:
+        drawn = [with_log(name, draw_log(prior, rng)) for name, prior in priors.items()]
+    else:
+        sampled = {n: side for n, side in problem.sides.items() if isinstance(side, Lifetime)}
+        drawn = [draw_life(s.family, s.prior, rng, f"{name}_") for name, s in sampled.items()]
     return {name: value for part in drawn for name, value in part.items()}
 
 
@@ -22,19 +46,12 @@ def _draw(problem: StressStrength, rng: np.random.Generator) -> Values:
 def _replicate(
     problem: StressStrength, parameters: Values, rng: np.random.Generator
 ) -> StressStrength:
-    def again(side: str) -> Observations:
-        life = Life(
-            problem.family,
-            -log_of(parameters, f"{side}_rate"),
-            shape_of(problem.family, parameters),
-        )
-        return resample(getattr(problem, side), life, rng)
-
-    return replace(problem, stress=again("stress"), strength=again("strength"))
+    lives = _sampled(problem, parameters).items()
+    samples: Any = {side: resample(getattr(problem, side), life, rng) for side, life in lives}
+    return replace(problem, **samples)
 
 
-@true_quantities.register(StressStrength)
-def _quantities(problem: StressStrength, parameters: Values) -> Values:
+def _shared(problem: StressStrength, parameters: Values) -> Values:
     """The number of components whose B exceeds the stress's is beta-binomial(m, ratio, 1)."""
     (k, m), log_ratio = (
         problem.system,
@@ -48,3 +65,41 @@ def _quantities(problem: StressStrength, parameters: Values) -> Values:
         "reliability": surviving[k:].sum(),
         "unreliability": surviving[:k].sum(),
     }
+
+
+def _tail(side: Life | Standard | float, x: Any, below: bool) -> Any:
+    if isinstance(side, Life):
+        return side.beyond(x, failing=below)
+    if isinstance(side, Standard):
+        return (side.frozen().cdf if below else side.frozen().sf)(x)
+    return 1.0 * ((side <= x) == below)
+
+
+def _unlike(problem: StressStrength, parameters: Values) -> Values:
+    """The system's strength is the kth largest of m, so the share that outlasts it is a beta."""
+    sides: Any = {**(problem.sides or {}), **_sampled(problem, parameters)}
+    stress, strength, (k, m) = sides["stress"], sides["strength"], problem.system
+
+    def chance(works: bool) -> float:
+        if isinstance(stress, float):
+            needed = k if works else m - k + 1
+            return stats.binom.sf(needed - 1, m, _tail(strength, stress, below=not works))
+        if isinstance(strength, float):
+            return _tail(stress, strength, below=works)
+        quantile = strength.surviving if isinstance(strength, Life) else strength.frozen().isf
+
+        def given(share: Any) -> Any:
+            return stats.beta.pdf(share, k, m - k + 1) * _tail(stress, quantile(share), works)
+
+        # Split where the stress's tail changes, which may be anywhere in the strength's range.
+        marks = special.expit(np.linspace(-24, 24, 13))
+        at = stress.surviving(marks) if isinstance(stress, Life) else stress.frozen().isf(marks)
+        edges = np.unique([0, 1, *marks, *_tail(strength, at, below=False)])
+        return np.nansum(integrate.tanhsinh(given, edges[:-1], edges[1:], maxlevel=5).integral)
+
+    return {"reliability": chance(works=True), "unreliability": chance(works=False)}
+
+
+@true_quantities.register(StressStrength)
+def _quantities(problem: StressStrength, parameters: Values) -> Values:
+    return (_shared if problem.sides is None else _unlike)(problem, parameters)

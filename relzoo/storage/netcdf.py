@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from relzoo.atomic import Destination, replacing
 from relzoo.digits import show
-from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.errors import InputError, quiet
 from relzoo.problems.base import Problem
 from relzoo.problems.frozen_mapping import FrozenMapping
 from relzoo.reports.findings import Findings, frame_rows, split_result
@@ -22,7 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 only adds types and optional fields, so a file of format 1 is read as it stands."""
 _GROUP, _DRAWS = "relzoo", 4000
 
 
@@ -132,8 +132,7 @@ def _restore(tree: xr.DataTree) -> Saved:
 
     arrays = {str(name): array.values for name, array in tree[_GROUP].data_vars.items()}
     manifest = json.loads(tree[_GROUP].attrs["manifest"])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)  # They come back in `warnings`.
+    with quiet():  # They come back in `warnings`.
         known = manifest.keys() & Saved.__dataclass_fields__.keys()
         content = {name: records.decode(manifest[name], arrays) for name in known}
     if not isinstance(content["problem"], Problem):
@@ -153,7 +152,7 @@ def load(path: Destination) -> Saved:
     try:
         with open(path, "rb") as file, xr.open_datatree(file, engine="h5netcdf") as opened:
             version = opened.attrs.get("relzoo_format")
-            if version == FORMAT:
+            if version in (1, FORMAT):
                 return _restore(opened.load())
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"Cannot read '{path}': {error.strerror}. Check the path.") from None
@@ -164,5 +163,5 @@ def load(path: Destination) -> Saved:
     if version is None:
         raise InputError(f"relzoo did not write '{path}'. Open it with ArviZ or xarray instead.")
     raise InputError(
-        f"'{path}' has format {version}, and this relzoo reads format {FORMAT}. Upgrade relzoo."
+        f"'{path}' has format {version}, and this relzoo reads up to {FORMAT}. Upgrade relzoo."
     )

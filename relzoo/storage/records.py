@@ -10,12 +10,14 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.problems import families, location_families, priors
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.candidates import Candidates
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
 
@@ -24,6 +26,8 @@ Arrays = dict[str, Any]
 # These names, and the names of each type's fields, are part of the file format.
 _TYPES: dict[str, type] = {
     "Lifetime": Lifetime,
+    "AcceleratedLife": AcceleratedLife,
+    "PooledLifetime": PooledLifetime,
     "StressStrength": StressStrength,
     "SurvivorCounts": SurvivorCounts,
     "CorrectiveAction": CorrectiveAction,
