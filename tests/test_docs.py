@@ -1,5 +1,6 @@
-"""Run the examples in the README and the manual, and follow their links."""
+"""Run the examples in the README and the manual, check their output, and follow their links."""
 
+import doctest
 import re
 import shlex
 import shutil
@@ -17,9 +18,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
-    )
+    """Each example, with the text block straight after it if there is one."""
+    pattern = rf"^```{language}\n((?:(?!^```).)*)^```\s*(?:^```text\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
 def with_any(language):
@@ -28,26 +29,49 @@ def with_any(language):
     )
 
 
+def assert_prints(shown, printed):
+    """As doctest compares: any run of spaces matches another, and "..." matches anything."""
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+    same = doctest.OutputChecker().check_output(shown, printed, flags)
+    assert same, f"The page shows:\n{shown}\nThe example prints:\n{printed}"
+
+
+def test_a_stale_figure_is_noticed():
+    assert_prints("B10  is 41.7 ...", "B10 is 41.7 hours")
+    with pytest.raises(AssertionError):
+        assert_prints("B10 is 98.6 ...", "B10 is 41.7 hours")
+
+
 @with_any("python")
-def test_python_examples_run(page, tmp_path, monkeypatch):
+def test_python_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", module)
     monkeypatch.chdir(tmp_path)
-    for number, block in enumerate(blocks(page, "python"), 1):
+    for number, (block, shown) in enumerate(blocks(page, "python"), 1):
+        assert not re.search(r"print\(.*\)  # \W?\d", block), "Put the figure in a text block."
         exec(compile(block, f"{page.name}, example {number}", "exec"), vars(module))
+        printed = capsys.readouterr().out
+        if shown:
+            assert_prints(shown, printed)
 
 
 @with_any("console")
-def test_commands_run(page, tmp_path):
+def test_commands_print_what_the_page_shows(page, tmp_path):
+    """A csv block is the file that the last name in backticks before it gives."""
     for name in rz.datasets.CREDITS:
         shutil.copy(rz.datasets.path(name), tmp_path)
-    script = "".join(blocks(page, "console")).replace("\\\n", " ")
-    commands = re.findall(r"^\$ (relzoo .*)", script, re.MULTILINE)
-    assert commands
-    for command in commands:
-        arguments = [sys.executable, "-m", *shlex.split(command, comments=True)]
-        result = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
-        assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
+    files = r"`([\w-]+\.csv)`(?:(?!\.csv`).)*?^```csv\n(.*?)^```"
+    for name, text in re.findall(files, page.read_text("utf-8"), re.DOTALL | re.MULTILINE):
+        (tmp_path / name).write_text(text)
+    for block, after in blocks(page, "console"):
+        steps = re.split(r"^\$ ", block.replace("\\\n", " ") + after, flags=re.MULTILINE)[1:]
+        assert steps
+        for command, _, shown in (step.partition("\n") for step in steps):
+            arguments = [sys.executable, "-m", *shlex.split(command, comments=True)]
+            result = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
+            assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
+            if shown.strip():
+                assert_prints(shown, result.stdout)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

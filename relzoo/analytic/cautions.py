@@ -34,7 +34,7 @@ def _shape(name: str, prior: Any, shape: Any) -> Iterator[str]:
     z = np.log(shape.ppf(_QUARTILES) / prior.median) / prior.sigma
     advice = f"State what you know of the {name}, and see how far the answer moves."
     if z[2] - z[0] > _BARELY_NARROWER * 2 * special.ndtri(0.75):
-        yield f"The data barely narrow the {name}, so the answer rests on its default prior. {advice}"
+        yield f"The data barely narrow the {name}: the answer rests on its default prior. {advice}"
     elif abs(z[1]) > 3:
         yield (
             f"The {name} comes out near {shape.median():.2g}, far from common values, and its "

@@ -13,9 +13,10 @@ from relzoo.analytic.posterior import statistics
 from relzoo.analytic.rates.prior_density import landmarks, log_density, quantiles
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet, warn
-from relzoo.problems import checks, families, priors
+from relzoo.problems import checks, priors
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
+from relzoo.problems.families import Family
 from relzoo.problems.priors import is_point
 
 if TYPE_CHECKING:
@@ -72,8 +73,8 @@ def _weighted(value: Any, weight: float) -> Any:
             )
         case priors.OnLife() | priors.OnReliability():
             return replace(value, prior=_weighted(value.prior, weight))
-        case families.Family(shape_priors=unknown) if unknown:
-            return replace(value, **{name: _weighted(it, weight) for name, it in unknown.items()})
+        case Family() if value.shape_priors:
+            return type(value)(**_weighted(value.shapes, weight))
         case Mapping():
             return {key: _weighted(item, weight) for key, item in value.items()}
     return value

@@ -28,6 +28,8 @@ _MAKERS: dict[str, Callable[..., Prior]] = {
     "powerlaw": priors.PowerLaw,
     "reliability": beliefs.reliability,
     "truncated": priors.Truncated,
+    "weibull": lambda shape, scale: priors.Standard("weibull_min", (shape,), 0, scale),
+    "gumbel": lambda mode, scale: priors.Standard("gumbel_r", (), mode, scale),
     "uniform": lambda lower, upper: (
         priors.PowerLaw(0, lower, upper)
         if lower >= 0

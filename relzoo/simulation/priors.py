@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special, stats
 
 from relzoo.errors import InputError
+from relzoo.messages import Named
 from relzoo.problems import priors
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import in_scipy
@@ -33,8 +34,8 @@ def draw_scalar(prior: priors.ScalarPrior, rng: np.random.Generator) -> float:
     """One draw, by inverting the cdf."""
     if not prior.proper:
         raise InputError(
-            f"{prior} is improper, so nothing can be drawn from it. Give a proper prior, or, to "
-            "measure coverage with rz.calibrate, true values with truth=."
+            f"{prior} is improper, so nothing can be drawn from it. Give a proper prior",
+            Named(", or, to measure coverage with rz.calibrate, true values with truth=.", "."),
         )
     return _draw_within(prior, -math.inf, math.inf, rng)
 

@@ -89,7 +89,7 @@ def test_code_is_refused_before_anything_is_written(path):
 @pytest.mark.parametrize(
     ("group", "name", "value", "message"),
     [
-        ("/", "relzoo_format", 2, "format 2.*Upgrade"),
+        ("/", "relzoo_format", 3, "format 3.*Upgrade"),
         ("relzoo", "manifest", "{", "damaged"),
         (
             "relzoo",
