@@ -55,6 +55,29 @@ EXP = Exp()
 
 
 @dataclass(frozen=True)
+class Logistic(Link):
+    """The probability whose log odds are t if ``increasing``, and one minus it if not."""
+
+    increasing: bool
+
+    def log(self, t: Array) -> Array:
+        return special.log_expit(t if self.increasing else -t)
+
+    def log_slope(self, t: Array) -> Array:
+        return special.log_expit(t) + special.log_expit(-t)
+
+    def inverse(self, y: Array) -> Array:
+        return special.logit(np.clip(y, 0, 1)) * (1 if self.increasing else -1)
+
+    @property
+    def complement(self) -> Link:
+        return Logistic(not self.increasing)
+
+
+LOGISTIC = Logistic(True)
+
+
+@dataclass(frozen=True)
 class GammaTail(Link):
     """The probability that a Gamma(p) lies below exp(t) if ``increasing``, and above it if not."""
 

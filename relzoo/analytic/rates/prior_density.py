@@ -131,8 +131,44 @@ def _(prior: priors.Mixture, log_x: Array) -> Array:
     return log_sum(np.array([math.log(w) + log_density(part, log_x) for w, part in parts]), axis=0)
 
 
+def signed_log_density(prior: ScalarPrior, x: Array) -> Array:
+    """The log density at x itself, which may be negative. `Flat` is flat in x."""
+    match prior:
+        case priors.Flat():
+            return np.zeros(x.shape)
+        case priors.Standard():
+            logs = prior.frozen().logpdf(x)
+            return np.where(logs < np.inf, logs, -np.inf)
+        case priors.Mixture(components, weights):
+            parts = zip(weights, components, strict=True)
+            return np.logaddexp.reduce([math.log(w) + signed_log_density(p, x) for w, p in parts])
+        case priors.Truncated(base, lower, upper):
+            logs = signed_log_density(base, x) - _log_mass(prior)
+            return np.where((x < lower) | (x > upper), -np.inf, logs)
+    return np.where(x > 0, log_density(prior, np.log(np.where(x > 0, x, 1.0))), -np.inf)
+
+
+def _log_mass_between(prior: ScalarPrior, low: float, high: float) -> float:
+    low, high = max(low, prior.support[0]), min(high, prior.support[1])
+    if low >= high:
+        return -math.inf
+    match prior:
+        case priors.Mixture(components, weights):
+            masses = [_log_mass_between(part, low, high) for part in components]
+            return float(log_sum(np.log(weights) + masses))
+        case priors.Truncated(base):
+            return _log_mass_between(base, low, high) - _log_mass(prior)
+        case priors.Standard():
+            frozen = prior.frozen()
+            tail = frozen.logsf if frozen.cdf(low) > 0.5 else frozen.logcdf
+            return float(log_distance(tail(low), tail(high)))
+    return _log_mass(priors.Truncated(prior, low, high))
+
+
 @lru_cache(maxsize=64)
 def _log_mass(prior: priors.Truncated) -> float:
+    if prior.support[0] < 0:
+        return _log_mass_between(prior.base, *prior.support)
     return float(_law(prior.base, prior).log_norm[0])
 
 

@@ -1,0 +1,203 @@
+"""The posterior of one number that is a smooth function of the parameters."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from relzoo.analytic.engine.grid import Mesh
+from relzoo.analytic.engine.integral import Answer, Integral
+from relzoo.analytic.engine.parameters import Function, Points
+from relzoo.analytic.engine.scores import Scores
+from relzoo.analytic.marginal import QUADRATURE, Marginal
+from relzoo.analytic.numerics.special import log_distance, log_sum
+from relzoo.analytic.rates.links import Link
+from relzoo.problems.checks import Array
+
+
+class Quantity(Marginal):
+    """The value ``link(score(points))``, or the score itself if there is no link.
+
+    The score should run over the whole line without saturating: the log of a positive number, with
+    the link ``EXP``, or the log odds of a probability, with ``LOGISTIC``. It may be infinite
+    throughout a box. ``support`` gives the quantiles at 0 and 1, where the link does not.
+    """
+
+    method = QUADRATURE
+
+    def __init__(
+        self,
+        integral: Integral,
+        score: Function,
+        link: Link | None = None,
+        support: tuple[float, float] = (-math.inf, math.inf),
+    ) -> None:
+        self.integral, self.link, self.support = integral, link, support
+        self.scores, self._error = Scores(integral, score), integral.error
+        self._sources: dict[tuple[Link | None, int], Integral | None] = {}
+
+    @property
+    def error(self) -> float:
+        """The largest estimated error among the answers that it has given."""
+        return self._error
+
+    def at(self, points: Points) -> Array:
+        """The value at given coordinates, such as draws."""
+        return self._value(self.scores.score(points))
+
+    def _value(self, scores: Array) -> Array:
+        return np.clip(np.exp(self.link.log(scores)) if self.link else scores, *self.support)
+
+    def _noted(self, result: tuple[Answer, float]) -> Answer:
+        self._error = max(self._error, result[1])
+        self.integral.note(result[1])
+        return result[0]
+
+    def _source(self, link: Link | None, order: int) -> Integral | None:
+        """The integral whose grids hold a moment, or None if it is infinite."""
+        if (link, order) not in self._sources:
+            self._sources[link, order] = self._tilted(link, order) if link else self._deep(order)
+        return self._sources[link, order]
+
+    def _tilted(self, link: Link, order: int) -> Integral | None:
+        return self.integral.tilted(
+            lambda at: order * link.log(self.scores.score(at)),
+            order * link.log(self.scores.on(self.integral.mesh())),
+            bounded=not link.growth or self.support[1] < math.inf,
+        )
+
+    def _deep(self, order: int) -> Integral | None:
+        """A signed value cannot tilt the density, so its moments only take the grids deeper."""
+
+        def log_size(scores: Array) -> Array:
+            return order * np.log(np.abs(scores - self.scores.bulk[0]))
+
+        source = self.integral
+        logs = log_size(self.scores.on(source.mesh()))
+        if source.diverges(lambda at: log_size(self.scores.score(at)), logs):
+            return None
+        if (before := source.beyond(logs)) < source.tolerance / 30:
+            return source
+        source = source.deeper
+        lost = source.beyond(log_size(self.scores.on(source.mesh())))
+        # A tail that falls geometrically leaves the cube of its share at three times the depth.
+        falls = lost < min(max(100 * before**3, source.tolerance), 3e-5)
+        return self._noted((source, lost)) if falls else None
+
+    def has_moment(self, order: int) -> bool:
+        if self.link and not self.link.growth:
+            return True
+        with np.errstate(all="ignore"):
+            return all(self._source(self.link, each) for each in range(1, order + 1))
+
+    def _expect(self, source: Integral, measure: Callable[[Mesh], float], unit: float) -> float:
+        """What is measured on a fine enough mesh. Its error is judged against ``unit``."""
+
+        def question(mesh: Mesh) -> tuple[float, Callable[[Mesh], float]]:
+            value = measure(mesh)
+            return (
+                value,
+                lambda other: 0 if value == -np.inf else abs(measure(other) - value) / unit,
+            )
+
+        return self._noted(source.settle(question))
+
+    def _log_moment(self, link: Link, order: int) -> float:
+        source = self._source(link, order)
+        assert source is not None
+        if source is not self.integral:
+            return self._noted((source.log_evidence - self.integral.log_evidence, source.error))
+        return self._expect(
+            source, lambda mesh: _log_mean(mesh, order * link.log(self.scores.on(mesh))), 1
+        )
+
+    @cached_property
+    def _smaller(self) -> tuple[Link, float]:
+        """The link and log mean of the value or of one minus it, whichever keeps more digits."""
+        assert self.link is not None
+        link, mesh = self.link, self.integral.mesh()
+        if link.complement and mesh.weights @ np.exp(link.log(self.scores.on(mesh))) > 0.5:
+            link = link.complement
+        return link, self._log_moment(link, 1)
+
+    @cached_property
+    def _signed_mean(self) -> float:
+        (centre, width), source = self.scores.bulk, self._source(None, 1)
+        assert source is not None
+        return centre + self._expect(
+            source, lambda mesh: float(mesh.weights @ (self.scores.on(mesh) - centre)), width / 4
+        )
+
+    def _mean(self) -> float:
+        if not self.link:
+            return self._signed_mean
+        link, log_mean = self._smaller
+        return float(np.exp(log_mean) if link is self.link else -np.expm1(log_mean))
+
+    @cached_property
+    def _log_var(self) -> float:
+        link, centre = self._smaller if self.link else (None, self._signed_mean)
+        source = self._source(link, 2)
+        assert source is not None
+        if link and source is not self.integral:
+            return float(log_distance(self._log_moment(link, 2), 2 * centre))
+
+        def measure(mesh: Mesh) -> float:
+            scores = self.scores.on(mesh)
+            if link:
+                return _log_mean(mesh, 2 * log_distance(link.log(scores), centre))
+            return _log_mean(mesh, 2 * np.log(np.abs(scores - centre)))
+
+        return self._expect(source, measure, 2)
+
+    def _var(self) -> float:
+        return float(np.exp(self._log_var))
+
+    def _std(self) -> float:
+        return float(np.exp(self._log_var / 2))
+
+    @property
+    def _rises(self) -> bool:
+        return self.link.increasing if self.link else True
+
+    def _probability(self, x: Array, below: bool) -> Array:
+        low, high = np.sort(self._value(np.array([-np.inf, np.inf])))
+        result, inside = ((x >= high) == below).astype(float), (x >= low) & (x < high)
+        if inside.any():
+            scores = self.link.inverse(x[inside]) if self.link else x[inside]
+            result[inside] = self._noted(self.scores.tail(scores, below == self._rises))
+        return result
+
+    def _cdf(self, x: Array) -> Array:
+        return self._probability(x, below=True)
+
+    def _sf(self, x: Array) -> Array:
+        return self._probability(x, below=False)
+
+    def _pdf(self, x: Array) -> Array:
+        scores = self.link.inverse(x) if self.link else x
+        result = np.zeros(x.size)
+        if (inside := np.isfinite(scores) & (x > self.support[0]) & (x < self.support[1])).any():
+            log_slope = self.link.log_slope(scores[inside]) if self.link else 0.0
+            result[inside] = np.exp(
+                np.log(self._noted(self.scores.density(scores[inside]))) - log_slope
+            )
+        return result
+
+    def _quantile(self, q: Array, below: bool) -> Array:
+        side, q = (q <= 0.5) == (below == self._rises), np.minimum(q, 1 - q)
+        scores = np.where(side, -np.inf, np.inf)
+        if (inside := q > 0).any():
+            scores[inside] = self._noted(self.scores.quantile(q[inside], side[inside]))
+        return self._value(scores)
+
+    def _ppf(self, q: Array) -> Array:
+        return self._quantile(q, below=True)
+
+    def _isf(self, q: Array) -> Array:
+        return self._quantile(q, below=False)
+
+
+def _log_mean(mesh: Mesh, logs: Array) -> float:
+    return float(log_sum(np.fmax(mesh.log_weights + logs, -np.inf)))

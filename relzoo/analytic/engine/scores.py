@@ -1,0 +1,172 @@
+"""The distribution of a smooth function of the parameters: its tails, density and quantiles."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from relzoo.analytic.engine.crossing import Crossing, best_axis, gradients
+from relzoo.analytic.engine.grid import Mesh
+from relzoo.analytic.engine.integral import Integral
+from relzoo.analytic.engine.parameters import Function
+from relzoo.analytic.numerics.roots import solve_increasing
+from relzoo.problems.checks import Array
+
+_END = 705.0
+"""The compressed score that stands for infinity."""
+_BLOCK = 4_000_000
+
+
+class Scores:
+    """A score is compressed by asinh about its median, so that polynomials can follow it."""
+
+    def __init__(self, integral: Integral, score: Function) -> None:
+        self.integral, self.score = integral, score
+        self._values: WeakKeyDictionary[Mesh, Array] = WeakKeyDictionary()
+        # A smaller tail may lie partly beyond the grids, and keeps only an absolute accuracy.
+        self.least = math.exp(-integral.plan.depth) / integral.plan.tolerance
+
+    def on(self, mesh: Mesh) -> Array:
+        """The score at each node."""
+        if mesh not in self._values:
+            self._values[mesh] = mesh.evaluate(self.score)
+        return self._values[mesh]
+
+    @cached_property
+    def _ranked(self) -> tuple[Array, Array, Array, Array]:
+        """The order of a coarse mesh's nodes, and their scores and masses below and above."""
+        mesh = self.integral.mesh(-1)
+        order = np.argsort(self.on(mesh))
+        weights = mesh.weights[order]
+        below, above = weights.cumsum() - weights / 2, weights[::-1].cumsum()[::-1] - weights / 2
+        return order, self.on(mesh)[order], below, above
+
+    @cached_property
+    def bulk(self) -> tuple[float, float]:
+        """Roughly the median of the finite scores, and four standard deviations."""
+        _, scores, below, _ = self._ranked
+        finite = np.abs(scores) < 1e290
+        if not finite.any():
+            return 0.0, 1.0
+        scores, below = scores[finite], below[finite]
+        levels = below[0] + (below[-1] - below[0]) * np.array([0.16, 0.5, 0.84])
+        low, middle, high = np.interp(levels, below, scores)
+        return middle, max(
+            4 * min(high - middle, middle - low), 1e-3 * (high - low), 1e-14 * abs(middle), 1e-200
+        )
+
+    def _compress(self, scores: Array) -> Array:
+        centre, width = self.bulk
+        return np.clip(np.arcsinh((scores - centre) / width), -_END, _END)
+
+    @cached_property
+    def _gradients(self) -> list[Array]:
+        mesh = self.integral.mesh(-1)
+        parts = mesh.by_grid(self._compress(self.on(mesh)))
+        return [gradients(part, grid.axes) for part, grid in zip(parts, mesh.grids, strict=True)]
+
+    def _axes(self, mesh: Mesh, smallest: float) -> list[int]:
+        """The axis to cut along in each grid, for tails down to the smallest."""
+        order, _, below, above = self._ranked
+        coarse, emphasis = self.integral.mesh(-1), np.empty(order.size)
+        emphasis[order] = 1 / np.maximum(np.minimum(below, above), max(smallest, self.least))
+        return [
+            best_axis(squares, weights.ravel(), [t[1] - t[0] for t in grid.axes])
+            for squares, weights, grid in zip(
+                self._gradients, coarse.by_grid(coarse.weights * emphasis), mesh.grids, strict=True
+            )
+        ]
+
+    def _cutter(self, mesh: Mesh, axes: Sequence[int]) -> Callable[[Array, Array], Array]:
+        """A function from compressed levels and sides to the tails and the densities."""
+        parts = mesh.by_grid(self._compress(self.on(mesh)))
+        crossings = [
+            Crossing(grid.lines(axis), part)
+            for grid, axis, part in zip(mesh.grids, axes, parts, strict=True)
+        ]
+        units = np.exp([each.lines.log_unit - mesh.log_total for each in crossings])
+        units /= units @ [each.lines.cells.sum() for each in crossings]
+        step = max(1, _BLOCK // mesh.log_weights.size)
+
+        def cut(levels: Array, below: Array) -> Array:
+            result = np.zeros((2, levels.size))
+            for at in range(0, levels.size, step):
+                for unit, each in zip(units, crossings, strict=True):
+                    result[:, at : at + step] += unit * each.tail(
+                        levels[at : at + step], below[at : at + step]
+                    )
+            return result
+
+        return cut
+
+    def _measure(self, scores: Array, below: Array, row: int) -> tuple[Array, float]:
+        levels = np.clip(self._compress(scores), 1 - _END, _END - 1)
+        _, ranked, under, over = self._ranked
+        place = np.searchsorted(ranked, scores).clip(max=ranked.size - 1)
+        smallest = float(np.minimum(under, over)[place].min())
+
+        def question(mesh: Mesh) -> tuple[Array, Callable[[Mesh], float]]:
+            axes = self._axes(mesh, smallest)
+            values = self._cutter(mesh, axes)(levels, below)[row]
+            # A density is a derivative, and is judged against its peak.
+            unit = np.maximum(values, 30.0 if row else self.least)
+            return values, lambda other: float(
+                (np.abs(self._cutter(other, axes)(levels, below)[row] - values) / unit).max()
+            )
+
+        return self.integral.settle(question)
+
+    def tail(self, scores: Array, below: bool) -> tuple[Array, float]:
+        """The probability of each score or less, or of more, and the error."""
+        values, error = self._measure(scores, np.full(scores.size, below), 0)
+        return np.minimum(values, 1.0), error
+
+    def density(self, scores: Array) -> tuple[Array, float]:
+        values, error = self._measure(scores, np.ones(scores.size, bool), 1)
+        return values / np.hypot(scores - self.bulk[0], self.bulk[1]), error
+
+    def quantile(self, q: Array, below: Array) -> tuple[Array, float]:
+        """The scores with tails q of at most a half, on the given sides, and the tails' error."""
+        _, ranked, under, over = self._ranked
+        ranked, sign = self._compress(ranked), np.where(below, 1.0, -1.0)
+        levels = np.where(
+            below, np.interp(q, under, ranked), np.interp(q, over[::-1], ranked[::-1])
+        )
+        mesh = self.integral.mesh()
+        ends = np.abs(self._compress(self.on(mesh))) == _END
+        if ends.any():  # A share of the mass may lie at an infinite score.
+            weights, rising = mesh.weights[ends], self.on(mesh)[ends] > 0
+            lowest, highest = weights[~rising].sum(), weights[rising].sum()
+            near, far = np.where(below, lowest, highest), np.where(below, highest, lowest)
+            levels = np.where(
+                q <= near, -sign * np.inf, np.where(q >= 1 - far, sign * np.inf, levels)
+            )
+        free = np.isfinite(levels)
+        if not free.any():
+            return levels, 0.0
+        q, below, sign = q[free], below[free], sign[free]
+
+        def question(mesh: Mesh) -> tuple[None, Callable[[Mesh], float]]:
+            axes = self._axes(mesh, q.min())
+            cut = self._cutter(mesh, axes)
+
+            def excess(level: Array) -> tuple[Array, Array]:
+                tail, density = cut(level, below)
+                return sign * np.log(tail / q), density / tail
+
+            start = np.clip(levels[free], 1 - _END, _END - 1)
+            close = math.sqrt(self.integral.tolerance) / 10
+            levels[free] = found = solve_increasing(excess, start, 0.3, tolerance=close)
+
+            def disagreement(other: Mesh) -> float:
+                tail, density = self._cutter(other, axes)(found, below)
+                # A quantile that rounding cannot move is as good as it can be.
+                miss = np.abs(tail - q) - 1e-14 * density * (1 + abs(self.bulk[0] / self.bulk[1]))
+                return float(np.maximum(miss / np.maximum(q, self.least), 0).max())
+
+            return None, disagreement
+
+        error = self.integral.settle(question)[1]
+        return self.bulk[0] + self.bulk[1] * np.sinh(levels), error
