@@ -39,12 +39,14 @@ class Cause:
     ) -> None:
         (self.rate_prior, shape_prior), self.tilt = priors, tilt
         self.events, self.log_times = hazards.claimed(j, claim)
-        self._kernel = hazards.kernel(j, claim)
+        self._kernel, self._flat_life = hazards.kernel(j, claim), hazards.flat_life
         self.source = UnknownShape(shape_prior, self._given)
         self.log_evidence = self.source.log_evidence
 
     def _given(self, shapes: Array) -> Law:
         kernel = replace(self._kernel(shapes), events=self.events + self.tilt)
+        if self._flat_life:
+            kernel = kernel.flat_in_life(shapes)
         return rate_posterior(self.rate_prior, kernel)
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
@@ -92,6 +94,8 @@ class Proposal:
         """With the Jacobian of the points."""
         log_shapes = points[:, : len(self.causes)]
         logs = (log_density(self.shape_prior, log_shapes) + log_shapes + at.log_rates).sum(axis=1)
+        if self.hazards.flat_life:
+            logs -= log_shapes.sum(axis=1)
         for versions, log_rates in zip(self.causes, at.log_rates.T, strict=True):
             logs += log_density(versions[0].rate_prior, log_rates)
         return np.where(np.abs(log_shapes).max(axis=1) < REACH, logs, -np.inf)

@@ -219,13 +219,16 @@ def test_dirichlet_shares_against_mpmath():
     assert np.exp(posterior.density.log_density({"rate": rates})) == pytest.approx([want])
 
 
-def test_dirichlet_shares_with_an_unknown_shape_against_scipy():
+@pytest.mark.parametrize("prior", [None, priors.Dirichlet(0.5)], ids=str)
+def test_dirichlet_shares_with_an_unknown_shape_against_scipy(prior):
+    """The default is flat in the log of a life, which takes one power off the shape."""
     times, family = np.array([1.0, 2, 3, 4, 10]), families.Weibull(SHAPE[0])
-    problem = rz.MaskedSeries(times, [[0], [0], [0, 1], [0, 1], []], family=family, at=[3])
+    causes = [[0], [0], [0, 1], [0, 1], []]
+    problem = rz.MaskedSeries(times, causes, family=family, prior=prior, at=[3])
     v, w = grid(-3, 2.5, 100)
     shapes = np.exp(v)
     exposure = (times ** shapes[:, None]).sum(axis=1)
-    w = w * shapes**5 * SHAPE[1].pdf(shapes) * 24**shapes / exposure**4
+    w = w * shapes ** (4 if prior is None else 5) * SHAPE[1].pdf(shapes) * 24**shapes / exposure**4
 
     def expect(function):
         given = lambda p: w @ function(p) * (1 - p) ** 1.5  # noqa: E731
@@ -238,6 +241,36 @@ def test_dirichlet_shares_with_an_unknown_shape_against_scipy():
     assert (found.mean(), found.var()) == pytest.approx((mean, square - mean**2), rel=1e-7)
     x = -np.log(found.ppf(0.05)) * exposure / 3**shapes
     assert expect(lambda p: stats.gamma.sf(x / p, 4)) == pytest.approx(0.05, rel=1e-7)
+
+
+@pytest.mark.parametrize("prior", [None, priors.Gamma(0, 0)], ids=str)
+@pytest.mark.parametrize("causes", [CAUSES, UNMASKED], ids=["masked", "unmasked"])
+@pytest.mark.parametrize("separate", [False, True])
+def test_vague_priors_against_enumeration(separate, causes, prior):
+    """The default is flat in each log life, and Gamma(0, 0) in each log rate, as it always was."""
+    v, w = grid(-2.5, 2.5, 80)
+    shapes = np.exp(v)
+    w = w * shapes * SHAPE[1].pdf(shapes) / (shapes if prior is None else 1)
+    exposure = (TIMES ** shapes[:, None] - ENTRY ** shapes[:, None]) @ COUNT
+    units = [i for i, row in enumerate(causes) if row for _ in range(COUNT[i])]
+    own = np.array(list(itertools.product(*(causes[i] for i in units)))) == np.c_[:3][..., None]
+    log_hazards = np.log(shapes * TIMES[units, None] ** (shapes - 1))
+    n = own.sum(axis=2, keepdims=True)
+
+    def total(extra=0, first=1):
+        factors = special.gamma(n) * (exposure + extra) ** -n * np.exp(own @ log_hazards)
+        factors[0] *= first
+        return (factors @ w).prod(axis=0).sum() if separate else (factors.prod(axis=0) @ w).sum()
+
+    options = {"family": families.Weibull(SHAPE[0]), "prior": prior, "separate_shapes": separate}
+    posterior = rz.exact(rz.MaskedSeries(DATA, causes, at=[AT], **options))
+    shape = posterior["shape"].sel(cause=0) if separate else posterior["shape"]
+    for marginal, want in (
+        (shape, total(first=shapes) / total()),
+        (posterior["reliability"].sel(time=AT), total(extra=AT**shapes) / total()),
+    ):
+        error = 4 * marginal.error if separate and causes is CAUSES else 1e-7
+        assert marginal.mean() == pytest.approx(want, abs=error)
 
 
 def in_unit(scale, **options):

@@ -132,16 +132,18 @@ def test_evidence_and_moments_under_other_priors_match_scipy_quadrature():
     )
 
 
-def test_unknown_common_shape_matches_scipy_quadrature(fluid):
+@pytest.mark.parametrize(("prior", "power"), [(priors.Gamma(0, 0), 31), (None, 29)], ids=str)
+def test_unknown_common_shape_matches_scipy_quadrature(fluid, prior, power):
+    """The default is flat in both log lives, and each takes one power off the shape."""
     x, y = fluid
-    problem = rz.StressStrength(x, y, family=families.Weibull(priors.Gamma(2, 1)))
+    family = families.Weibull(priors.Gamma(2, 1))
+    problem = rz.StressStrength(x, y, family=family, stress_prior=prior, strength_prior=prior)
 
     def integral(function):
         def marginal(s):
             sx, sy = np.sum(x**s), np.sum(y**s)
-            logs = (
-                31 * np.log(s) - s + s * np.log([*x, *y]).sum() - 19 * np.log(sx) - 11 * np.log(sy)
-            )
+            logs = power * np.log(s) - s + s * np.log([*x, *y]).sum()
+            logs -= 19 * np.log(sx) + 11 * np.log(sy)
             return np.exp(logs + 100) * function(stats.betaprime(19, 11, scale=sy / sx))
 
         return integrate.fixed_quad(np.vectorize(marginal), 0.15, 2.2, n=80)[0]

@@ -28,6 +28,7 @@ class Hazards:
     def __init__(self, problem: MaskedSeries) -> None:
         data, causes = problem.data, problem.causes
         x, self.rows = np.log(data.lower), masked_rows(problem)
+        self.flat_life = problem.flat_life
         self.exposure = Exposure(x, data.count, np.log(data.entry))
         single = (causes.sizes == 1) & (data.count > 0)
         cause, count = causes.sets.argmax(axis=1)[causes.index[single]], data.count[single]
