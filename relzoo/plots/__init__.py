@@ -6,8 +6,9 @@ Figures are made without pyplot, so they need no screen and change no global sta
 
 from relzoo.plots.comparison import agreement, density, ecdf_difference
 from relzoo.plots.corrective_action import fixes
-from relzoo.plots.lifetime import probability, reliability, weibull_probability
+from relzoo.plots.lifetime import reliability
 from relzoo.plots.masked_causes import cdf_bounds
+from relzoo.plots.probability_plot import probability, weibull_probability
 from relzoo.plots.sequential import stop_or_continue
 from relzoo.plots.stress_strength import overlap
 

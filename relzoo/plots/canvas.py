@@ -1,11 +1,13 @@
 """What every plot shares: a figure, colours, and labels that stay text."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from relzoo.analytic.posterior import Posterior
 from relzoo.errors import InputError
@@ -14,6 +16,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7
 """Okabe and Ito's palette, which readers with colour blindness can tell apart, and a purple."""
 BLUE, ORANGE = COLOURS[:2]
 INK, GREY = "#222222", "#b8b8b8"
+NUMBERS = "{x:,.9g}"
+"""Tick labels with their thousands marked, as in the text."""
 
 
 class Canvas(Figure):
@@ -47,6 +51,18 @@ def text(label: Any, longest: int = 48) -> str:
 
 def axis_label(name: str, unit: str | None) -> str:
     return f"{name} ({text(unit)})" if unit else name
+
+
+def x_axis(ax: Axes, first: float, last: float, scale: str, label: str) -> None:
+    """A "log" or "linear" horizontal axis, labelled in plain numbers."""
+    ax.set(xscale=scale, xlim=(first, last), xlabel=label)
+    decades = math.log10(last) - math.log10(first) if scale == "log" else 0
+    if decades < 1:
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    elif decades < 2.5:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter(NUMBERS if decades < 7 else "{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def legend(ax: Axes, where: str = "best") -> None:

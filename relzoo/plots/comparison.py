@@ -11,7 +11,18 @@ from matplotlib.figure import Figure
 from relzoo.analytic.posterior import Entry, Posterior
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
-from relzoo.plots.canvas import BLUE, GREY, INK, ORANGE, Canvas, axes, legend, posterior_of, text
+from relzoo.plots.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Canvas,
+    axes,
+    legend,
+    posterior_of,
+    text,
+    x_axis,
+)
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 
@@ -78,11 +89,10 @@ def density(
     ax.plot(x, height, color=BLUE, label="exact")
     for i, mark in enumerate(marks):
         ax.axvline(mark, color=INK, linestyle=":", linewidth=1, label="" if i else str(bounds))
-    if wide:
-        ax.set_xscale("log")
-    else:
-        ax.ticklabel_format(axis="x", useOffset=False, scilimits=(-3, 6))
-        ax.locator_params(axis="x", nbins=6 if high - low > 1e-3 * high else 3)
+    x_axis(ax, low, high, "log" if wide else "linear", ax.get_xlabel())
+    if not wide and (high - low < 1e-3 * abs(high) or abs(high) < 1e-3):
+        ax.xaxis.set_major_formatter("{x:.15g}")
+        ax.locator_params(axis="x", nbins=3)
     ax.set_ylim(bottom=0)
     legend(ax)
     return ax.figure

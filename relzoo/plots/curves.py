@@ -1,6 +1,6 @@
 """Fitted distributions as curves, from draws of the exact posterior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from relzoo.errors import quiet
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.observations import Observations
+from relzoo.problems.observations import Observations, Totals
 
 POINTS = 160
 _DRAWS, _MOST_STEPS = 4000, 600
@@ -26,6 +26,7 @@ class Curve(NamedTuple):
     name: str
     data: Observations
     family: Family
+    shapes: Mapping[str, float]
     failing: Callable[[Array], Array]
 
 
@@ -35,7 +36,13 @@ def _from_sample(sample: FittedSample) -> Curve:
         formulas = (life_quantities.reliability(sample.family, t, failing=True) for t in times)
         return np.column_stack([f.at(sample.log_rates, sample.shapes) for f in formulas])
 
-    return Curve(sample.name.removesuffix(" sample"), sample.data, sample.family, failing)
+    return Curve(
+        sample.name.removesuffix(" sample"),
+        sample.data,
+        sample.family,
+        {"p": sample.family.p},
+        failing,
+    )
 
 
 def series_draws(problem: MaskedSeries, times: Array, seed: int | None) -> Any:
@@ -50,17 +57,23 @@ def curves(posterior: Posterior, seed: int | None) -> list[Curve]:
         def failing(times: Array) -> Array:
             return 1 - series_draws(problem, times, seed)["reliability"].values[0]
 
-        return [Curve("data", problem.data, problem.family, failing)]
+        return [Curve("data", problem.data, problem.family, {}, failing)]
     with np.errstate(all="ignore"):
         samples = fitted_samples(problem, _DRAWS, np.random.default_rng(seed))
     return list(map(_from_sample, samples))
 
 
-def span(*samples: Observations) -> tuple[float, float]:
-    """The least and greatest positive time in the data."""
-    ends = np.concatenate([end for data in samples for end in (data.lower, data.upper)])
-    ends = ends[np.isfinite(ends) & (ends > 0)]
-    return (ends.min(), ends.max()) if ends.size else (1.0, 1.0)
+def has_times(data: Any) -> bool:
+    """Whether this is a sample with times of its own, unlike totals or a known side."""
+    return isinstance(data, Observations) and not isinstance(data, Totals) and len(data) > 0
+
+
+def span(samples: Sequence[Any], more: Sequence[float], *, signed: bool) -> tuple[float, float]:
+    """The least and greatest of the samples' times and ``more``: positive, unless ``signed``."""
+    ends = [end for data in filter(has_times, samples) for end in (data.lower, data.upper)]
+    times = np.concatenate([more, *ends])
+    times = times[np.isfinite(times) & (signed | (times > 0))]
+    return (times.min(), times.max()) if times.size else (1.0, 1.0)
 
 
 def thinned(size: int) -> Any:

@@ -16,6 +16,11 @@ class Steps(NamedTuple):
     survival: Array
 
 
+def _entries(data: Observations) -> Array:
+    """An entry of 0 means none, and a normal value may lie below it."""
+    return np.where(data.entry == 0, -np.inf, data.entry)
+
+
 def _kaplan_meier(data: Observations) -> Steps:
     failed = data.failed & (data.count > 0)
     times, index = np.unique(data.lower[failed], return_inverse=True)
@@ -25,7 +30,7 @@ def _kaplan_meier(data: Observations) -> Steps:
         return np.bincount(bins, count, times.size + 1).cumsum()[:-1]
 
     # A unit that fails as it enters is at risk at that moment.
-    entry = np.where(data.entry == data.upper, np.nextafter(data.entry, -1), data.entry)
+    entry = np.minimum(_entries(data), np.nextafter(data.upper, -np.inf))
     at_risk = before(entry, data.count) - before(data.lower, data.count)
     hazard = np.bincount(index, data.count[failed], times.size) / at_risk
     return Steps("Kaplan-Meier", times, np.cumprod(1 - hazard))
@@ -34,7 +39,7 @@ def _kaplan_meier(data: Observations) -> Steps:
 def _turnbull(data: Observations) -> Steps:
     """The self-consistent estimate of Turnbull (1976), with Frydman's cells for late entry."""
     kept = data.count > 0
-    ends = np.stack([data.lower, data.upper, data.entry])[:, kept]
+    ends = np.stack([data.lower, data.upper, _entries(data)])[:, kept]
     values, ranks = np.unique(ends, return_inverse=True)
     lower, upper, entry = 3 * ranks.reshape(ends.shape)
     # At one time, a failure's own start comes first, then the ends, then the open starts.

@@ -48,11 +48,16 @@ class LifetimePresenter(Presenter):
 
     def figures(self, findings: Findings) -> Iterator[Any]:
         from relzoo import plots
+        from relzoo.plots.curves import has_times
 
-        for plot in (plots.reliability, plots.probability):
-            yield plot(
-                findings.posterior, confidence=findings.confidence, side="lower", unit=self.unit
-            )
+        marks: dict[str, Any] = {
+            "confidence": findings.confidence,
+            "side": "lower",
+            "unit": self.unit,
+        }
+        yield plots.reliability(findings.posterior, **marks)
+        if has_times(self.problem.data):
+            yield plots.probability(findings.posterior, **marks)
 
     def data(self) -> dict[str, Rows]:
         return {"Lifetimes": data_rows(**sample_columns(self.problem.data))}

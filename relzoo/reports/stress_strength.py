@@ -49,9 +49,13 @@ class StressStrengthPresenter(Presenter):
 
     def figures(self, findings: Findings) -> Iterator[Any]:
         from relzoo import plots
+        from relzoo.plots.curves import has_times
 
         yield plots.overlap(findings.posterior, unit=self.unit)
-        yield plots.probability(findings.posterior, confidence=findings.confidence, unit=self.unit)
+        if any(map(has_times, (self.problem.stress, self.problem.strength))):
+            yield plots.probability(
+                findings.posterior, confidence=findings.confidence, unit=self.unit
+            )
 
     def data(self) -> dict[str, Rows]:
         samples = {"Stress": self.problem.stress, "Strength": self.problem.strength}
