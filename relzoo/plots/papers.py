@@ -9,6 +9,7 @@ from scipy import special
 
 from relzoo import families
 from relzoo.problems.checks import Array
+from relzoo.problems.families import Family
 
 
 class Paper(NamedTuple):
@@ -33,7 +34,7 @@ WEIBULL = Paper("Weibull", lambda failed: np.log(-np.log1p(-failed)))
 _LOGNORMAL = Paper("Lognormal", special.ndtri)
 
 
-def paper_of(family: families.Family, shapes: Mapping[str, float]) -> Paper:
+def paper_of(family: Family, shapes: Mapping[str, float]) -> Paper:
     """A family's paper, at these values of its shapes. A custom family gets the Weibull's."""
     match family:
         case families.Exponential():

@@ -84,9 +84,10 @@ def _panel(
         x, failed = plotting_positions(curve.data)
         x, y = x[x >= times[0]], paper.height(failed[x >= times[0]])
         ax.plot(x, y, "o", color=colour(i), markersize=3.5, label=curve.name)
-        reach = np.interp(asked, times, np.quantile(draws, 0.5, axis=0))
-        reach = np.r_[reach, np.quantile(draws[:, [0, -1]], 0.5, axis=0)[: 0 if y.size else 2]]
-        heights += [*y, *paper.height(reach.clip(1e-12, 0.9999))]
+        fitted = np.quantile(draws, [0.5, *bounds.opposite.levels], axis=0)
+        reach = [np.interp(asked, times, line) for line in fitted]
+        reach += [] if y.size else [fitted[0, [0, -1]]]
+        heights += [*y, *paper.height(np.concatenate(reach).clip(1e-12, 0.9999))]
     mark_question(ax, posterior, bounds, unit, lambda surviving: paper.height(1 - surviving))
     rule_paper(ax, paper, heights)
     sides = isinstance(posterior.problem, StressStrength)

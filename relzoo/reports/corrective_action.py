@@ -1,7 +1,7 @@
 """Corrective action, put to an engineer."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from relzoo.analytic.posterior import title
 from relzoo.problems.corrective_action import CorrectiveAction
@@ -23,9 +23,10 @@ _QUANTITIES = {
 
 @presenter.register(CorrectiveAction)
 class CorrectiveActionPresenter(Presenter):
-    estimates: ClassVar[Mapping[str, str]] = {"nominal": "share of trials that succeeded"} | {
-        f"p{i}": f"Corcoran, Weingarten and Zehna's p{i}" for i in range(1, 8)
-    }
+    def estimates(self) -> Mapping[str, str]:
+        return {"nominal": "share of trials that succeeded"} | {
+            f"p{i}": f"Corcoran, Weingarten and Zehna's p{i}" for i in range(1, 8)
+        }
 
     def quantities(self) -> Mapping[str, Quantity]:
         return _QUANTITIES

@@ -7,7 +7,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.problems.candidates import Candidates
-from relzoo.problems.observations import Observations
+from relzoo.problems.observations import Observations, Totals
 from relzoo.reports.document import Numeral, Rows, Section, lines
 from relzoo.tables.reader import Table
 
@@ -52,6 +52,8 @@ def data_rows(**columns: Any) -> Rows:
 
 
 def sample_columns(data: Observations, name: str = "time") -> dict[str, Any]:
+    if isinstance(data, Totals):
+        return {"failures": data.failures, "exposure": data.exposure}
     ends = {"lower": data.lower, "upper": data.upper}
     columns = ends if data.has_intervals else {name: data.lower, "failed": data.failed}
     return columns | {"count": data.count} | ({"entry": data.entry} if data.entry.any() else {})

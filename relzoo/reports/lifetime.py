@@ -1,14 +1,16 @@
 """A lifetime, put to an engineer."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 from relzoo.analytic.posterior import Entry
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.priors import Flat
 from relzoo.reports.data import data_rows, sample_columns
 from relzoo.reports.document import Rows
 from relzoo.reports.findings import Findings
 from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.priors import prior_in_words
 
 QUANTITIES = {
     "reliability": Quantity("reliability at {time}", "probability"),
@@ -23,7 +25,7 @@ QUANTITIES = {
     "defective": Quantity("share of units that can fail", "probability", "upper"),
     "threshold": Quantity("failure-free life", "life"),
     "shape": Quantity("shape"),
-    "theta": Quantity("scale theta", "parameter"),
+    "theta": Quantity("parameter theta", "parameter"),
     "scale": Quantity("scale", "parameter"),
     "mu": Quantity("mean mu", "parameter"),
     "sigma": Quantity("spread sigma", "parameter"),
@@ -34,7 +36,8 @@ QUANTITIES = {
 
 @presenter.register(Lifetime)
 class LifetimePresenter(Presenter):
-    estimates: ClassVar[Mapping[str, str]] = {"mle": "MLE of the scale"}
+    def estimates(self) -> Mapping[str, str]:
+        return {"mle": f"MLE of the {QUANTITIES[self.problem.family.parameter].label}"}
 
     def quantities(self) -> Mapping[str, Quantity]:
         return QUANTITIES
@@ -45,6 +48,12 @@ class LifetimePresenter(Presenter):
         if self.problem.at or not lives:
             return super().leading(entries)
         return [entry for entry in entries if entry.name == "defective"] + lives[:1]
+
+    def priors(self) -> Iterator[str]:
+        first, *others = super().priors()
+        flat = isinstance(self.problem.prior, Flat)
+        yield prior_in_words("typical life", self.problem.prior) if flat else first
+        yield from others
 
     def figures(self, findings: Findings) -> Iterator[Any]:
         from relzoo import plots

@@ -70,6 +70,10 @@ class MaskedSeriesPresenter(Presenter):
                 subject = "rate of each cause" if name == "rate" else name
                 yield prior_in_words(subject, prior, self.unit_of(name.partition("[")[0]))
 
+    def estimates(self) -> Mapping[str, str]:
+        causes = self.problem.causes.labels
+        return {f"mle[{c}]": f"MLE of the {self.label('rate', {'cause': c})}" for c in causes}
+
     def model_check(self) -> FitCheck | None:
         if self.problem.separate_shapes:
             return None

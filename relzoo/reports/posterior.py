@@ -76,7 +76,7 @@ def _prior_tables(findings: Findings) -> Iterator[Section]:
 
 def _estimates(findings: Findings) -> Rows:
     labels = {f"mle_{t}": f"MLE of the {_named(findings, e)}" for t, e in findings.entries.items()}
-    labels |= findings.presenter.estimates
+    labels |= findings.presenter.estimates()
     return [{"estimate": labels.get(n, n), "value": v} for n, v in findings.estimates.items()]
 
 

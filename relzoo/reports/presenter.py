@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from relzoo.analytic.model_check import FitCheck, check_fit
 from relzoo.analytic.posterior import Entry, title
@@ -54,9 +54,6 @@ class Presenter:
     problem: Any
     unit: str | None = None
 
-    estimates: ClassVar[Mapping[str, str]] = {}
-    """Labels of the classical estimates, other than those named "mle_" and a quantity."""
-
     def quantities(self) -> Mapping[str, Quantity]:
         """By name. Any that is left out goes by its name in Python."""
         return {}
@@ -100,6 +97,10 @@ class Presenter:
             else:
                 label = self.quantity(name).label
                 yield prior_in_words(name if "{" in label else label, prior, self.unit_of(name))
+
+    def estimates(self) -> Mapping[str, str]:
+        """Labels of the classical estimates, other than those named "mle_" and a quantity."""
+        return {}
 
     def model_check(self) -> FitCheck | None:
         """`rz.check_fit`, without its warning, or None for a problem that it does not cover."""

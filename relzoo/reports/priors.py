@@ -33,19 +33,19 @@ def _points(prior: Any) -> Array | None:
 
 def _claim(prior: Any, unit: str | None) -> str:
     if isinstance(prior, priors.Flat):
-        return "is left to the data alone"
+        return "could be of any size"
     if not isinstance(prior, priors.ScalarPrior):
         return "has a prior of your own"
     if not prior.proper:
         vague = prior.tails == (0, 0)
-        return "is left to the data, on a log scale" if vague else "has an improper prior"
+        return "could be of any order of magnitude" if vague else "has an improper prior"
     low, high = prior.support
     with np.errstate(all="ignore"):
         points = None if low == high else _points(prior)
     if points is not None:
         q05, median, q95 = points
         start, end = map(Digits(q05, median, q95, (low, high) == (0, 1)).estimate, (q05, q95))
-        return f"is between {start} and {measure(end, unit)}, with 90% probability"
+        return f"is 90% likely to be between {start} and {measure(end, unit)}"
     if low == high:
         return f"is known to be {measure(low, unit)}"
     if high < math.inf:
@@ -54,8 +54,8 @@ def _claim(prior: Any, unit: str | None) -> str:
 
 
 def prior_in_words(subject: str, prior: Any, unit: str | None = None) -> str:
-    """Such as "The shape is between 0.39 and 10.4, with 90% probability: LogNormal(...)"."""
-    return f"The {subject} {_claim(prior, unit)}: {prior}."
+    """Such as "Before the data, the shape is 90% likely to be between 0.39 and 10.4: ..."."""
+    return f"Before the data, the {subject} {_claim(prior, unit)}: {prior}."
 
 
 def belief_in_words(prior: priors.OnLife | priors.OnReliability, unit: str | None) -> str:

@@ -1,7 +1,7 @@
 """Stress and strength, put to an engineer."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from relzoo.problems.observations import Observations
 from relzoo.problems.stress_strength import StressStrength
@@ -28,11 +28,12 @@ def system_name(system: tuple[int, int]) -> str:
 
 @presenter.register(StressStrength)
 class StressStrengthPresenter(Presenter):
-    estimates: ClassVar[Mapping[str, str]] = {
-        "mle": "MLE of the reliability",
-        "mle_variance": "variance of that MLE",
-        "umvue": "best unbiased estimate (UMVUE)",
-    }
+    def estimates(self) -> Mapping[str, str]:
+        return {
+            "mle": "MLE of the reliability",
+            "mle_variance": "variance of that MLE",
+            "umvue": "best unbiased estimate (UMVUE)",
+        }
 
     def quantities(self) -> Mapping[str, Quantity]:
         system = system_name(self.problem.system)

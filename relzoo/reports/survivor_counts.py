@@ -1,7 +1,7 @@
 """Counts of survivors, put to an engineer."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from relzoo.problems.survivor_counts import SurvivorCounts
 from relzoo.reports.data import data_rows
@@ -17,10 +17,11 @@ def string_prior(prior: Any, tested: int) -> str:
 
 @presenter.register(SurvivorCounts)
 class SurvivorCountsPresenter(Presenter):
-    estimates: ClassVar[Mapping[str, str]] = {
-        "mle": "MLE of the reliability",
-        "umvue": "best unbiased estimate (UMVUE)",
-    }
+    def estimates(self) -> Mapping[str, str]:
+        return {
+            "mle": "MLE of the reliability",
+            "umvue": "best unbiased estimate (UMVUE)",
+        }
 
     def quantities(self) -> Mapping[str, Quantity]:
         system, tested = system_name(self.problem.system), self.problem.tested

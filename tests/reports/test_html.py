@@ -51,7 +51,7 @@ def test_a_report_has_every_part(tmp_path):
         f"with 90% probability at least {math.floor(1000 * bound) / 1000:.3f}.",
         "70 units, 12 failures, 58 running",
         "time from 'hours'",
-        "The shape is between 0.39 and 10.4, with 90% probability",
+        "the shape is 90% likely to be between 0.39 and 10.4",
         "model check found no misfit",
         f"relzoo {rz.__version__}",
     ):
