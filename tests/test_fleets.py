@@ -57,7 +57,9 @@ def test_each_row_is_that_groups_own_answer(model, frame, options):
     result = rz.fleet(model, frame, "part", **options)
     for part, rows in frame.groupby("part"):
         columns = {name: values.to_numpy() for name, values in rows.drop(columns="part").items()}
-        summary = rz.exact(from_columns(model, columns, **options)).summary()
+        posterior = rz.exact(from_columns(model, columns, **options))
+        assert result["warning"][part] == " ".join(posterior.warnings)
+        summary = posterior.summary()
         expected = summary.drop(columns=["method", "error"]).stack()
         assert result.loc[part, expected.index].tolist() == pytest.approx(
             expected.tolist(), rel=1e-9, abs=0

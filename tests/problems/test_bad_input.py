@@ -22,6 +22,26 @@ CASES = {
     "improper": lambda: rz.Lifetime(rz.Observations.intervals([0], [3])),
     "two distinct failure": lambda: rz.Lifetime([3], family=families.Weibull(priors.PowerLaw(1))),
     "no failures at or before 0": lambda: rz.Lifetime([0, 1]),
+    "tied at 5.*interval": lambda: rz.Lifetime([5, 5, 9], threshold=priors.PowerLaw(0, 0, 5)),
+    "had failed by 5": lambda: rz.Lifetime([5, 9], threshold=6),
+    "improper.*1 unit, 1 failure": lambda: rz.Lifetime([5], threshold=priors.PowerLaw(0, 0, 9)),
+    "defective share is 2": lambda: rz.Lifetime([5, 9], defective=2),
+    "improper.*no data": lambda: rz.Lifetime(None),
+    "two distinct failure values": lambda: rz.Lifetime([-1, -1], family=families.Normal()),
+    "-1 in row 1.*normal family": lambda: rz.Lifetime([-1, 2], family=families.LogNormal()),
+    "too little information": lambda: rz.Lifetime(
+        rz.Observations([5, 9], entry=[1, 2]), family=families.LogLogistic()
+    ),
+    "Totals.*Exponential": lambda: rz.Lifetime(
+        rz.Observations.totals(5, 94_300), family=families.Weibull()
+    ),
+    "exposure is 0 in row 2": lambda: rz.Observations.totals([1, 1], [4, 0]),
+    "strength sample needs a family": lambda: rz.StressStrength(
+        [1, 2], [3, 4], stress_family=families.LogNormal()
+    ),
+    "stress is known.*no family": lambda: rz.StressStrength(
+        2, [3, 4], stress_family=families.Normal(), strength_family=families.Normal()
+    ),
     "failed is 2 in row 1": lambda: rz.Observations([1], failed=[2]),
     "whole number": lambda: rz.Observations([1], count=[0.5]),
     "1 entries for 2 rows": lambda: rz.Observations([1, 2], count=[1]),

@@ -7,7 +7,7 @@ from scipy import stats
 import relzoo as rz
 from relzoo import priors
 from relzoo.analytic.rates.prior_density import log_density
-from relzoo.problems.priors import adopt
+from relzoo.problems.priors import adopt, foreign
 
 X = np.array([1.3, 1.7, 1.9])
 NEW_GAMMA = stats.make_distribution(stats.gamma)(a=2)
@@ -110,3 +110,33 @@ def test_conjugate_priors_are_recognised():
 def test_what_cannot_be_translated_is_refused(make):
     with pytest.raises(rz.InputError):
         adopt(make())
+
+
+def test_a_slip_after_the_first_translation_is_caught(monkeypatch):
+    monkeypatch.setitem(foreign._RECOGNISED, "erlang", priors.Gamma)
+    with pytest.raises(rz.InputError, match="cannot use this erlang"):
+        adopt(stats.erlang(2, scale=3))
+
+
+@pytest.mark.parametrize(
+    ("prior", "slip"),
+    [
+        (
+            stats.Mixture([stats.Normal(), stats.Normal(mu=4)], weights=[0.3, 0.7]),
+            {"weights": [0.7, 0.3]},
+        ),
+        (stats.truncate(stats.Normal(), 0, 2), {"upper": 3}),
+    ],
+)
+def test_wrong_weights_and_bounds_are_caught(prior, slip, monkeypatch):
+    adopt(prior)
+    wrong = foreign.translate(prior)._replace(**slip)
+    monkeypatch.setattr(foreign, "translate", lambda _: wrong)
+    with pytest.raises(rz.InputError, match="cannot use"):
+        adopt(prior)
+
+
+def test_a_named_variable_is_copied_aloud():
+    with pm.Model(), pytest.warns(rz.ReliabilityWarning, match=r"'shape'.*not linked.*rz.add"):
+        family = rz.families.Weibull(pm.Gamma("shape", 4, 2))
+    assert family.shape == priors.Gamma(4, 2)
