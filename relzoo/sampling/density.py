@@ -1,0 +1,181 @@
+"""A model's own log density, as a program of unconstrained numbers.
+
+A mixture prior can leave modes that NUTS would never cross between. So the density is split into
+branches, one for each choice of components, which add up to the whole.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.distributions.distribution import support_point
+from pymc.distributions.transforms import _default_transform
+from pymc.logprob.basic import conditional_logp
+from pymc.logprob.transforms import SimplexTransform
+
+from relzoo.errors import InputError
+from relzoo.problems.checks import Array
+from relzoo.sampling import functions as fn
+from relzoo.sampling.graph import Evaluator
+from relzoo.sampling.interpreter import Code
+from relzoo.sampling.tape import Program, UnsupportedError
+from relzoo.sampling.traced import Traced, Value, apply
+
+MOST_BRANCHES = 1024
+
+
+class Prior(NamedTuple):
+    """A free variable's prior, or one weighted component of it."""
+
+    distribution: Any
+    transform: Any
+    log_density: Any
+
+
+class Terms:
+    """The graph of each variable's log density, as PyMC derives it."""
+
+    def __init__(self, model: pm.Model) -> None:
+        self.model = model
+        self.values = {rv: rv.type() for rv in model.free_RVs}
+        self.values |= {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
+        derived = conditional_logp(self.values, warn_rvs=False) if self.values else {}
+        self.log_densities = {rv: derived[value] for rv, value in self.values.items()}
+
+    def evaluator(self) -> Evaluator:
+        evaluate = Evaluator({})
+        evaluate.known |= {rv: evaluate(self.values[rv]) for rv in self.model.observed_RVs}
+        return evaluate
+
+    def bind(self, evaluate: Evaluator, rv: Any, value: Value) -> None:
+        evaluate.known[rv] = evaluate.known[self.values[rv]] = value
+
+    def total(self, evaluate: Evaluator, priors: Mapping[Any, Prior]) -> Value:
+        """The log joint density, with ``priors`` in place of those variables' own."""
+        graphs = self.log_densities | {rv: prior.log_density for rv, prior in priors.items()}
+        return sum(_sum(evaluate(g)) for g in (*graphs.values(), *self.model.potentials))
+
+    def components(self, rv: Any) -> list[Prior]:
+        op, inputs = rv.owner.op, rv.owner.inputs
+        if isinstance(op, pm.Mixture.rv_type) and rv.ndim == op.ndim_supp and len(inputs) > 3:
+            _, weights, *parts = inputs
+            logs = (pm.logp(part, self.values[rv], warn_rvs=False) for part in parts)
+            return [
+                Prior(part, _default_transform(part.owner.op, part), log + pm.math.log(weights[i]))
+                for i, (part, log) in enumerate(zip(parts, logs, strict=True))
+            ]
+        return [Prior(rv, self.model.rvs_to_transforms[rv], self.log_densities[rv])]
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """``evaluate`` gives any variable of the model as a function of ``position``."""
+
+    terms: Terms
+    position: Traced
+    evaluate: Evaluator
+    log_jacobian: Value
+    density: Program
+    start: Array
+    sizes: list[int]
+    """How many entries of the position belong to each free variable."""
+
+
+def _sum(value: Value) -> Value:
+    return value.moved(np.ravel).sum() if isinstance(value, Traced) else np.sum(value)
+
+
+def _start(terms: Terms, rv: Any, prior: Prior, evaluate: Evaluator) -> Array:
+    """The unconstrained initial value. Later variables then see this one's."""
+    given = terms.model.rvs_to_initial_values.get(rv)
+    value = np.asarray(evaluate(support_point(prior.distribution)), float)
+    if isinstance(given, np.ndarray | float | int | list):
+        value = np.broadcast_to(np.asarray(given, float), value.shape)
+    terms.bind(evaluate, rv, value)
+    if isinstance(prior.transform, SimplexTransform):
+        value = np.log(value[..., :-1] / np.cumsum(value[..., :0:-1], axis=-1)[..., ::-1])
+    elif prior.transform is not None:
+        value = evaluate(prior.transform.forward(rv, *prior.distribution.owner.inputs))
+    return np.nan_to_num(value, posinf=0, neginf=0)
+
+
+def _stick_breaking(logits: Traced) -> tuple[Traced, Traced]:
+    """Cells and the log Jacobian. Under a Dirichlet, however sparse, the logits are independent."""
+    cells = np.arange(logits.shape[-1] + 1)
+    left = -fn.running_total(apply(Code.SOFTPLUS, logits))
+    share = -apply(Code.SOFTPLUS, -logits)
+    logs = left[..., cells - 1 + (cells == 0)] * (cells > 0)
+    logs += share[..., cells - (cells == cells[-1])] * (cells < cells[-1])
+    return fn.exp(logs.compact()), logs
+
+
+def _constrain(prior: Prior, free: Traced, evaluate: Evaluator) -> tuple[Value, Value]:
+    if prior.transform is None:
+        return free, 0.0
+    if isinstance(prior.transform, SimplexTransform):
+        return _stick_breaking(free) if free.size else (np.ones((*free.shape[:-1], 1)), 0.0)
+    variable, inputs = pt.tensor(shape=free.shape), prior.distribution.owner.inputs
+    evaluate.known[variable] = free
+    value = evaluate(prior.transform.backward(variable, *inputs))
+    return value, evaluate(prior.transform.log_jac_det(variable, *inputs))
+
+
+def _branch(terms: Terms, priors: Mapping[Any, Prior]) -> Branch:
+    numbers, evaluate = terms.evaluator(), terms.evaluator()
+    starts = [_start(terms, rv, prior, numbers) for rv, prior in priors.items()]
+    sizes = [start.size for start in starts]
+    position, log_jacobian = Traced.inputs(sum(sizes)), 0.0
+    for (rv, prior), start, end in zip(priors.items(), starts, np.cumsum(sizes), strict=True):
+        free = position.take(np.arange(end - start.size, end).reshape(start.shape))
+        value, log_slopes = _constrain(prior, free, evaluate)
+        terms.bind(evaluate, rv, value)
+        log_jacobian += _sum(log_slopes)
+    density = position.constant(terms.total(evaluate, priors) + log_jacobian).program()
+    start = np.concatenate([np.empty(0), *(start.ravel() for start in starts)])
+    return Branch(terms, position, evaluate, log_jacobian, density, start, sizes)
+
+
+@np.errstate(all="ignore")
+def branches(model: pm.Model) -> list[Branch]:
+    """Raises `UnsupportedError` if the density cannot be put on a tape."""
+    if model.discrete_value_vars:
+        raise UnsupportedError("A parameter is discrete.")
+    terms = Terms(model)
+    options = [terms.components(rv) for rv in model.free_RVs]
+    if (count := math.prod(map(len, options))) > MOST_BRANCHES:
+        raise InputError(
+            f"The mixture priors combine in {count:,} ways, and the sampler takes "
+            f"{MOST_BRANCHES:,}. Give fewer parameters a mixture, or use fewer components."
+        )
+    choices: Iterator[Any] = (zip(model.free_RVs, c, strict=True) for c in product(*options))
+    return [_branch(terms, dict(choice)) for choice in choices]
+
+
+def values_at(branch: Branch, values: list[Value], points: Array) -> list[Array]:
+    """Each of these functions of the position, with a row for each point."""
+    slots = [branch.position.constant(value).stored() for value in values]
+    program = branch.position.tape.program(
+        np.concatenate([np.empty(0, int), *map(np.ravel, slots)])
+    )
+    parts = np.split(program(points), np.cumsum([part.size for part in slots]), axis=1)
+    return [p.reshape(len(points), *s.shape) for p, s in zip(parts, slots, strict=False)]
+
+
+@np.errstate(all="ignore")
+def check_against_numpy(branch: Branch, point: Array) -> None:
+    """The tape rearranges the arithmetic, so hold it against the graph as it was written."""
+    terms, free = branch.terms, branch.terms.model.free_RVs
+    traced = [terms.total(branch.evaluate, {}), *map(branch.evaluate, free)]
+    total, *values = (value[0] for value in values_at(branch, traced, point[None]))
+    numbers = terms.evaluator()
+    for rv, value in zip(free, values, strict=True):
+        terms.bind(numbers, rv, np.asarray(value))
+    if all((np.abs(np.log(np.abs(value))) < 200).all() for value in values):  # Else it overflows.
+        expected = terms.total(numbers, {})
+        if np.isfinite(expected) and not np.isclose(total, expected, rtol=1e-6, atol=1e-3):
+            raise UnsupportedError(f"The tape gives {total}, and the graph {expected}.")
