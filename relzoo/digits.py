@@ -66,9 +66,10 @@ class Digits(NamedTuple):
     def _last_place(self, value: float) -> int:
         """The power of ten of the last digit."""
         spread = min(self.median - self.q05, self.q95 - self.median)
-        spread = max(spread, abs(value - self.median) / 3)
+        if abs(value - self.median) > 3 * spread:
+            spread = abs(value - self.median)
         size = min(value, 1 - value) if self.probability else abs(value)
-        if not spread > 0:
+        if not spread > 1e-14 * abs(value):
             spread = size / 100
         scale = spread if self.q05 < 0 < self.q95 else min(spread, size)
         return math.floor(math.log10(max(scale, 1e-14 * abs(value), 1e-320))) - 1

@@ -1,18 +1,41 @@
 """``relzoo lifetime``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+from typer import Option
+
+import relzoo as rz
 from relzoo.cli.analysis import analyse
+from relzoo.cli.families import build_family
 from relzoo.cli.lifetime_model import LifeModelOptions
-from relzoo.cli.options import (
-    File,
-    RunOptions,
-    SampleOptions,
-    Times,
-    text,
-)
+from relzoo.cli.options import File, RunOptions, SampleOptions, Times, text
 from relzoo.cli.outcome import Invocation
+from relzoo.errors import InputError
 from relzoo.problems.lifetime import Lifetime
+
+
+def _rivals(names: str | None, own: Any) -> list[Any] | None:
+    """The families named in a list, after any that the other flags state."""
+    if names is None:
+        return None
+    named = [build_family(name.strip(), "A compared ") for name in names.split(",") if name.strip()]
+    return named if own is None else [own, *named]
+
+
+def _compare(
+    invocation: Invocation, file: str, table: Any, run: RunOptions, options: Any, names: str | None
+) -> None:
+    from relzoo.reports.ranking import document
+
+    if run.validate or run.sensitivity or run.estimates or run.save or run.by is not None:
+        raise InputError(
+            "--validate, --sensitivity, --estimates, --save and --by need one family. "
+            "Compare first, and then run again with the --family that you choose."
+        )
+    rivals = _rivals(names, options.get("family"))
+    comparison = rz.compare(table.problem(**options), rivals, seed=run.seed or 0)
+    result = document(comparison, table=table, unit=run.unit, confidence=run.confidence)
+    invocation.publish(result, run.report, file)
 
 
 def lifetime(
@@ -24,14 +47,41 @@ def lifetime(
         list[float] | None, text("P", "Give the life by which this share fails: 0.1 is B10.")
     ] = None,
     model: LifeModelOptions,
+    compare: Annotated[
+        bool, Option("--compare", help="Rank the usual families, and give each one's answer.")
+    ] = False,
+    families: Annotated[
+        str | None, text("LIST", "Compare these instead, such as weibull,lognormal.")
+    ] = None,
+    pool: Annotated[
+        bool, Option("--pool", help="With --by, let the groups learn from each other.")
+    ] = False,
+    concentration: Annotated[
+        str | None, text("VALUE", "With --pool, how alike the groups are: a number or a prior.")
+    ] = None,
     run: RunOptions,
     reader: SampleOptions,
 ) -> None:
     """How long do these units last?
 
-    FILE holds times, or lower and upper ends, and may hold a status, a count and an age at entry.
-    The default family is a Weibull of unknown shape. Without --at, the answer is the B10 life.
+    FILE holds times, intervals or dates, and may hold a status, a count and an age at entry. The
+    default family is a Weibull of unknown shape. Without --at, the answer is the B10 life.
     """
-    run.check(file)
-    options = {"at": at or None, "fractions": fraction or None} | model.arguments()
-    analyse(invocation, file, reader.read(file, Lifetime, by=run.by), run, options)
+    run.check(file, pooled=pool)
+    question = {"at": at, "fractions": fraction}
+    options = {name: values for name, values in question.items() if values} | model.arguments()
+    comparing = compare or families is not None
+    if pool:
+        if run.by is None or comparing:
+            raise InputError("--pool joins groups in one family. Give --by NAME, and no --compare.")
+        from relzoo.cli.pool import analyse_pool
+
+        return analyse_pool(
+            invocation, file, run=run, reader=reader, options=options, concentration=concentration
+        )
+    if concentration is not None:
+        raise InputError("--concentration is for pooled groups. Add --pool, or leave it out.")
+    table = reader.read(file, Lifetime, by=run.by)
+    if comparing:
+        return _compare(invocation, file, table, run, options, families)
+    analyse(invocation, file, table, run, options)

@@ -179,11 +179,11 @@ class RunOptions:
         """A validation's seed is always stated, so that the run can be repeated."""
         return secrets.randbelow(10**6) if self.seed is None and self.validate else self.seed
 
-    def check(self, file: str | None) -> None:
+    def check(self, file: str | None, *, pooled: bool = False) -> None:
         """Refuse now what would otherwise fail after the work is done."""
         check_confidence(self.confidence)
         extras = self.save, self.sensitivity, self.estimates, self.confidence != 0.95
-        if self.by is not None and any(extras):
+        if self.by is not None and not pooled and any(extras):
             raise InputError(
                 "--save, --sensitivity, --estimates and --confidence are for one group. "
                 "Choose it with --where NAME=LABEL instead of --by."

@@ -56,7 +56,7 @@ def rule_paper(ax: Axes, paper: Paper, heights: Sequence[float]) -> None:
     ax.grid(color="0.9", linewidth=0.6)
 
 
-def _times(fits: Sequence[Curve], paper: Paper, asked: list[float]) -> Array:
+def time_grid(fits: Sequence[Curve], paper: Paper, asked: list[float]) -> Array:
     signed = paper.x_scale == "linear" and fits[0].family.support[0] < 0
     first, last = span([curve.data for curve in fits], asked, signed=signed)
     if signed:
@@ -77,7 +77,7 @@ def _panel(
 ) -> None:
     """``fits`` are the curves under the indexes of their colours."""
     asked = [time for time in asked_times(posterior) if time > 0 or paper.x_scale == "linear"]
-    times, heights = _times(list(fits.values()), paper, asked), []
+    times, heights = time_grid(list(fits.values()), paper, asked), []
     for i, curve in fits.items():
         draws = curve.failing(times)
         bounds.opposite.draw(ax, times, draws, colour(i), paper.height)
@@ -95,7 +95,7 @@ def _panel(
     x_axis(ax, times[0], times[-1], paper.x_scale, axis_label(name, unit))
     if sides:
         ax.set_ylabel("share below")
-    legend(ax, "upper left")
+    legend(ax, "best" if sides else "upper left")
 
 
 def _samples(result: Any, seed: int | None) -> tuple[Posterior, dict[int, Curve]]:

@@ -27,22 +27,27 @@ def asked_times(posterior: Posterior) -> list[float]:
 
 
 def mark_question(
-    ax: Axes, posterior: Posterior, bounds: Bounds, unit: str | None, height: Callable[[Any], Any]
+    ax: Axes,
+    posterior: Posterior,
+    bounds: Bounds | None,
+    unit: str | None,
+    height: Callable[[Any], Any],
 ) -> None:
-    """A line at each time or the fraction asked about, with the exact bounds on it.
+    """A line at each time or the fraction asked about, with any exact bounds on it.
 
     ``height`` maps a reliability to its place on the axes.
     """
     line: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1}
     dot: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 4.5, "linestyle": ""}
+    levels = bounds.levels if bounds else []
     if life := _asked_life(posterior):
         fraction, marginal = life
         ax.axhline(height(1 - fraction), label=f"B{percent(fraction)[:-1]} life", **line)
-        ends = marginal.ppf(bounds.levels)
+        ends = marginal.ppf(levels)
         ax.plot(ends, np.full(ends.size, height(1 - fraction)), scalex=False, **dot)
     times = getattr(posterior.problem, "at", ())
     for i, time in enumerate(times):
         label = text(moment(time, unit)) if len(times) == 1 else "times asked about"
         ax.axvline(time, label="" if i else label, **line)
-        ends = posterior["reliability"].sel(time=time).ppf(bounds.levels)
+        ends = posterior["reliability"].sel(time=time).ppf(levels)
         ax.plot(np.full(ends.size, time), height(ends), **dot)

@@ -85,8 +85,22 @@ class Findings:
         return {entry.title: entry for entry in self.posterior.entries()}
 
     @cached_property
+    def listed(self) -> list[Entry]:
+        return list(filter(self.presenter.listed, self.entries.values()))
+
+    @cached_property
+    def _computed(self) -> dict[str, dict[str, Any]]:
+        return {}
+
+    def statistics(self, entry: Entry) -> dict[str, Any]:
+        """One row of the summary, computed only if it is shown, and only once."""
+        if entry.title not in self._computed:
+            self._computed[entry.title] = statistics(entry.marginal)
+        return self._computed[entry.title]
+
+    @cached_property
     def summary(self) -> dict[str, dict[str, Any]]:
-        return {name: statistics(entry.marginal) for name, entry in self.entries.items()}
+        return {name: self.statistics(entry) for name, entry in self.entries.items()}
 
     @cached_property
     def answers(self) -> list[Answer]:
@@ -110,11 +124,11 @@ class Findings:
     def bounds(self, entry: Entry) -> tuple[float, float]:
         """The lower and the upper bound, each of which holds with probability ``confidence``."""
         if self.confidence == 0.95:
-            return self.summary[entry.title]["q05"], self.summary[entry.title]["q95"]
+            return self.statistics(entry)["q05"], self.statistics(entry)["q95"]
         return tuple(entry.marginal.ppf([1 - self.confidence, self.confidence]).tolist())
 
     def answer(self, entry: Entry) -> Answer:
-        row, ends = self.summary[entry.title], entry.marginal.interval(self.confidence)
+        row, ends = self.statistics(entry), entry.marginal.interval(self.confidence)
         statistic = "mean" if entry.marginal.has_moment(1) else "median"
         return Answer(entry, statistic, row[statistic], row["median"], *self.bounds(entry), ends)
 
@@ -127,12 +141,12 @@ class Findings:
         return self.presenter.label(entry.name, self.labels(entry))
 
     def digits(self, entry: Entry) -> Digits:
-        row, kind = self.summary[entry.title], self.presenter.quantity(entry.name).kind
+        row, kind = self.statistics(entry), self.presenter.quantity(entry.name).kind
         return Digits(row["q05"], row["median"], row["q95"], kind == "probability")
 
     def estimate(self, entry: Entry) -> float:
         """What a sentence gives: the mean of a probability, and the median of anything else."""
-        return self.summary[entry.title]["mean" if self.digits(entry).probability else "median"]
+        return self.statistics(entry)["mean" if self.digits(entry).probability else "median"]
 
     def claim(self, entry: Entry) -> str:
         """Such as "at least 1,800 hours"."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from relzoo.analytic.marginal import DRAWS, QUADRATURE
 from relzoo.analytic.posterior import Entry
@@ -35,8 +35,8 @@ def _named(findings: Findings, entry: Entry) -> str:
     return findings.label(entry) + (f" ({unit})" if unit else "")
 
 
-def _row(findings: Findings, entry: Entry) -> dict[str, Any]:
-    digits, mean = findings.digits(entry), findings.summary[entry.title]["mean"]
+def result_row(findings: Findings, entry: Entry) -> dict[str, Any]:
+    digits, mean = findings.digits(entry), findings.statistics(entry)["mean"]
     cells = bound_cells(digits, *findings.bounds(entry), findings.confidence)
     shown = {"mean": Numeral(digits.estimate(mean))} if digits.probability else {}
     return {"quantity": _named(findings, entry), **cells, **shown}
@@ -44,10 +44,14 @@ def _row(findings: Findings, entry: Entry) -> dict[str, Any]:
 
 def _results(findings: Findings, *, parameters: bool) -> Rows:
     return [
-        _row(findings, entry)
-        for entry in findings.entries.values()
+        result_row(findings, entry)
+        for entry in findings.listed
         if (findings.presenter.quantity(entry.name).kind == "parameter") == parameters
     ]
+
+
+def _unlisted(findings: Findings) -> set[str]:
+    return findings.entries.keys() - {entry.title for entry in findings.listed}
 
 
 def _fit(fit: Any) -> Line:
@@ -77,7 +81,9 @@ def _prior_tables(findings: Findings) -> Iterator[Section]:
 def _estimates(findings: Findings) -> Rows:
     labels = {f"mle_{t}": f"MLE of the {_named(findings, e)}" for t, e in findings.entries.items()}
     labels |= findings.presenter.estimates()
-    return [{"estimate": labels.get(n, n), "value": v} for n, v in findings.estimates.items()]
+    hidden = {f"mle_{title}" for title in _unlisted(findings)}
+    shown = (pair for pair in findings.estimates.items() if pair[0] not in hidden)
+    return [{"estimate": labels.get(name, name), "value": value} for name, value in shown]
 
 
 def _other_results(details: Mapping[str, Any]) -> Rows:
@@ -92,12 +98,12 @@ def _other_results(details: Mapping[str, Any]) -> Rows:
 
 def _methods(findings: Findings) -> Iterator[str]:
     errors: dict[str, list[float]] = {}
-    for row in findings.summary.values():
+    for row in map(findings.statistics, findings.listed):
         errors.setdefault(row["method"], []).append(row["error"])
     kinds = {QUADRATURE: "relative errors", DRAWS: "standard errors"}
     for method, each in errors.items():
         within = f", with {kinds[method]} of at most {max(each):.1g}" if method in kinds else ""
-        yield f"By {method}: {len(each):,} of {len(findings.summary):,} quantities{within}."
+        yield f"By {method}: {len(each):,} of {len(findings.listed):,} quantities{within}."
 
 
 def _verdict(report: Any) -> Line:
@@ -108,11 +114,17 @@ def _agreement(findings: Findings) -> Iterator[Section]:
     """The terminal's table keeps to the answer and any failure."""
     report, leading = findings.report, {answer.entry.title for answer in findings.answers}
     every, text = frame_rows(report.table), [_verdict(report), *lines(report.reasons)]
-    rows = [row for row in every if row["quantity"] in leading or row["result"] == "disagree"]
-    seed = f"Seed {report.seed}."
-    some = f" Below are {len(rows)} of its {len(every):,} comparisons." * (len(rows) < len(every))
-    yield Section("Exact against sampled", [*text, Line(seed + some)], rows, "terminal")
-    yield Section("Exact against sampled", [*text, Line(seed)], every, "page")
+    left_out: dict[Literal["terminal", "page"], set[str]] = {
+        "terminal": findings.entries.keys() - leading,
+        "page": _unlisted(findings) - leading,
+    }
+    for place, hidden in left_out.items():
+        rows = [
+            row for row in every if row["quantity"] not in hidden or row["result"] == "disagree"
+        ]
+        some = f" Below are {len(rows):,} of its {len(every):,} comparisons."
+        seed = Line(f"Seed {report.seed}.{some if len(rows) < len(every) else ''}")
+        yield Section("Exact against sampled", [*text, seed], rows, place)
 
 
 def _sections(findings: Findings) -> Iterator[Section]:
@@ -131,7 +143,7 @@ def _sections(findings: Findings) -> Iterator[Section]:
     evidence = {} if posterior.log_evidence is None else {"log_evidence": posterior.log_evidence}
     yield Section("Other results", rows=_other_results(details | evidence))
     yield Section("Computation", lines(_methods(findings)), only="terminal")
-    summary = [{"quantity": name} | row for name, row in findings.summary.items()]
+    summary = [{"quantity": entry.title} | findings.statistics(entry) for entry in findings.listed]
     yield Section("Computation", lines(_methods(findings)), summary, "page")
     if report:
         yield from _agreement(findings)

@@ -84,6 +84,10 @@ class Presenter:
         headline = [entry for entry in entries if entry.name == self.problem.headline]
         return headline or [entry for entry in entries if entry.name == entries[0].name]
 
+    def listed(self, entry: Entry) -> bool:
+        """Whether the usual tables list this scalar. `sections` may show the others its own way."""
+        return True
+
     def conclusion(self, findings: Findings) -> Iterator[str]:
         """The sentences that open the report."""
         for answer in findings.answers:

@@ -14,6 +14,10 @@ from relzoo.tables.reader import Table
 _FIGURES = ("risk", "expected_trials", "horizon", "fixed_trials", "fixed_risk", "states", "groups")
 
 
+def _shown(reliability: float) -> str:
+    return show(reliability, 3) if reliability > 0.99 else f"{reliability:#.3g}"
+
+
 def plan_document(plan: Any, survivors: Any, table: Table | None) -> Document:
     """A plan, applied to the ``survivors`` of the strings so far."""
     stop, estimate = plan.should_stop(survivors), plan.path(survivors)[-1]
@@ -25,7 +29,7 @@ def plan_document(plan: Any, survivors: Any, table: Table | None) -> Document:
     conclusion = [
         "Stop now." if stop else "Run another string." if done else "Run the first string.",
         f"After {counted(done, 'string')}, the reliability of {system_name(plan.system)} is about "
-        f"{show(estimate, 3)}.",
+        f"{_shown(estimate)}.",
     ]
     terms = [
         f"From the start, the plan takes {plan.expected_trials:.3g} strings on average, and never "
@@ -36,7 +40,7 @@ def plan_document(plan: Any, survivors: Any, table: Table | None) -> Document:
     if len(plan.groups) > 2:
         band += " Within them the counts decide, so ask again after each string."
     limits = [
-        stage | {end: Numeral(show(stage[end], 3)) for end in ("lowest", "highest")}
+        stage | {end: Numeral(_shown(stage[end])) for end in ("lowest", "highest")}
         for stage in stages
     ]
     sections = [
