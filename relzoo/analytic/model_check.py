@@ -1,34 +1,46 @@
 """Does the family fit? A posterior predictive check that allows for censoring."""
 
-import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.rates.likelihood import log_base
-from relzoo.analytic.rates.links import GammaTail
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.dispatch import verb
-from relzoo.errors import ReliabilityWarning
+from relzoo.errors import warn
+from relzoo.messages import Message
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
-from relzoo.problems.observations import Observations
+from relzoo.problems.observations import Observations, Totals
 
-_ALARM = 0.02
+ALARM = 0.02
 _DRAWS, _REPLICATES = 200, 4000
 _BLOCK = 1_000_000
 
 
 class FittedSample(NamedTuple):
-    """A sample with posterior draws of its log rate and scale."""
+    """A sample with posterior draws of its life distribution.
+
+    ``lives`` is a flat batch of `Lives`, or anything else with a length for which
+    ``lives[rows, None].log_sf(times)`` has a row for each draw.
+    """
 
     name: str
     data: Observations
     family: Family
-    log_rates: Array
-    shapes: Array
+    log_rates: Any = None
+    shapes: Any = None
+    lives: Any = None
+
+
+class Misfit(NamedTuple):
+    """The result of one test. ``fault`` and ``remedy`` are what to say if it fails."""
+
+    p_value: float
+    fault: str
+    remedy: Message
 
 
 @dataclass(frozen=True)
@@ -49,19 +61,31 @@ def fitted_samples(problem: Problem, size: int, rng: np.random.Generator) -> lis
     raise NotImplementedError
 
 
-def _period_edges(data: Observations) -> Array:
+@verb
+def assumption_checks(problem: Problem) -> list[Misfit]:
+    """Tests of a model's other assumptions, which share half of the alarm level."""
+    raise NotImplementedError
+
+
+@verb
+def own_check(problem: Problem, seed: int | None) -> FitCheck:
+    """The whole check, for a model that periods of time do not suit."""
+    raise NotImplementedError
+
+
+def _period_edges(data: Observations, start: float) -> Array:
     """Periods that hold about the same number of failures each."""
     failed = data.failed & (data.count > 0)
     if not failed.any():
-        return np.array([0.0, np.inf])
+        return np.array([start, np.inf])
     times, counts = data.upper[failed], data.count[failed]
     periods = int(np.clip(1.5 * counts.sum() ** 0.4, 2, 10))
     levels = np.arange(1, periods) / periods
     cuts = np.quantile(times, levels, weights=counts, method="inverted_cdf")
     # Failures tied at one time can swallow every cut, so cut before such a time too.
     tied = [cut for cut in cuts if counts @ (times == cut) > counts.sum() / periods]
-    before = [times[times < cut].max(initial=0) for cut in tied]
-    return np.unique([0.0, *cuts, *before, np.inf])
+    before = [times[times < cut].max(initial=start) for cut in tied]
+    return np.unique([start, *cuts, *before, np.inf])
 
 
 def _tally(sample: FittedSample, draws: slice, edges: Array) -> tuple[Array, Array]:
@@ -70,12 +94,10 @@ def _tally(sample: FittedSample, draws: slice, edges: Array) -> tuple[Array, Arr
     The expected number is the hazard that units met while they were observed. A failure within
     an interval is spread over it as the model would spread it.
     """
-    data, family = sample.data, sample.family
-    survival = GammaTail(family.p, not family.increasing)
+    data, lives = sample.data, sample.lives[draws, None]
 
     def hazard(times: Array) -> Array:
-        t = sample.log_rates[draws, None] + sample.shapes[draws, None] * log_base(family, times)
-        return np.minimum(-survival.log(t), 1e300)
+        return np.minimum(-lives.log_sf(times), 1e300)
 
     def until_each_edge(times: Array, count: Array) -> Array:
         """The hazard that these units meet before each edge."""
@@ -84,7 +106,7 @@ def _tally(sample: FittedSample, draws: slice, edges: Array) -> tuple[Array, Arr
         going = count.sum() - np.bincount(period, count, edges.size - 1).cumsum()
         return np.cumsum(ended, axis=1) + going * at_edges[:, 1:]
 
-    at_edges, late = hazard(edges), data.entry > 0
+    at_edges, late = hazard(edges), data.entry != 0
     met = until_each_edge(data.lower, data.count) - until_each_edge(
         data.entry[late], data.count[late]
     )
@@ -107,45 +129,95 @@ def _deviance(observed: Array, expected: Array) -> Array:
     return special.kl_div(observed, expected).sum(axis=-1)
 
 
-def _check(sample: FittedSample, rng: np.random.Generator) -> tuple[float, str]:
-    edges, step = _period_edges(sample.data), max(1, _BLOCK // len(sample.data))
-    draws = min(sample.shapes.size, max(20, 2 * step))
+def _p_value(observed: Array, expected: Array, rng: np.random.Generator) -> float:
+    repeats = max(1, min(_REPLICATES, 10 * _BLOCK // expected.shape[1]) // len(expected))
+    replicates = rng.poisson(expected, (repeats, *expected.shape))
+    return float(np.mean(_deviance(replicates, expected) >= _deviance(observed, expected)))
+
+
+def _check_totals(sample: FittedSample, rng: np.random.Generator) -> Misfit:
+    """Totals have no ages to compare, but their rows should share one rate."""
+    data, lives = sample.data, sample.lives[: max(20, _BLOCK // len(sample.data)), None]
+    observed, expected = data.count * data.failed, -data.count * lives.log_sf(data.lower)
+    due = expected.mean(axis=0)
+    worst = int(special.kl_div(observed, due).argmax())
+    return Misfit(
+        _p_value(observed, expected.clip(1e-300, 1e15), rng),
+        f"One rate does not fit the {sample.name}: row {worst + 1} has {observed[worst]:,.0f} "
+        f"failures, where it expects {due[worst]:,.1f}",
+        Message(
+            "Before you rely on this answer, give each row a rate of its own with "
+            "rz.PooledLifetime, and look for a prior that conflicts with the data."
+        ),
+    )
+
+
+def _check(sample: FittedSample, rng: np.random.Generator) -> Misfit:
+    if sample.lives is None:
+        lives = Lives.from_log_rates(sample.family, sample.log_rates, sample.shapes)
+        sample = sample._replace(lives=lives)
+    if isinstance(sample.data, Totals):
+        return _check_totals(sample, rng)
+    edges = _period_edges(sample.data, min(sample.family.support[0], 0.0))
+    step = max(1, _BLOCK // len(sample.data))
+    draws = min(len(sample.lives), max(20, 2 * step))
     tallies = [_tally(sample, slice(at, at + step), edges) for at in range(0, draws, step)]
     observed, expected = np.concatenate(tallies, axis=1)
-    replicates = rng.poisson(expected, (_REPLICATES // len(expected), *expected.shape))
-    p_value = np.mean(_deviance(replicates, expected) >= _deviance(observed, expected))
     seen, due = observed.mean(axis=0), expected.mean(axis=0)
     worst = int(special.kl_div(seen, due).argmax())
     low, high = edges[worst : worst + 2]
     where = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
-    return float(p_value), (
+    where = f"below {high:g}" if low == -np.inf else where
+    example = "" if sample.family.shape_priors else " (such as a Weibull of unknown shape)"
+    return Misfit(
+        _p_value(observed, expected, rng),
         f"{sample.family} does not fit the {sample.name}: {seen[worst]:,.0f} failures lie {where}, "
-        f"where it expects {due[worst]:,.1f}"
+        f"where it expects {due[worst]:,.1f}",
+        Message(
+            f"Before you rely on this answer, try another family{example}, and look for mixed "
+            "populations or a prior that conflicts with the data."
+        ),
     )
 
 
+def _caveat(samples: list[FittedSample]) -> str:
+    if any(isinstance(each.data, Totals) for each in samples):
+        return " Totals have no ages, so they cannot show whether the rate changes with age."
+    distinct = (np.unique(each.data.upper[each.data.failed]).size for each in samples)
+    few = min(distinct, default=3) < 3
+    return " With so few distinct failure times, it could hardly find any." if few else ""
+
+
+@np.errstate(all="ignore")
+def _combined(problem: Problem, seed: int | None) -> FitCheck:
+    rng = np.random.default_rng(seed)
+    samples = [each for each in fitted_samples(problem, _DRAWS, rng) if len(each.data)]
+    groups = [[_check(sample, rng) for sample in samples]]
+    groups.append(assumption_checks(problem) if assumption_checks.covers(problem) else [])
+    groups = [group for group in groups if group]
+    if not groups:
+        return FitCheck(True, 1.0, "There are no data to check the model against.")
+    # Bonferroni's correction, within each kind of test and between the kinds.
+    p_value, worst = min(
+        ((min(1.0, it.p_value * len(group) * len(groups)), it) for group in groups for it in group),
+        key=lambda pair: pair[0],
+    )
+    shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
+    if p_value >= ALARM:
+        return FitCheck(
+            True, p_value, f"The model check found no misfit ({shown}).{_caveat(samples)}"
+        )
+    return FitCheck(False, p_value, Message(f"{worst.fault} ({shown}). ", worst.remedy))
+
+
 def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:
-    """Check a lifetime or stress-strength model against its own data, and warn if it fails.
+    """Check a model of lives, stresses or strengths against its own data, and warn if it fails.
 
     Agreement between the two solvers shows that the computation is right. This asks whether the
     model is: it compares the failures in each period with those that the posterior expects of
     the units then under observation.
     """
-    rng = np.random.default_rng(seed)
-    with np.errstate(all="ignore"):
-        samples = fitted_samples(problem, _DRAWS, rng)
-        results = [_check(sample, rng) for sample in samples]
-    p_value, fault = min(results)
-    p_value = min(1.0, p_value * len(results))
-    shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
-    if p_value >= _ALARM:
-        few = min(np.unique(s.data.upper[s.data.failed]).size for s in samples) < 3
-        caveat = " With so few distinct failure times, it could hardly find any." if few else ""
-        return FitCheck(True, p_value, f"The model check found no misfit ({shown}).{caveat}")
-    example = "" if samples[0].family.shape_prior else " (such as a Weibull of unknown shape)"
-    message = (
-        f"{fault} ({shown}). Before you rely on this answer, try another family{example}, and "
-        "look for mixed populations or a prior that conflicts with the data."
-    )
-    warnings.warn(message, ReliabilityWarning, stacklevel=2)
-    return FitCheck(False, p_value, message)
+    check = own_check(problem, seed) if own_check.covers(problem) else _combined(problem, seed)
+    if not check.ok:
+        warn(check.message)
+    return check

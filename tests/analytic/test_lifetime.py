@@ -139,7 +139,12 @@ def weibull_average(data, function, points=300):
 def test_unknown_shape_matches_a_dense_gauss_rule(fans, unit):
     data = rz.Observations(fans.lower * unit, failed=fans.failed)
     posterior = rz.exact(
-        rz.Lifetime(data, family=families.Weibull(priors.Gamma(2, 1)), at=[8000 * unit])
+        rz.Lifetime(
+            data,
+            family=families.Weibull(priors.Gamma(2, 1)),
+            prior=priors.PowerLaw(1),
+            at=[8000 * unit],
+        )
     )
     reliability = posterior["reliability"].sel(time=8000 * unit)
 
@@ -159,7 +164,9 @@ def test_a_large_sample_matches_the_unbinned_sum():
     times = 1e6 * rng.weibull(1.7, 3000)
     data = rz.Observations(np.minimum(times, 4e5), failed=times < 4e5)
     spread = rz.Observations(data.lower * rng.uniform(0.9, 1, 3000), failed=data.failed)
-    posterior = rz.exact(rz.Lifetime(spread, family=families.Weibull(priors.Gamma(2, 1))))
+    posterior = rz.exact(
+        rz.Lifetime(spread, family=families.Weibull(priors.Gamma(2, 1)), prior=priors.PowerLaw(1))
+    )
     assert posterior["shape"].mean() == close(weibull_average(spread, lambda s, r, e: s))
 
 

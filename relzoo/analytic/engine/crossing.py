@@ -13,6 +13,8 @@ from numpy.polynomial import legendre
 
 from relzoo.problems.checks import Array
 
+END = 705.0
+"""The score that stands for infinity."""
 _ORDER = 10
 _PAD = _ORDER // 2 - 1
 _STENCIL = np.arange(_ORDER) - (_ORDER - 1) / 2  # A cell runs from -1/2 to 1/2.
@@ -95,12 +97,14 @@ class Crossing:
 
 
 def gradients(scores: Array, axes: Sequence[Array]) -> Array:
-    """The squared slope of the score along each axis, taken as 0 beside a turning point."""
+    """The score's squared slope along each axis: 0 beside a turn, or on a broken line."""
     squares = np.empty((scores.ndim, *scores.shape))
     for axis, t in enumerate(axes):
         rises = np.moveaxis(np.diff(scores, axis=axis), axis, 0) / (t[1] - t[0])
         rises = np.concatenate([rises[:1], rises, rises[-1:]])
         squares[axis] = np.moveaxis(np.maximum(rises[1:] * rises[:-1], 0), 0, axis)
+        ends = np.abs(scores) == END
+        squares[axis] *= ends.all(axis, keepdims=True) | ~ends.any(axis, keepdims=True)
     return squares.reshape(scores.ndim, -1)
 
 

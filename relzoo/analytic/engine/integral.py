@@ -98,6 +98,8 @@ class Integral:
         self.tolerance = tolerance or plan.tolerance
         plan = plan._replace(most_nodes=most_nodes or plan.most_nodes, depth=depth or plan.depth)
         self.plan = plan
+        self.least_tail = math.exp(-plan.depth) / plan.tolerance
+        """A smaller tail may lie partly beyond the grids, and keeps only an absolute accuracy."""
         found = [each for box in self.density.boxes() for each in peaks(box, plan.depth)]
         if not found or max(peak.height for _, peak in found) < HOPELESS / 10:
             raise ArithmeticError(INACCURATE)

@@ -39,7 +39,12 @@ def _stencil(size: int) -> tuple[Array, Array, Array]:
 
 
 def climb(
-    function: Callable[[Array], Array], start: Array, *, step: float = 0.2, gain: float = 1e-2
+    function: Callable[[Array], Array],
+    start: Array,
+    *,
+    step: float = 0.2,
+    gain: float = 1e-2,
+    frame: Array | None = None,
 ) -> Peak:
     """Newton's method with a line search, until it expects to rise by less than ``gain``.
 
@@ -47,7 +52,8 @@ def climb(
     at a time, and cost more to import than an answer takes.
     """
     offsets, to_gradient, to_hessian = _stencil(start.size)
-    position, frame, height = start, 0.3 * np.eye(start.size), -np.inf
+    position, height = start, -np.inf
+    frame = 0.3 * np.eye(start.size) if frame is None else frame
     for _ in range(80):
         values = function(position[:, None] + step * frame @ offsets)
         height = float(values[0])

@@ -7,15 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from relzoo.analytic.engine.crossing import Crossing, best_axis, gradients
+from relzoo.analytic.engine.crossing import END, Crossing, best_axis, gradients
 from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Function
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.problems.checks import Array
 
-_END = 705.0
-"""The compressed score that stands for infinity."""
 _BLOCK = 4_000_000
 
 
@@ -25,8 +23,7 @@ class Scores:
     def __init__(self, integral: Integral, score: Function) -> None:
         self.integral, self.score = integral, score
         self._values: WeakKeyDictionary[Mesh, Array] = WeakKeyDictionary()
-        # A smaller tail may lie partly beyond the grids, and keeps only an absolute accuracy.
-        self.least = math.exp(-integral.plan.depth) / integral.plan.tolerance
+        self.least = integral.least_tail
 
     def on(self, mesh: Mesh) -> Array:
         """The score at each node."""
@@ -59,7 +56,7 @@ class Scores:
 
     def _compress(self, scores: Array) -> Array:
         centre, width = self.bulk
-        return np.clip(np.arcsinh((scores - centre) / width), -_END, _END)
+        return np.clip(np.arcsinh((scores - centre) / width), -END, END)
 
     @cached_property
     def _gradients(self) -> list[Array]:
@@ -102,7 +99,7 @@ class Scores:
         return cut
 
     def _measure(self, scores: Array, below: Array, row: int) -> tuple[Array, float]:
-        levels = np.clip(self._compress(scores), 1 - _END, _END - 1)
+        levels = np.clip(self._compress(scores), 1 - END, END - 1)
         _, ranked, under, over = self._ranked
         place = np.searchsorted(ranked, scores).clip(max=ranked.size - 1)
         smallest = float(np.minimum(under, over)[place].min())
@@ -135,7 +132,7 @@ class Scores:
             below, np.interp(q, under, ranked), np.interp(q, over[::-1], ranked[::-1])
         )
         mesh = self.integral.mesh()
-        ends = np.abs(self._compress(self.on(mesh))) == _END
+        ends = np.abs(self._compress(self.on(mesh))) == END
         if ends.any():  # A share of the mass may lie at an infinite score.
             weights, rising = mesh.weights[ends], self.on(mesh)[ends] > 0
             lowest, highest = weights[~rising].sum(), weights[rising].sum()
@@ -156,7 +153,7 @@ class Scores:
                 tail, density = cut(level, below)
                 return sign * np.log(tail / q), density / tail
 
-            start = np.clip(levels[free], 1 - _END, _END - 1)
+            start = np.clip(levels[free], 1 - END, END - 1)
             close = math.sqrt(self.integral.tolerance) / 10
             levels[free] = found = solve_increasing(excess, start, 0.3, tolerance=close)
 

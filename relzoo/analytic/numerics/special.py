@@ -12,7 +12,7 @@ from relzoo.analytic.numerics.stirling import remainder
 from relzoo.problems.checks import Array
 
 LARGEST_LOG = 690.0
-_TINY = 1e-280
+_LOG_TINY = -645.0
 
 
 def capped_exp(t: Any) -> Array:
@@ -57,32 +57,47 @@ def log_gamma_draws(shapes: Array, rng: np.random.Generator) -> Array:
     return np.log(rng.gamma(shapes + 1)) - rng.standard_exponential(shapes.shape) / shapes
 
 
-def log_gamma_density(p: float, t: Array) -> Array:
+def log_gamma_density(p: Any, t: Array) -> Array:
     """The log density of log(G) at t, for G ~ Gamma(p)."""
     return np.where(t == np.inf, -np.inf, p * t - capped_exp(t) - special.gammaln(p))
 
 
-def log_lower_gamma(p: float, t: Array) -> Array:
-    """log P(G <= exp(t)) for G ~ Gamma(p)."""
-    x = capped_exp(t)
-    if p == 1:
-        return np.where(t < -40, t, log_complement(-x))
-    lower = special.gammainc(p, x)
-    result = np.where(lower < 0.9, np.log(lower), np.log1p(-special.gammaincc(p, x)))
-    far = (lower < _TINY) | (x < _TINY)
-    result[far] = log_gamma_density(p, t[far]) + np.log(special.hyp1f1(1, p + 1, x[far]) / p)
+def _log_tail(tail: Any, other: Any, p: Array, x: Array) -> Array:
+    """The log of one tail, through the other tail wherever that is the small one."""
+    result, small = np.empty(x.shape), (x < p) == (tail is special.gammainc)
+    result[small] = np.log(tail(p[small], x[small]))
+    rest = other(p[~small], x[~small])
+    result[~small] = np.log1p(-rest)
+    if (rest > 0.9).any():  # A small p puts nearly all the mass below p.
+        again = ~small & (result < -2)
+        result[again] = np.log(tail(p[again], x[again]))
     return result
 
 
-def log_upper_gamma(p: float, t: Array) -> Array:
-    """log P(G > exp(t)) for G ~ Gamma(p)."""
+def log_lower_gamma(p: Any, t: Array) -> Array:
+    """log P(G <= exp(t)) for G ~ Gamma(p). p is a number, or has the shape of t."""
     x = capped_exp(t)
-    if p == 1:
+    if np.ndim(p) == 0 and p == 1:
+        return np.where(t < -40, t, log_complement(-x))
+    p = np.broadcast_to(p, x.shape)
+    result = _log_tail(special.gammainc, special.gammaincc, p, x)
+    if (far := (result < _LOG_TINY) | (t < _LOG_TINY)).any():
+        p = p[far]
+        result[far] = log_gamma_density(p, t[far]) + np.log(special.hyp1f1(1, p + 1, x[far]) / p)
+    return result
+
+
+def log_upper_gamma(p: Any, t: Array) -> Array:
+    """log P(G > exp(t)) for G ~ Gamma(p). p is a number, or has the shape of t."""
+    x = capped_exp(t)
+    if np.ndim(p) == 0 and p == 1:
         return np.where(t == np.inf, -np.inf, -x)
-    upper = special.gammaincc(p, x)
-    result = np.where(upper < 0.9, np.log(upper), np.log1p(-special.gammainc(p, x)))
-    far = upper < _TINY
-    if far.any():  # Legendre's continued fraction, which is quick this far out.
+    p = np.broadcast_to(p, x.shape)
+    result = _log_tail(special.gammaincc, special.gammainc, p, x)
+    if (tiny := t < _LOG_TINY).any():
+        result[tiny] = log_complement(p[tiny] * t[tiny] - special.gammaln(p[tiny] + 1))
+    if (far := result < _LOG_TINY).any():  # Legendre's continued fraction is quick this far out.
+        p = p[far]
         beyond = x[far] - p
         fraction = beyond + 41
         for n in range(20, 0, -1):

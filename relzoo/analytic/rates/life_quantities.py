@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,8 @@ from relzoo.analytic.rates.likelihood import base_power, log_base
 from relzoo.analytic.rates.links import EXP, GammaTail, Link
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family
+
+Each = TypeVar("Each")
 
 
 class Formula(NamedTuple):
@@ -78,8 +80,8 @@ def formulas(
 
 
 def laid_flat(
-    table: Mapping[str, tuple[dict[str, Any], list[Formula]]],
-) -> Iterator[tuple[str, tuple[Any, ...], Formula]]:
+    table: Mapping[str, tuple[dict[str, Any], list[Each]]],
+) -> Iterator[tuple[str, tuple[Any, ...], Each]]:
     """The name, labels and formula of every scalar."""
     for name, (coords, each) in table.items():
         for labels, formula in zip(product(*coords.values()), each, strict=True):

@@ -1,0 +1,187 @@
+"""A batch of life distributions from one family. This is where `analytic` states each family."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from relzoo.analytic.lives import variates
+from relzoo.analytic.lives.prentice import LogGamma, Prentice
+from relzoo.analytic.rates.likelihood import log_base, log_base_slope
+from relzoo.problems.checks import Array
+from relzoo.problems.families import Custom, Family
+from relzoo.problems.location_families import (
+    ExtendedGeneralizedGamma,
+    LogLogistic,
+    LogNormal,
+    Normal,
+)
+
+_quietly = np.errstate(all="ignore")
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """``(position(X) - mu) / sigma`` is a standard variate. The position is log(X - threshold).
+
+    For the normal family it is X itself, and for a custom one it is plus or minus log B(X). Each
+    parameter is a number or an array, and broadcasts against the arguments of the methods. Indexing
+    applies to all the arrays, so ``lives[:, None].log_sf(times)`` has a row for each distribution.
+
+    Parameters
+    ----------
+    mu
+        The log of ``scale`` or of the characteristic life, or the normal's mean.
+    unknown_shapes
+        The value of each shape that the family leaves unknown, by name.
+    edge, log_gap
+        The threshold is ``edge - exp(log_gap)``, which keeps its digits beside the first failure.
+    defective_log_odds
+        Of the share that can fail. The rest have an infinite life.
+    """
+
+    family: Family
+    mu: Any
+    unknown_shapes: Mapping[str, Any] = field(default_factory=dict)
+    edge: Any = None
+    log_gap: Any = -np.inf
+    defective_log_odds: Any = None
+
+    @classmethod
+    def from_log_rates(cls, family: Family, log_rates: Array, shapes: Array) -> "Lives":
+        """From -log(theta) and the unknown power of x, as the closed forms hold them."""
+        unit = cls(family, 0.0, {"shape": shapes} if family.shape_prior else {})
+        return replace(unit, mu=-log_rates / unit.power)
+
+    def __len__(self) -> int:
+        return len(self.mu)
+
+    def __getitem__(self, index: Any) -> "Lives":
+        def part(values: Any) -> Any:
+            return values[index] if isinstance(values, np.ndarray) and values.ndim else values
+
+        shapes = {name: part(values) for name, values in self.unknown_shapes.items()}
+        rest = map(part, (self.edge, self.log_gap, self.defective_log_odds))
+        return Lives(self.family, part(self.mu), shapes, *rest)
+
+    def shape(self, name: str) -> Any:
+        """A shape's value, whether known or not."""
+        return (
+            self.unknown_shapes[name] if name in self.unknown_shapes else self.family.shapes[name]
+        )
+
+    @cached_property
+    def sigma(self) -> Any:
+        if "sigma" in self.family.shapes:
+            return self.shape("sigma")
+        return 1 / (
+            self.shape("shape") if "shape" in self.family.shapes else abs(self.family.power or 1)
+        )
+
+    @cached_property
+    def variate(self) -> variates.Variate:
+        family = self.family
+        if isinstance(family, LogNormal | Normal):
+            return variates.Normal()
+        if isinstance(family, LogLogistic):
+            return variates.Logistic()
+        if isinstance(family, ExtendedGeneralizedGamma):
+            return Prentice(self.shape("q"))
+        rising = (
+            variates.SmallestExtreme()
+            if family.p == 1
+            else LogGamma(self.unknown_shapes.get("p", family.p))
+        )
+        return rising if family.increasing else variates.Mirrored(rising)
+
+    @property
+    def power(self) -> Any:
+        """The log of ``theta`` or of ``scale`` is this times mu."""
+        if self.family.parameter != "theta":
+            return 1.0
+        return (1 if self.family.increasing else -1) / self.sigma
+
+    @property
+    def threshold(self) -> Any:
+        return 0.0 if self.edge is None else np.maximum(self.edge - np.exp(self.log_gap), 0)
+
+    @property
+    def log_share(self) -> Any:
+        """The log of the share that can fail."""
+        odds = self.defective_log_odds
+        return 0.0 if odds is None else special.log_expit(odds)
+
+    def position(self, times: Any) -> Array:
+        """Where times lie on the axis along which mu is a location."""
+        if isinstance(self.family, Normal):
+            return np.asarray(times, dtype=float)
+        if isinstance(self.family, Custom):
+            return log_base(self.family, np.asarray(times)) * self.power
+        if self.edge is None:
+            return np.log(np.maximum(times, 0))
+        beyond = np.log(np.maximum(times - self.edge + np.exp(self.log_gap), 0))
+        return np.where(times == self.edge, self.log_gap, beyond)
+
+    def standardised(self, times: Any) -> Array:
+        """The value of the variate at these times."""
+        return (self.position(times) - self.mu) * (1 / self.sigma)
+
+    def time_at(self, z: Any) -> Array:
+        """The time at which the variate is z."""
+        position = self.mu + self.sigma * z
+        if isinstance(self.family, Normal):
+            return position
+        if isinstance(self.family, Custom):
+            return self.family.inverse(np.exp(position * self.power))
+        return self.threshold + np.exp(position)
+
+    def log_slope(self, times: Any) -> Any:
+        """The log of the derivative of `position`."""
+        if isinstance(self.family, Custom):
+            return log_base_slope(self.family, np.asarray(times))
+        return (
+            np.zeros(np.shape(times)) if isinstance(self.family, Normal) else -self.position(times)
+        )
+
+    @_quietly
+    def log_pdf(self, times: Any) -> Array:
+        z = self.standardised(times)
+        logs = (
+            self.variate.log_pdf(z) + self.log_slope(times) + (self.log_share - np.log(self.sigma))
+        )
+        if self.family.proportional and self.family.power == 1:  # The exponential can fail at once.
+            at_once = (z == -np.inf) & (times == self.threshold)
+            return np.where(at_once, self.log_share - self.mu, np.where(np.isinf(z), -np.inf, logs))
+        return np.where(np.isinf(z), -np.inf, logs)
+
+    @_quietly
+    def log_cdf(self, times: Any) -> Array:
+        return self.variate.log_cdf(self.standardised(times)) + self.log_share
+
+    @_quietly
+    def log_sf(self, times: Any) -> Array:
+        logs = self.variate.log_sf(self.standardised(times))
+        if self.defective_log_odds is None:
+            return logs
+        failing = np.exp(self.log_share) * np.expm1(logs)
+        lasting = np.logaddexp(special.log_expit(-self.defective_log_odds), self.log_share + logs)
+        return np.where(failing > -0.5, np.log1p(failing), lasting)
+
+    @_quietly
+    def log_between(self, lower: Any, upper: Any) -> Array:
+        """The log probability of failing between two times."""
+        ends = self.standardised(lower), self.standardised(upper)
+        return self.variate.log_between(*ends) + self.log_share
+
+    @_quietly
+    def quantile(self, fraction: Any) -> Array:
+        """The time by which this fraction of the units that can fail has failed."""
+        return self.time_at(self.variate.at_log_odds(special.logit(fraction)))
+
+    @_quietly
+    def log_moment(self, order: int) -> Array:
+        """log E[(X - threshold)**order] of the units that can fail, where position is a log."""
+        return order * self.mu + self.variate.log_mgf(order * self.sigma)
