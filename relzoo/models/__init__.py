@@ -1,1 +1,1 @@
-"""PyMC models and the sampler. Nothing here knows the closed forms."""
+"""The zoo: one plain PyMC file for each model, and the few blocks that the models share."""

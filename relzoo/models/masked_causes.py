@@ -1,54 +1,44 @@
 """Failures whose cause is only narrowed down, with no lifetime model (Gastaldi and Gupta)."""
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
 
-from relzoo.models import cells
-from relzoo.models.arrays import Tensor, namespace
-from relzoo.models.recipe import Quantities, Recipe, builds, observe_rows
-from relzoo.models.space import Space
+from relzoo.models.priors import cell_variable
+from relzoo.models.rows import observe_rows, weighted
+from relzoo.models.tensors import Tensor
+from relzoo.models.verbs import build
 from relzoo.problems.masked_causes import MaskedCauses
 
 
-@builds(MaskedCauses)
-def recipe(problem: MaskedCauses) -> Recipe:
-    causes, size = problem.causes, len(problem.causes.labels)
-    early, distinct = problem.times <= problem.at, len(causes.sets)
-    sets = np.kron(np.eye(2), causes.sets)
-    count = np.bincount(causes.index + distinct * ~early, problem.count, 2 * distinct)
-    tree, tally = cells.Tree.grouping(sets, count, sides=2), cells.Tally.of(sets, count)
+@build.register(MaskedCauses)
+def model(problem: MaskedCauses) -> pm.Model:
+    """The cells are each cause by the time ``at``, and then each cause after it."""
+    causes, size, rows = problem.causes, len(problem.causes.labels), problem.times.size
+    used = np.flatnonzero(problem.count)
 
-    def quantities(u: Tensor) -> Quantities:
-        xp, logs = namespace(u), tree.log_cells(u)
-        p = xp.exp(logs)
-        return {
-            "unreliability": (("cause",), xp.sigmoid(logs[..., :size] - logs[..., size:])),
-            "incidence": (("cause",), p[..., :size]),
-            "share": (("cause",), xp.minimum(p[..., :size] + p[..., size:], 1)),
-            "cells": (("cell",), p),
-        }
+    def log_likelihood(failed_by: Tensor, cells: Tensor) -> Tensor:
+        """A row's chance is the sum of its candidates' cells, on its side of ``at``."""
+        of_sets = (cells.reshape((2, 1, size)) * causes.sets).sum(axis=-1)
+        chances = of_sets[1 - failed_by[used], causes.index[used]]
+        return weighted(rows, used, problem.count, pt.log(chances))
 
-    def log_likelihood(by: Tensor, p: Tensor) -> Tensor:
-        xp = namespace(p)
-        chances = (p @ sets.T)[causes.index + distinct * (1 - by)]
-        return xp.log(xp.where(problem.count > 0, chances, 1.0)) * problem.count
-
-    def observe(u: Tensor) -> None:
+    with pm.Model(coords={**problem.coords, "cell": range(2 * size)}, model=None) as model:
+        cells = cell_variable("cells", problem.prior, dims="cell")
+        early, late = cells[:size], cells[size:]
         observe_rows(
             "failed_by",
-            namespace(u).exp(tree.log_cells(u)),
-            early.astype(np.int64),
-            log_likelihood,
-            lambda p, rng: (rng.random(early.size) < p[:size].sum()).astype(np.int64),
+            (problem.times <= problem.at).astype(np.int64),
+            label="MaskedCategorical",
+            parameters=[cells],
+            log_likelihood=log_likelihood,
+            draws=pm.Bernoulli.dist(pt.minimum(early.sum(), 1), shape=rows),
         )
 
-    return Recipe(
-        space=Space.of(*cells.cell_charts(problem.prior, tree, tally)),
-        labels=tree.labels,
-        likelihood=cells.likelihood,
-        data=[tally.numbers(tree)],
-        options=(2 * size - 1,),
-        quantities=quantities,
-        observe=observe,
-        coords={**problem.coords, "cell": range(2 * size)},
-        rough=tally.count.size > 0,
-    )
+        pm.Deterministic("incidence", early, dims="cause")
+        pm.Deterministic("share", pt.minimum(early + late, 1), dims="cause")
+        log_cells = pt.log(cells)  # early / (early + late), where both may underflow.
+        pm.Deterministic(
+            "unreliability", pt.sigmoid(log_cells[:size] - log_cells[size:]), dims="cause"
+        )
+    return model

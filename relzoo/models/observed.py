@@ -1,73 +1,114 @@
-"""A sample from the generalized gamma family as an observed variable, row by row."""
+"""Censoring, truncation and counts, for any continuous distribution."""
 
-import math
+from functools import reduce
+from operator import add
 
 import numpy as np
+import pymc as pm
 import pytensor.tensor as pt
-from scipy import special
+from numpy.typing import ArrayLike
+from pymc.distributions.distribution import SymbolicRandomVariable
+from pytensor.tensor.random.op import RandomVariable
 
-from relzoo.models.arrays import Tensor
-from relzoo.models.gamma_mass import log_masses
-from relzoo.models.recipe import observe_rows
-from relzoo.models.summaries import brackets, exponent, log_b, log_factors
+from relzoo.errors import InputError
+from relzoo.models.distributions.base import Life
+from relzoo.models.distributions.foreign import as_life
+from relzoo.models.distributions.positive import Exponential
+from relzoo.models.rows import observe_rows, weighted
+from relzoo.models.tensors import Tensor, double
 from relzoo.problems.checks import Array
-from relzoo.problems.families import Custom, Family
-from relzoo.problems.observations import Observations
+from relzoo.problems.observations import Observations, Totals, as_observations
 
 
-def _log_density(family: Family, x: Tensor, known: Array, shape: Tensor, w: Tensor) -> Tensor:
-    """Abu-Salih's (1.1). A user's own B is NumPy code, so it sees only the ``known`` values."""
-    if isinstance(family, Custom):
-        return log_factors(family, known) + family.p * w - pt.exp(log_b(family, known) + w)
-    power = shape * exponent(family)
-    rest = pt.log(pt.abs(power)) + family.p * w - pt.exp(power * pt.log(x) + w)
-    if family.power != 1 or family.p != 1:
-        rest += (family.p * power - 1) * pt.log(x) - math.lgamma(family.p)
-    return rest
+def _log_chance_between(life: Life, lower: Tensor, upper: Array, narrow: bool) -> Tensor:
+    """A difference of whichever tails are the smaller."""
+    start, end = life.tails(lower), life.tails(double(upper))
+    early = start.log_cdf < start.log_sf
+    whole = pt.switch(early, end.log_cdf, start.log_sf)
+    gap = pt.minimum(pt.switch(early, start.log_cdf, end.log_sf) - whole, 0)
+    if not narrow:
+        return whole + pt.log1mexp(gap)
+    flat = life.log_density((lower + upper) / 2) + pt.log(upper - lower)
+    return pt.switch(gap > -1e-5, flat, whole + pt.log1mexp(pt.minimum(gap, -1e-5)))
 
 
-def _simulate(family: Family, entry: Array, given: Array, rng: np.random.Generator) -> Array:
-    shape, w = given
-    tail, inverse = (special.gammainc, special.gammaincinv)
-    if family.increasing:
-        tail, inverse = (special.gammaincc, special.gammainccinv)
-    start = np.exp(shape * log_b(family, entry) + w)
-    if family.p == 1 and family.increasing:
-        g = start + rng.exponential(size=entry.size)
-    else:
-        g = inverse(family.p, tail(family.p, start) * (1 - rng.random(entry.size)))
-    if isinstance(family, Custom):
-        return family.inverse(g * np.exp(-w))
-    return np.exp((np.log(g) - w) / (shape * exponent(family)))
+def _log_likelihood(data: Observations, life: Life, lower: Tensor) -> Tensor:
+    """For each row, the log likelihood of all its units."""
+    between = data.failed & ~data.timed
+    with np.errstate(invalid="ignore"):  # The tails of so narrow an interval may cancel.
+        narrow = between & (data.upper - data.lower < 1e-5 * np.abs(data.upper))
+    kinds = [
+        (data.timed, lambda own, i: own.log_density(lower[i])),
+        (~data.failed, lambda own, i: own.tails(lower[i]).log_sf),
+        (
+            between & ~narrow,
+            lambda own, i: _log_chance_between(own, lower[i], data.upper[i], False),
+        ),
+        (narrow, lambda own, i: _log_chance_between(own, lower[i], data.upper[i], True)),
+        (data.entry != 0, lambda own, i: -own.tails(double(data.entry[i])).log_sf),
+    ]
+    parts = []
+    for chosen, term in kinds:
+        if (index := np.flatnonzero(chosen & (data.count > 0))).size:
+            parts.append(weighted(len(data), index, data.count, term(life.rows(index), index)))
+    return reduce(add, parts)
 
 
-def observe_sample(
-    name: str, data: Observations, family: Family, log_shape: Tensor, log_rate: Tensor
-) -> None:
-    """A row's log likelihood covers all its units. A draw is one new unit's uncensored value."""
-    used = data.count > 0
-    timed, censored = np.flatnonzero(used & data.timed), np.flatnonzero(used & ~data.timed)
-    late = np.flatnonzero(used & (data.entry > 0))
+def _checked(dist: Tensor, data: Observations) -> Life:
+    op = getattr(getattr(dist, "owner", None), "op", None)
+    example = "such as pm.Weibull.dist(shape, scale)"
+    if not isinstance(op, RandomVariable | SymbolicRandomVariable):
+        raise InputError(f"dist is {dist!r}. Give a PyMC distribution, {example}.")
+    if dist in pm.modelcontext(None).root.basic_RVs:
+        raise InputError(f"dist is the variable {dist.name!r}. Give an unnamed one, {example}.")
+    if op.ndim_supp or not dist.dtype.startswith("float"):
+        raise InputError(f"dist is discrete or multivariate. Give a continuous one, {example}.")
+    if dist.ndim > 1 or dist.type.shape not in [(), (None,), (1,), (len(data),)]:
+        raise InputError(
+            f"dist has the shape {dist.type.shape}, but there are {len(data)} rows. "
+            "Give each parameter one value, or one for each row."
+        )
+    life = as_life(dist)
+    if isinstance(data, Totals) and not isinstance(life, Exponential):
+        raise InputError(
+            "Totals of failures and exposure suit only a constant hazard. "
+            "Give pm.Exponential.dist(rate), or each unit's own time."
+        )
+    rows = len(data)
+    return life.map(
+        lambda value: value if all(value.broadcastable) else pt.specify_shape(value, rows)
+    )
 
-    def log_likelihood(value: Tensor, given: Tensor) -> Tensor:
-        shape, w, terms = given[0], given[1], pt.zeros(len(data), dtype="float64")
-        if timed.size:
-            terms = terms[timed].inc(
-                _log_density(family, value[timed], data.lower[timed], shape, w)
-            )
-        if censored.size:
-            ends = brackets(family, data.lower[censored], data.upper[censored])
-            terms = terms[censored].inc(log_masses(family.p, shape, w, ends))
-        if late.size:
-            ends = brackets(family, data.entry[late], np.full(late.size, np.inf))
-            terms = terms[late].inc(-log_masses(family.p, shape, w, ends))
-        return terms * data.count
 
-    given = pt.stack([1.0 if log_shape is None else pt.exp(log_shape), log_rate])
-    observe_rows(
+def observe(name: str, observations: Observations | ArrayLike, dist: Tensor) -> Tensor:
+    """Add censored, truncated or counted observations of ``dist`` to the open ``pm.Model``.
+
+    The variable has one entry for each row, along the dimension ``<name>_row``. Its value is the
+    row's time, or the lower end of its interval, and its log likelihood covers all the row's
+    units. A predictive draw is one new unit's life, uncensored, given the row's ``entry``.
+
+    Parameters
+    ----------
+    observations
+        Failure times, or ``Observations``. None need have failed.
+    dist
+        A continuous distribution, such as ``pm.Wald.dist(mu, lam)``. Each of its parameters has
+        one value, or one for each row.
+    """
+    if pm.Model.get_context(error_if_none=False) is None:
+        raise InputError("rz.observe needs a model to add to. Call it inside `with pm.Model():`.")
+    data = as_observations(observations, "observations")
+    life = dist if isinstance(dist, Life) else _checked(dist, data)
+
+    def log_likelihood(lower: Tensor, *parameters: Tensor) -> Tensor:
+        given = iter(parameters)
+        return _log_likelihood(data, life.map(lambda _: next(given)), lower)
+
+    return observe_rows(
         name,
-        given,
         data.lower,
-        log_likelihood,
-        lambda values, rng: _simulate(family, data.entry, values, rng),
+        label=life.label,
+        parameters=life.tensors(),
+        log_likelihood=log_likelihood,
+        draws=life.draws(data.entry),
     )

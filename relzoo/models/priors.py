@@ -1,181 +1,120 @@
-"""Translate a prior into pieces: one smooth, bounded density for each part of a mixture."""
+"""A problem's priors as variables of the open PyMC model."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial, singledispatch
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.distributions.shape_utils import change_dist_size
 from scipy import special
 
 from relzoo.errors import InputError
-from relzoo.models.arrays import ABSENT, Tensor
-from relzoo.models.densities import KINDS, SCIPY, Terms
+from relzoo.models import improper
+from relzoo.models.prior_variables import Bounded, Cut, OnCells, unbounding
+from relzoo.models.scipy_priors import in_pymc, in_scipy
+from relzoo.models.tensors import Tensor, double, register
 from relzoo.problems import priors
-from relzoo.problems.checks import Array
-
-Draw = Callable[[np.random.Generator, int], Array]
+from relzoo.problems.priors import CellPrior, ScalarPrior
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A density of the coordinate u between ``low`` and ``high``. An improper one cannot draw."""
-
-    terms: Terms
-    constant: float = 0.0
-    draw: Draw | None = None
-    low: float = -math.inf
-    high: float = math.inf
-    kind: str = "power"
-    log_weight: float = 0.0
-    middle: float = 0.0
-    """Somewhere that the prior has mass."""
-
-    def log_density(self, u: Tensor) -> Tensor:
-        return self.constant + KINDS[self.kind](u, self.terms)
-
-
-def _log(value: float) -> float:
-    return math.log(value) if value > 0 else -math.inf
+def _components(prior: ScalarPrior, lower: float, upper: float) -> list[tuple[float, Cut]]:
+    """Each smooth part of a proper prior between two bounds, and the log of its mass there."""
+    lower, upper = max(lower, prior.support[0]), min(upper, prior.support[1])
+    if isinstance(prior, priors.Mixture):
+        return [
+            (math.log(weight) + log_mass, cut)
+            for part, weight in zip(prior.components, prior.weights, strict=True)
+            for log_mass, cut in _components(part, lower, upper)
+        ]
+    if isinstance(prior, priors.Truncated):
+        whole = np.logaddexp.reduce([mass for mass, _ in _components(prior.base, *prior.support)])
+        return [(mass - whole, cut) for mass, cut in _components(prior.base, lower, upper)]
+    cut = Cut(in_scipy(prior), lower, upper)
+    if (lower, upper) == prior.support:
+        return [(0.0, cut)]
+    log_mass = cut.log_mass() if lower < upper else -math.inf
+    whole = Cut(cut.base, *prior.support).log_mass()
+    return [(log_mass - whole, cut)] if log_mass > -math.inf else []
 
 
-def log_gammas(shape: Any, rng: np.random.Generator, size: Any) -> Array:
-    """The logs of gamma draws, which would themselves underflow at a small shape."""
-    return np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
+def _distribution(cut: Cut, below: float) -> Tensor:
+    base, upper = cut.base, min(cut.upper, below) if below > cut.lower else cut.upper
+    if np.allclose((cut.lower, upper), base.support, rtol=1e-15, atol=0):
+        own = in_pymc(base.name, base.shapes, base.loc, base.scale)
+        if own is not None:
+            return own
+    return Bounded(cut)(double(cut.lower), double(upper))
 
 
-def logit_beta(a: float, b: float) -> Piece:
-    """The logit of a Beta(a, b) share, improper if either weight is not positive."""
-    if min(a, b) <= 0:
-        return Piece(Terms(a, a + b))
+def variable(
+    name: str,
+    prior: ScalarPrior | float,
+    *,
+    dims: str | None = None,
+    below: float = math.inf,
+    power: Any = 1.0,
+    log_start: float = 0.0,
+    share: float = 1.0,
+) -> Tensor:
+    """The variable with this prior. A known number stays a constant, outside the model.
 
-    def draw(rng: np.random.Generator, size: int) -> Array:
-        return log_gammas(a, rng, size) - log_gammas(b, rng, size)
-
-    return Piece(Terms(a, a + b), -special.betaln(a, b), draw)
-
-
-@lru_cache(maxsize=256)
-def pieces(prior: priors.ScalarPrior) -> tuple[Piece, ...]:
-    """The prior of log x. The weights of the pieces sum to one."""
-    found = _cut(prior, 0.0, math.inf)
-    if not found:
-        raise InputError(f"{prior} has no mass that a number can hold. Widen its bounds.")
-    total = np.logaddexp.reduce([piece.log_weight for piece in found])
-    return tuple(replace(piece, log_weight=piece.log_weight - total) for piece in found)
-
-
-@singledispatch
-def _cut(prior: Any, lower: float, upper: float) -> list[Piece]:
-    """The pieces between two bounds, each weighted by the share of the prior that it holds."""
-    raise InputError(f"The sampler has no density for {prior}. Use one from relzoo.priors.")
-
-
-@_cut.register
-def _mixture(prior: priors.Mixture, lower: float, upper: float) -> list[Piece]:
-    return [
-        replace(piece, log_weight=piece.log_weight + math.log(weight))
-        for component, weight in zip(prior.components, prior.weights, strict=True)
-        for piece in _cut(component, lower, upper)
-    ]
-
-
-@_cut.register
-def _truncated(prior: priors.Truncated, lower: float, upper: float) -> list[Piece]:
-    whole = np.logaddexp.reduce([p.log_weight for p in _cut(prior.base, *prior.support)])
-    kept = _cut(prior.base, max(lower, prior.lower), min(upper, prior.upper))
-    return [replace(piece, log_weight=piece.log_weight - whole) for piece in kept]
-
-
-def _gamma(shape: float, rate: float, sign: int, lower: float, upper: float) -> list[Piece]:
-    """``x**sign`` is Gamma(shape, rate)."""
-    if (lower, upper) != (0, math.inf):
-        name, scale = ("gamma", 1 / rate) if sign > 0 else ("invgamma", rate)
-        return _cut(priors.Standard(name, (shape,), scale=scale), lower, upper)
-    centre = -sign * math.log(rate) if rate else 0.0
-    terms = Terms(sign * shape, g=sign, rise=0.0 if rate else ABSENT, centre=centre)
-    if not (shape and rate):
-        return [Piece(terms, middle=centre)]
-
-    def draw(rng: np.random.Generator, size: int) -> Array:
-        return centre + sign * log_gammas(shape, rng, size)
-
-    return [Piece(terms, -math.lgamma(shape), draw, middle=centre + sign * math.log(shape))]
-
-
-_cut.register(priors.Gamma, lambda p, *ends: _gamma(p.shape, p.rate, 1, *ends))
-_cut.register(priors.InverseGamma, lambda p, *ends: _gamma(p.shape, p.scale, -1, *ends))
-_cut.register(priors.Exponential, lambda p, *ends: _gamma(1.0, 1 / p.mean, 1, *ends))
-_cut.register(priors.Beta, lambda p, *ends: _cut(priors.Standard("beta", (p.a, p.b)), *ends))
-_cut.register(
-    priors.LogNormal,
-    lambda p, *ends: _cut(priors.Standard("lognorm", (p.sigma,), scale=p.median), *ends),
-)
-
-
-def _log_integral(slope: float, low: float, high: float) -> float:
-    """The log of the integral of ``exp(slope * u)``."""
-    if not slope:
-        return math.log(high - low)
-    top = slope * (high if slope > 0 else low)
-    return top + math.log(-math.expm1(-abs(slope) * (high - low)) / abs(slope))
-
-
-@_cut.register
-def _power_law(prior: priors.PowerLaw, lower: float, upper: float) -> list[Piece]:
-    slope, ends = 1 - prior.a, (_log(prior.lower), _log(prior.upper))
-    low, high = max(ends[0], _log(lower)), min(ends[1], _log(upper))
-    if ends[0] == ends[1]:
-        return [Piece(Terms(), 0.0, lambda rng, size: np.full(size, low), low, high, middle=low)]
+    Parameters
+    ----------
+    dims
+        A dimension along which it has independent copies.
+    below
+        A bound above which the likelihood is 0, so that a sampler need not look there.
+    power, log_start, share
+        For an improper prior: the variable is a life to this power, a sampler starts from the life
+        ``exp(log_start)``, and ``Flat()`` has the density ``1 / (x * abs(power)**share)``.
+    """
+    if not isinstance(prior, ScalarPrior):
+        return double(prior)
+    if priors.is_point(prior):
+        return pm.Deterministic(name, double(prior.support[0]))
+    options: dict[str, Any] = {}
     if not prior.proper:
-        return [Piece(Terms(slope), low=low, high=high)]
-    if low >= high:
-        return []
-
-    def draw(rng: np.random.Generator, size: int) -> Array:
-        if not slope:
-            return rng.uniform(low, high, size)
-        depth = np.log1p(rng.random(size) * math.expm1(-abs(slope) * (high - low)))
-        return (high if slope > 0 else low) + depth / slope
-
-    mass = _log_integral(slope, low, high)
-    weight = mass - _log_integral(slope, *ends)
-    return [Piece(Terms(slope), -mass, draw, low, high, log_weight=weight)]
-
-
-def _draw_between(inverse: Any, chances: Array, rng: np.random.Generator, size: int) -> Array:
-    return np.log(np.maximum(inverse(rng.uniform(chances[0], chances[1], size)), 1e-308))
+        dist = improper.ImproperScale(improper.Scale(prior, log_start, share))(double(power))
+    elif len(parts := _components(prior, -math.inf, math.inf)) == 1:
+        dist = _distribution(parts[0][1], below)
+    elif parts:
+        weights = special.softmax([log_mass for log_mass, _ in parts])
+        dist = pm.Mixture.dist(weights, [_distribution(cut, below) for _, cut in parts])
+        lower, upper = prior.support
+        options["default_transform"] = unbounding(lower, min(upper, below))
+    else:
+        raise InputError(f"{prior} has no mass that a number can hold. Widen its bounds.")
+    if dims is not None:
+        dist = change_dist_size(dist, (len(pm.modelcontext(None).coords[dims]),))
+        options["dims"] = (dims,)
+    return register(name, dist, **options)
 
 
-@_cut.register
-def _standard(prior: priors.Standard, lower: float, upper: float) -> list[Piece]:
-    if prior.name not in SCIPY:
-        raise InputError(
-            f"The sampler has no density for {prior}. Use one of {', '.join(SCIPY)}, or a "
-            "priors.Mixture of them."
-        )
-    kind, terms = SCIPY[prior.name](*prior.shapes)
-    if kind == "power" and prior.loc and prior.name != "uniform":
-        kind = "shifted"
-    terms = terms._replace(centre=math.log(prior.scale), loc=prior.loc)
-    frozen = prior.frozen()
-    start, end = frozen.support()
-    lower, upper = max(lower, start), min(upper, end)
-    if lower >= upper:
-        return []
-    with np.errstate(all="ignore"):
-        above = lower > frozen.median()
-        small, large = frozen.logsf([upper, lower]) if above else frozen.logcdf([lower, upper])
-        weight = float(large + np.log(-np.expm1(small - large)))
-        if not weight > -math.inf:
-            return []
-        inverse, chances = (frozen.isf if above else frozen.ppf), np.exp([small, large])
-        middle = float(inverse(chances.mean()))
-        if not max(lower, 1e-300) < middle < upper:
-            middle = (lower + upper) / 2 if upper < math.inf else lower + prior.scale
-        # SciPy gives the constant, from its density at one point.
-        u = np.log(middle)
-        constant = float(frozen.logpdf(middle) + u - KINDS[kind](u, terms)) - weight
-    draw = partial(_draw_between, inverse, chances)
-    return [Piece(terms, constant, draw, _log(lower), _log(upper), kind, weight, float(u))]
+def vector(name: str, each: Mapping[Any, ScalarPrior], dims: str, **options: Any) -> Tensor:
+    """One entry for each label. Unless their priors are alike, each is first ``<name>_<label>``."""
+    first, *others = each.values()
+    if all(prior == first for prior in others) and not _is_mixture(first):
+        return variable(name, first, dims=dims, **options)
+    power = double(options.pop("power", 1))
+    entries = [
+        variable(f"{name}_{label}", prior, power=power[i] if power.ndim else power, **options)
+        for i, (label, prior) in enumerate(each.items())
+    ]
+    return pm.Deterministic(name, pt.exp(pt.stack([pt.log(entry) for entry in entries])), dims=dims)
+
+
+def _is_mixture(prior: ScalarPrior) -> bool:
+    return prior.proper and len(_components(prior, -math.inf, math.inf)) > 1
+
+
+def cell_variable(name: str, prior: CellPrior, dims: str) -> Tensor:
+    """Probabilities that sum to one along ``dims``."""
+    size = len(pm.modelcontext(None).coords[dims])
+    if isinstance(prior, priors.OnSimplex):
+        return register(name, OnCells(prior)(double(np.full(size, 1 / size))), dims=(dims,))
+    mixture = prior if isinstance(prior, priors.Mixture) else priors.Mixture([prior])
+    parts = [pm.Dirichlet.dist(double(part.weights(size))) for part in mixture.components]
+    dist = pm.Mixture.dist(double(mixture.weights), parts) if len(parts) > 1 else parts[0]
+    return register(name, dist, dims=(dims,))

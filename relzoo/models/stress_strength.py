@@ -1,71 +1,69 @@
-"""A k-out-of-m system under one random stress (Kim and Jeong)."""
-
-from collections.abc import Sequence
-from functools import partial
+"""A k-out-of-m system under one random stress (Kim and Jeong), and the same with unlike sides."""
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
 
-from relzoo.models.arrays import Numbers, Tensor, namespace
-from relzoo.models.charts import log_charts
-from relzoo.models.observed import observe_sample
-from relzoo.models.recipe import Quantities, Recipe, builds
-from relzoo.models.space import Space
-from relzoo.models.summaries import log_likelihood, rate_curve, summarise
+from relzoo.models import families
+from relzoo.models.distributions.base import Life
+from relzoo.models.distributions.foreign import Known
+from relzoo.models.interference import Chances, system_chances
+from relzoo.models.observed import observe
+from relzoo.models.tensors import Tensor, double
+from relzoo.models.verbs import build
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.sides import Side
 from relzoo.problems.stress_strength import StressStrength
 
 
-def _unpack(u: Tensor, shaped: bool) -> tuple[Tensor, Tensor, Tensor]:
-    return u[..., 0] if shaped else None, u[..., int(shaped)], u[..., shaped + 1]
+def _shared_family(problem: StressStrength) -> Chances:
+    """B(stress) and B(strength) are exponential, with one B and a rate each."""
+    family, (k, m), thetas = problem.family, problem.system, {}
+    shapes = families.shape_variables(family, problem.stress)
+    for side, data, prior in (
+        ("stress", problem.stress, problem.stress_prior),
+        ("strength", problem.strength, problem.strength_prior),
+    ):
+        theta = families.scale_variable(
+            prior, family, shapes, data, prefix=f"{side}_", as_rate=True
+        )
+        observe(side, data, families.distribution(family, theta, shapes))
+        thetas[side] = theta
+
+    log_ratio = pt.log(thetas["strength"]) - pt.log(thetas["stress"])
+    pm.Deterministic("rate_ratio", pt.exp(log_ratio))
+    # On the scale of B, the gap above each ordered strength is exponential and has no memory. While
+    # j strengths remain, the stress passes the next with chance j / (j + rate_ratio). If B rises,
+    # the system fails once it passes m - k + 1 of them. If B falls, it works once it passes k.
+    remaining = np.arange(k if family.increasing else m - k + 1, m + 1)
+    log_passed = -pt.softplus(log_ratio - np.log(remaining)).sum()
+    passed, stopped = pt.exp(log_passed), -pt.expm1(log_passed)
+    return Chances(stopped, passed) if family.increasing else Chances(passed, stopped)
 
 
-def _likelihood(u: Tensor, data: Sequence[Numbers], shaped: bool) -> Tensor:
-    log_shape, stress, strength = _unpack(u, shaped)
-    return log_likelihood(data[0], log_shape, stress) + log_likelihood(data[1], log_shape, strength)
-
-
-def _quantities(problem: StressStrength, u: Tensor) -> Quantities:
-    """On the scale of B, the gap above each ordered strength is exponential and has no memory.
-
-    While j strengths remain, the stress passes the next with chance j / (j + rate_ratio). If B
-    rises, the system fails once it passes m - k + 1 of them. If B falls, it works once it passes k.
-    """
-    xp, (k, m), rising = namespace(u), problem.system, problem.family.increasing
-    log_shape, stress, strength = _unpack(u, problem.family.shape_prior is not None)
-    remaining = np.arange(k if rising else m - k + 1, m + 1)
-    log_passed = -xp.softplus((stress - strength)[..., None] - np.log(remaining)).sum(axis=-1)
-    passed, stopped = xp.exp(log_passed), -xp.expm1(log_passed)
-    values = {
-        "reliability": stopped if rising else passed,
-        "unreliability": passed if rising else stopped,
-        "rate_ratio": xp.exp(stress - strength),
-        "stress_rate": xp.exp(stress),
-        "strength_rate": xp.exp(strength),
-    }
-    if log_shape is not None:
-        values["shape"] = xp.exp(log_shape)
-    return {name: ((), value) for name, value in values.items()}
-
-
-@builds(StressStrength)
-def recipe(problem: StressStrength) -> Recipe:
-    family, shaped = problem.family, problem.family.shape_prior is not None
-    data = [summarise(problem.stress, family), summarise(problem.strength, family)]
-    priors = problem.stress_prior, problem.strength_prior
-
-    def observe(u: Tensor) -> None:
-        log_shape, stress, strength = _unpack(u, shaped)
-        observe_sample("stress", problem.stress, family, log_shape, stress)
-        observe_sample("strength", problem.strength, family, log_shape, strength)
-
-    return Recipe(
-        space=Space.of(
-            log_charts(family.shape_prior, priors, [partial(rate_curve, d) for d in data])
-        ),
-        labels=["log_shape"] * shaped + ["log_stress_rate", "log_strength_rate"],
-        likelihood=_likelihood,
-        data=data,
-        options=(shaped,),
-        quantities=partial(_quantities, problem),
-        observe=observe,
-        coords=problem.coords,
+def _own_family(name: str, side: Side) -> Life | Tensor:
+    """One of two unlike sides: a sample in its own family, a known distribution or a number."""
+    if not isinstance(side, Lifetime):
+        return double(side) if isinstance(side, float) else Known(side.frozen())
+    family, data, prefix = side.family, side.data, f"{name}_"
+    shapes = families.shape_variables(family, data, prefix)
+    parameter = families.scale_variable(
+        side.prior, family, shapes, data, prefix=prefix, as_rate=family.parameter == "theta"
     )
+    distribution = families.distribution(family, parameter, shapes)
+    observe(name, data, distribution)
+    return distribution
+
+
+@build.register(StressStrength)
+def model(problem: StressStrength) -> pm.Model:
+    with pm.Model(model=None) as model:
+        if problem.sides is None:
+            chances = _shared_family(problem)
+        else:
+            stress = _own_family("stress", problem.sides["stress"])
+            strength = _own_family("strength", problem.sides["strength"])
+            chances = system_chances(stress, strength, *problem.system)
+        pm.Deterministic("reliability", chances.works)
+        pm.Deterministic("unreliability", chances.fails)
+    return model

@@ -1,59 +1,37 @@
 """Survivors counted in strings of components under a common stress (Choi and Kim)."""
 
-import math
-
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from scipy import stats
 
-from relzoo.models import cells
-from relzoo.models.arrays import Tensor, namespace
-from relzoo.models.recipe import Quantities, Recipe, builds, observe_rows
-from relzoo.models.space import Space
-from relzoo.problems.checks import Array
+from relzoo.models.priors import cell_variable
+from relzoo.models.rows import observe_rows, weighted
+from relzoo.models.tensors import Tensor
+from relzoo.models.verbs import build
 from relzoo.problems.survivor_counts import SurvivorCounts
 
 
-def _working(m: int, s: int, k: int) -> Array:
-    """The h of (2.4): the chance that k components picked from a string hold s survivors.
+@build.register(SurvivorCounts)
+def model(problem: SurvivorCounts) -> pm.Model:
+    m, (s, k), rows = problem.tested, problem.system, problem.survivors.size
+    used = np.flatnonzero(problem.count)
 
-    The s-th survivor that is picked is the i-th component with a negative hypergeometric chance,
-    if the survivors are listed first, and h is the running sum of those chances.
-    """
-    ways, total = 0, math.comb(m, k)
-    chances = [0.0]
-    for i in range(1, m + 1):
-        ways += math.comb(i - 1, s - 1) * math.comb(m - i, k - s)
-        chances.append(ways / total)
-    return np.array(chances)
+    def log_likelihood(survivors: Tensor, p: Tensor) -> Tensor:
+        return weighted(rows, used, problem.count, pm.logp(pm.Categorical.dist(p), survivors[used]))
 
-
-@builds(SurvivorCounts)
-def recipe(problem: SurvivorCounts) -> Recipe:
-    size, survivors = problem.tested + 1, problem.survivors.astype(np.int64)
-    tree = cells.Tree.balanced(size)
-    tally = cells.Tally(np.bincount(survivors, problem.count, size).astype(float))
-    working = _working(problem.tested, *problem.system)
-
-    def quantities(u: Tensor) -> Quantities:
-        xp = namespace(u)
-        p = xp.exp(tree.log_cells(u))
-        return {"reliability": ((), xp.minimum(p @ working, 1)), "p": (("survivors",), p)}
-
-    def observe(u: Tensor) -> None:
+    with pm.Model(coords=problem.coords, model=None) as model:
+        p = cell_variable("p", problem.prior, dims="survivors")
         observe_rows(
             "survived",
-            tree.log_cells(u),
-            survivors,
-            lambda value, logs: logs[value] * problem.count,
-            lambda logs, rng: rng.choice(size, survivors.size, p=np.exp(logs)),
+            problem.survivors.astype(np.int64),
+            label="Categorical",
+            parameters=[p],
+            log_likelihood=log_likelihood,
+            draws=pm.Categorical.dist(p, shape=rows),
         )
 
-    return Recipe(
-        space=Space.of(*cells.cell_charts(problem.prior, tree, tally)),
-        labels=tree.labels,
-        likelihood=cells.likelihood,
-        data=[tally.numbers(tree)],
-        options=(size - 1,),
-        quantities=quantities,
-        observe=observe,
-        coords=problem.coords,
-    )
+        # The h of (2.4): the chance that k components picked from a string hold s survivors.
+        working = stats.hypergeom.sf(s - 1, m, np.arange(m + 1), k)
+        pm.Deterministic("reliability", pt.minimum((p * working).sum(), 1))
+    return model

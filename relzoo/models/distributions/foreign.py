@@ -1,0 +1,163 @@
+"""Any continuous PyMC distribution as a life, and any SciPy distribution as a known one."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.distributions.distribution import support_point
+from pymc.distributions.shape_utils import change_dist_size
+from pymc.distributions.transforms import _default_transform
+from pytensor.gradient import disconnected_grad
+from pytensor.raise_op import Assert
+
+from relzoo.errors import InputError
+from relzoo.models.distributions import location_scale, positive
+from relzoo.models.distributions.base import Life, Tails
+from relzoo.models.functions import numerical
+from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.problems.checks import Array
+
+# Each takes the parameters in the order in which PyMC stores them.
+_OWN_TAILS: dict[Any, Any] = {
+    pm.Exponential: positive.Exponential,
+    pm.Gamma: positive.Gamma,
+    pm.Gumbel: location_scale.Gumbel,
+    pm.Logistic: location_scale.Logistic,
+    pm.LogNormal: positive.LogNormal,
+    pm.Normal: location_scale.Normal,
+    pm.Weibull: positive.Weibull,
+}
+
+# The double-exponential rule for an integral from 0 to infinity of a density of scale 1.
+_STEP = 0.15
+_GRID = np.arange(-3.3, 6, _STEP)[:, None]
+_NODES = np.exp(_GRID - np.exp(-_GRID))
+_LOG_WEIGHTS = np.log(_STEP * _NODES * (1 + np.exp(-_GRID)))
+_CANDIDATES = 2000
+
+
+def as_life(dist: Tensor) -> Life:
+    """A univariate distribution from ``.dist()``."""
+    op = dist.owner.op
+    for kind, life in _OWN_TAILS.items():
+        if type(op) is kind.rv_type:
+            return life(*map(double, op.dist_params(dist.owner)))
+    return AnyDistribution(dist)
+
+
+def _finite(x: Tensor) -> Tensor:
+    return ~(pt.isnan(x) | pt.isinf(x))
+
+
+@dataclass(frozen=True, eq=False)
+class AnyDistribution(Life):
+    """PyMC's own cdf where it keeps its digits, and an integral of the density beyond."""
+
+    source: Tensor
+    index: Any = None
+    """The rows that it stands for, if the source has one distribution for each row."""
+
+    def rows(self, index: Any) -> Life:
+        return self if all(self.source.broadcastable) else replace(self, index=index)
+
+    def _in_all_rows(self, x: Tensor) -> Tensor:
+        return x if self.index is None else support_point(self.source)[self.index].set(x)
+
+    def _in_own_rows(self, values: Tensor) -> Tensor:
+        return values if self.index is None else values[self.index]
+
+    def log_density(self, x: Tensor) -> Tensor:
+        return self._in_own_rows(pm.logp(self.source, self._in_all_rows(x)))
+
+    def tails(self, x: Tensor) -> Tails:
+        x, centre = self._in_all_rows(x), disconnected_grad(support_point(self.source))
+        integrated = self._integrated_tails(x, centre)
+        try:
+            rough = pm.logcdf(self.source, x)
+        except NotImplementedError:
+            self._require_one_mode()
+            return Tails(*map(self._in_own_rows, integrated))
+        sound = (rough > -600) & (rough < -1e-6)
+        log_cdf = pm.logcdf(self.source, pt.switch(sound, x, centre))
+        pairs = zip((log_cdf, pt.log1mexp(log_cdf)), integrated, strict=True)
+        return Tails(*(self._in_own_rows(pt.switch(sound, *pair)) for pair in pairs))
+
+    def _require_one_mode(self) -> None:
+        op = self.source.owner.op
+        own = type(op).__module__ in (
+            "pymc.distributions.continuous",
+            "pytensor.tensor.random.basic",
+        )
+        if not own or isinstance(op, pm.Interpolated | pm.VonMises):
+            raise InputError(
+                "PyMC has no cdf for this distribution, and censored or truncated rows need one. "
+                "Write it as pm.CustomDist.dist(..., logp=, logcdf=)."
+            )
+
+    def _integrated_tails(self, x: Tensor, centre: Tensor) -> Tails:
+        """Integrate downhill from x, on a scale v on which no tail is bounded or a power law."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            transform = _default_transform(self.source.owner.op, self.source)
+        inputs = self.source.owner.inputs
+
+        def scaled(values: Tensor) -> Tensor:
+            return pt.arcsinh(values) if transform is None else transform.forward(values, *inputs)
+
+        def log_density(v: Tensor) -> Tensor:
+            if transform is None:
+                return pm.logp(self.source, pt.sinh(v)) + pt.log(pt.cosh(v))
+            own = pm.logp(self.source, transform.backward(v, *inputs))
+            return own + transform.log_jac_det(v, *inputs)
+
+        inside = _finite(log_density(scaled(x)))
+        start = scaled(pt.switch(inside, x, centre))
+        height = log_density(start)
+        slope = pt.grad(height.sum(), start)
+        bend = pt.grad(slope.sum(), start, disconnected_inputs="ignore")
+        reach = disconnected_grad(1 / pt.sqrt(slope**2 + pt.abs(bend) + 1e-4))
+        nodes = start + pt.switch(slope > 0, -reach, reach) * _NODES
+        live = log_density(nodes) > height - 200
+        live &= _finite(log_density(nodes))
+        heights = pt.switch(live, log_density(pt.switch(live, nodes, start)), -np.inf)
+        outer = pt.logsumexp(heights + _LOG_WEIGHTS, axis=0) + pt.log(reach)
+        outer = pt.switch(inside, pt.minimum(outer, -1e-16), -FAR)
+        lower, inner = pt.switch(inside, slope > 0, x < centre), pt.log1mexp(outer)
+        return Tails(pt.switch(lower, outer, inner), pt.switch(lower, inner, outer))
+
+    def draws(self, entry: Array) -> Tensor:
+        if not entry.any():
+            return change_dist_size(self.source, entry.shape)
+        lower = np.where(entry != 0, entry, -np.inf)
+        try:
+            return pm.Truncated.dist(self.source, lower=lower, shape=entry.shape)
+        except (NotImplementedError, TypeError):  # As for a mixture. Take the first that lives on.
+            candidates = change_dist_size(self.source, (_CANDIDATES, entry.size))
+            lives = candidates[pt.argmax(candidates > lower, axis=0), np.arange(entry.size)]
+            return Assert("Too few draws outlive a row's entry.")(lives, pt.all(lives > lower))
+
+    @property
+    def label(self) -> str:
+        return "Observed"
+
+
+@dataclass(frozen=True, eq=False)
+class Known(Life):
+    """A frozen SciPy distribution."""
+
+    frozen: Any
+
+    def tails(self, x: Tensor) -> Tails:
+        logs = numerical(self.frozen.logcdf, x), numerical(self.frozen.logsf, x)
+        return Tails(*(pt.maximum(log, -FAR) for log in logs))
+
+    def quantile(self, tails: Tails) -> Tensor:
+        def at_logits(logits: Array) -> Array:
+            lower, outer, x = logits < 0, 1 / (1 + np.exp(np.abs(logits))), np.empty_like(logits)
+            x[lower], x[~lower] = self.frozen.ppf(outer[lower]), self.frozen.isf(outer[~lower])
+            return x
+
+        return numerical(at_logits, tails.log_cdf - tails.log_sf)
