@@ -1,0 +1,51 @@
+"""Lifetimes tested under harsher conditions than those of use.
+
+A row's log life is that in use, plus its offsets from use times the slopes.
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from relzoo.models import families
+from relzoo.models.improper import FlatLocation, Location
+from relzoo.models.observed import observe
+from relzoo.models.priors import variable
+from relzoo.models.quantities import add_lives, add_reliabilities
+from relzoo.models.tensors import Tensor, register
+from relzoo.models.verbs import build
+from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.checks import Array
+from relzoo.problems.priors import Flat, ScalarPrior
+
+
+def _slope(name: str, prior: ScalarPrior | float, offsets: Array) -> Tensor:
+    if isinstance(prior, Flat):
+        return register(name, FlatLocation(Location(0, 1 / np.abs(offsets).max()))())
+    return variable(name, prior)
+
+
+@build.register(AcceleratedLife)
+def model(problem: AcceleratedLife) -> pm.Model:
+    family, data, offsets = problem.family, problem.data, problem.offsets
+    with pm.Model(coords=problem.coords, model=None) as model:
+        shapes = families.shape_variables(family, data)
+        each = [
+            _slope(f"slope_{condition}", prior, offsets[:, column])
+            for column, (condition, prior) in enumerate(problem.slope_priors.items())
+        ]
+        slope = pm.Deterministic("slope", pt.stack(each), dims="condition")
+        in_use = families.scale_variable(problem.prior, family, shapes, data)  # theta or scale
+
+        power = families.power_of(family, shapes)
+        in_test = pt.exp(pt.log(in_use) + power * (offsets * slope).sum(axis=1))
+        observe("lifetimes", data, families.distribution(family, in_test, shapes))
+
+        life = families.distribution(family, in_use, shapes)
+        add_reliabilities(life, problem.at)
+        add_lives(life, problem.fractions)
+        if family.parameter == "theta":
+            pm.Deterministic("characteristic_life", pt.exp(pt.log(in_use) / power))
+        levels = np.array(list(problem.levels.values()))
+        pm.Deterministic("acceleration_factor", pt.exp(-(levels * slope).sum(axis=1)), dims="level")
+    return model
