@@ -1,7 +1,6 @@
 """Simulation-based calibration, and the coverage of intervals at a chosen truth."""
 
 import sys
-import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from relzoo.analytic.verbs import exact
-from relzoo.errors import InputError, ReliabilityWarning
+from relzoo.errors import InputError, quiet
 from relzoo.parallel import checked_seed, run_all, task_seeds
 from relzoo.problems import checks
 from relzoo.problems.base import Problem
@@ -88,7 +87,7 @@ def _masses(problem: Problem, truth: Mapping[str, Any], solver: str, seed: int) 
         return {
             e.title: e.marginal.cdf(_bracket(np.ravel(truth[e.name])[e.position])) for e in entries
         }
-    from relzoo.models.sampling import sample
+    from relzoo.sampling.sample import sample
     from relzoo.validation.draws import Trace
 
     trace = Trace(sample(problem, seed=seed, progress=False))
@@ -105,8 +104,7 @@ def _masses(problem: Problem, truth: Mapping[str, Any], solver: str, seed: int) 
 def _simulate(
     problem: Problem, truth: Any, rng: np.random.Generator
 ) -> tuple[Problem, Mapping[str, Any]]:
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)
+    with np.errstate(all="ignore"), quiet():
         parameters = draw_parameters(problem, rng) if truth is None else truth
         simulated = replicate(problem, parameters, rng)
         return simulated, all_quantities(simulated, parameters)
@@ -115,7 +113,8 @@ def _simulate(
 def _run(problem: Problem, truth: Any, solver: str, seed: int) -> Ranks | str:
     rng = np.random.default_rng(seed)
     try:
-        masses = _masses(*_simulate(problem, truth, rng), solver, seed)
+        with quiet():
+            masses = _masses(*_simulate(problem, truth, rng), solver, seed)
     except InputError as error:
         return str(error)
     return {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from relzoo.analytic.posterior import Posterior
-from relzoo.models.probe import log_joint
+from relzoo.sampling.log_joint import log_joint
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,16 @@ import pymc as pm
 from relzoo.analytic.posterior import Posterior
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError
-from relzoo.models.sampling import sample
-from relzoo.models.traces import as_datatree
 from relzoo.parallel import checked_seed
 from relzoo.problems.base import Problem
+from relzoo.sampling.sample import prepare, sample
+from relzoo.sampling.traces import as_datatree
 from relzoo.validation.claims import read_claims
 from relzoo.validation.comparison import AGREE, Comparison, compare
 from relzoo.validation.density import check_density
 from relzoo.validation.draws import Trace
 from relzoo.validation.report import Report, judge
+from relzoo.validation.subjects import find_check
 
 DRAWS, MOST_DRAWS = 15_000, 100_000
 """For each chain."""
@@ -85,12 +86,14 @@ def validate(
     **sampling
         Passed to `rz.sample`: ``chains``, ``tune``, ``sampler``, ``target_accept``, ``progress``.
     """
+    if check := find_check(subject):
+        subject, claims = check.model, check.claims if claims is None else claims
     seed, posterior = checked_seed(seed), _reference(subject, claims)
     claimed: Any = posterior if claims is None else claims
     known = {entry.title: entry.marginal for entry in posterior.entries()} if posterior else {}
 
     def measure(tree: Any) -> tuple[Trace, list[Comparison]]:
-        trace = Trace(as_datatree(tree))
+        trace = Trace(check.extend(tree, seed) if check else as_datatree(tree))
         return trace, compare(read_claims(claimed, trace, known))
 
     density = None
@@ -101,18 +104,19 @@ def validate(
             )
         trace, rows = measure(subject)
     else:
+        model = prepare(subject)
         most = min(MOST_DRAWS, max(1000, _MOST_VALUES // (4 * max(len(known), 1))))
         size = min(DRAWS, most) if draws is None else draws
-        trace, rows = measure(sample(subject, draws=size, seed=seed, **sampling))
+        trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
         # Only the sampler's health and precision decide on a second run, never the agreement.
         more = _shortfall(rows, getattr(subject, "headline", None))
         if draws is None and (trace.divergences or (more > 1 and size < most)):
             if trace.divergences:
                 sampling.setdefault("target_accept", 0.99)
             size = min(int(size * max(1.0, 1.2 * more)), most)
-            trace, rows = measure(sample(subject, draws=size, seed=seed, **sampling))
+            trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
         if isinstance(claimed, Posterior):
-            density = check_density(subject, claimed, seed)
+            density = check_density(model, claimed, seed)
     doubts = claimed.doubts if isinstance(claimed, Posterior) else ()
     return judge(trace, rows, density, doubts, posterior, seed)
 

@@ -1,0 +1,46 @@
+"""How to validate something that is computed from a problem, such as a forecast."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import singledispatch
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import xarray as xr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """What a subject claims, and where the draws that test it come from.
+
+    Attributes
+    ----------
+    model
+        The problem or ``pm.Model`` to sample.
+    claims
+        As for `rz.validate`.
+    draws
+        From the trace and a seed, the draws of each claimed name, by chain and draw.
+    """
+
+    model: Any
+    claims: Mapping[str, Any]
+    draws: Callable[[xr.DataTree, int], Mapping[str, xr.DataArray]]
+
+    def extend(self, trace: xr.DataTree, seed: int) -> xr.DataTree:
+        trace["posterior"] = trace["posterior"].to_dataset().assign(self.draws(trace, seed))
+        return trace
+
+
+@singledispatch
+def check_of(subject: Any) -> Check | None:
+    """Register a type with ``@check_of.register``, in the file here that is named as its own is."""
+    return None
+
+
+def find_check(subject: Any) -> Check | None:
+    package, _, name = type(subject).__module__.rpartition(".")
+    if package.partition(".")[0] == "relzoo" and find_spec(f"{__package__}.{name}"):
+        import_module(f"{__package__}.{name}")
+    return check_of(subject)
