@@ -1,0 +1,5 @@
+"""The former home of `sample`."""
+
+from relzoo.sampling.sample import sample
+
+__all__ = ["sample"]
