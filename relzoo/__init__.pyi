@@ -15,7 +15,8 @@ from .analytic.verbs import exact as exact
 from .errors import InputError as InputError
 from .errors import ReliabilityWarning as ReliabilityWarning
 from .fleets import fleet as fleet
-from .models.sampling import sample as sample
+from .models.observed import observe as observe
+from .models.verbs import add as add
 from .models.verbs import build as build
 from .problems.accelerated_life import AcceleratedLife as AcceleratedLife
 from .problems.corrective_action import CorrectiveAction as CorrectiveAction
@@ -27,6 +28,7 @@ from .problems.pooled_lifetime import PooledLifetime as PooledLifetime
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
 from .reports.html import write_report as write_report
+from .sampling.sample import sample as sample
 from .storage.netcdf import load as load
 from .storage.netcdf import save as save
 from .tables.reader import read_table as read_table

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Draw = Callable[[int, np.random.Generator], Mapping[str, Array]]
+_STATISTICS = "mean", "std", "q05", "median", "q95", "method", "error"
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,10 @@ def statistics(marginal: Marginal) -> dict[str, Any]:
     return moments | quantiles | {"method": marginal.method, "error": marginal.error}
 
 
+def _scalars(quantity: Marginal | Labelled) -> Iterable[tuple[tuple[Any, ...], Marginal]]:
+    return quantity.items() if isinstance(quantity, Labelled) else [((), quantity)]
+
+
 class Posterior(Mapping[str, Any]):
     """A mapping from each quantity's name to its posterior, computed when first asked for.
 
@@ -86,6 +93,8 @@ class Posterior(Mapping[str, Any]):
         Returns the model's other results by name.
     doubts
         Returns the reasons, if any, why the numbers may be less accurate than they claim.
+    cautions
+        Returns the model's own warnings, other than those.
     """
 
     def __init__(
@@ -99,6 +108,7 @@ class Posterior(Mapping[str, Any]):
         predictive: Marginal | None = None,
         details: Callable[[], Mapping[str, Any]] = dict,
         doubts: Callable[[], Sequence[str]] = tuple,
+        cautions: Callable[[], Sequence[str]] = tuple,
     ) -> None:
         self.problem = problem
         self.density = density
@@ -108,7 +118,7 @@ class Posterior(Mapping[str, Any]):
             for name, quantity in quantities.items()
         }
         self._draw, self._log_evidence = draw, log_evidence
-        self._details, self._doubts = details, doubts
+        self._details, self._doubts, self._own_cautions = details, doubts, cautions
         self._known_cautions: dict[str, tuple[str, ...]] = {}
         self._announced: set[str] = set()
 
@@ -124,7 +134,8 @@ class Posterior(Mapping[str, Any]):
         from relzoo.analytic.cautions import cautions
 
         if name not in self._known_cautions:
-            self._known_cautions[name] = cautions(self.problem, name, self._quantities[name])
+            own = self._own_cautions() if name == next(iter(self)) else ()
+            self._known_cautions[name] = *own, *cautions(self.problem, name, self._quantities[name])
         return self._known_cautions[name]
 
     def _announce(self, *names: str) -> None:
@@ -171,16 +182,31 @@ class Posterior(Mapping[str, Any]):
     def entries(self) -> Iterator[Entry]:
         """Every scalar, with the dimensions laid flat."""
         for name, quantity in self._quantities.items():
-            pairs = quantity.items() if isinstance(quantity, Labelled) else [((), quantity)]
-            yield from (Entry(name, *pair, position) for position, pair in enumerate(pairs))
+            for position, (labels, marginal) in enumerate(_scalars(quantity)):
+                yield Entry(name, labels, marginal, position)
 
     def summary(self) -> pd.DataFrame:
         """Mean, standard deviation and quantiles of every scalar, with its method and error."""
         import pandas as pd
 
         self._announce(*self)
-        rows = {entry.title: statistics(entry.marginal) for entry in self.entries()}
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
+        return pd.DataFrame.from_dict(self.statistics(), orient="index").rename_axis("quantity")
+
+    def statistics(self) -> dict[str, dict[str, Any]]:
+        """The rows of `summary`. A quantity that has ``columns()`` gives all its own at once."""
+        rows = {}
+        for name, quantity in self._quantities.items():
+            if hasattr(quantity, "columns"):
+                columns, size = quantity.columns(), math.prod(quantity.shape)
+                values = [np.broadcast_to(columns[key], size).tolist() for key in _STATISTICS]
+                each = (
+                    dict(zip(_STATISTICS, row, strict=True)) for row in zip(*values, strict=True)
+                )
+            else:
+                each = (statistics(marginal) for _, marginal in _scalars(quantity))
+            titles = (title(name, at) for at in product(*getattr(quantity, "coords", {}).values()))
+            rows.update(zip(titles, each, strict=True))
+        return rows
 
     def draws(self, size: int = 4000, seed: int | np.random.Generator | None = None) -> xr.DataTree:
         """Independent joint draws, as one chain in the ``posterior`` group of an ArviZ tree."""

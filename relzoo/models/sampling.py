@@ -1,5 +1,0 @@
-"""The former home of `sample`."""
-
-from relzoo.sampling.sample import sample
-
-__all__ = ["sample"]
