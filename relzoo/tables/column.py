@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relzoo.errors import InputError
-
-MAX_CELLS = 30_000_000
+from relzoo.messages import Cell, Part
+from relzoo.tables import units
 
 Index = NDArray[np.intp]
 
@@ -20,6 +20,12 @@ _UNSEEN = re.compile("[\0\u200b\ufeff]|\x1b\\[[0-9;]*m")
 
 class Stored(str):
     """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """A workbook's formula that was saved without its value."""
 
     __slots__ = ()
 
@@ -57,6 +63,14 @@ def spans(rows: Sequence[int] | Index) -> str:
     return f"row{'s' * (numbers.size > 1)} {', '.join(parts)}{more}"
 
 
+class FileCell(Cell):
+    """A cell by the file's own row and header."""
+
+    def __str__(self) -> str:
+        content = f"holds {self.shown}" if self.shown else "is empty"
+        return f"Row {self.row}, column {quoted(self.column)} {content}"
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """``cells[i]`` stands in row ``rows[i]`` of the file, counted as a spreadsheet counts."""
@@ -65,6 +79,13 @@ class Column:
     position: int
     cells: list[str]
     rows: Index
+    unit_row: str = ""
+    merged: bool = False
+
+    @property
+    def unit(self) -> str | None:
+        """The unit that the header gives, or the row of units below it."""
+        return units.of_header(f"{self.name} ({self.unit_row.strip('()[]')})")
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -79,11 +100,17 @@ class Column:
         cleaned = {cell: clean(cell) for cell in self.distinct}
         return [cleaned[cell] for cell in self.cells]
 
-    def at(self, cell: str | int) -> str:
+    def at(self, cell: str | int) -> FileCell:
         """Where a cell, given by its text or its position, first stands and what it holds."""
         i = self.cells.index(cell) if isinstance(cell, str) else cell
-        content = f"holds {quoted(self.cells[i])}" if self.cells[i] else "is empty"
-        return f"Row {self.rows[i]}, column {quoted(self.name)} {content}"
+        return FileCell(self.name, self.cells[i] and quoted(self.cells[i]), int(self.rows[i]))
 
-    def error(self, cell: str | int, remedy: str) -> InputError:
-        return InputError(f"{self.at(cell)}. {remedy}")
+    def error(self, cell: str | int, *remedy: Part) -> InputError:
+        return InputError(self.at(cell), ". ", *remedy)
+
+    def require_calculated(self) -> None:
+        for cell in self.distinct:
+            if type(cell) is Uncalculated:
+                raise self.error(
+                    cell, "That was never calculated. Open the workbook and save it again."
+                )

@@ -9,7 +9,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import datasets, priors
-from relzoo.tables import decoding, grid
+from relzoo.tables.formats import limits
 
 
 def read(text, encoded="utf-8", **options):
@@ -64,7 +64,7 @@ def test_spellings_of_one_table(text):
         ("time,status\n1234.5,C\n20,S", "Row 2.*failure_codes=", "complete"),
         ("time,status\n1234.5,x\n20,", "Row 2.*failure_codes=", "blank"),
         ("time,kaputt\n1234.5,1\n20,0", "Row 2, column 'kaputt'.*failed.*ignore=", "kaputt"),
-        ("time,age,status\n1234.5,3,1\n20,4,0", "'time', 'age' could each.*columns=", "time"),
+        ("time,life,status\n1234.5,3,1\n20,4,0", "'time', 'life' could each.*columns=", "time"),
         ("1234.5,1\n20,0", "no header.*header_row=0", "positions"),
         ("time status\n1234.5 1\n20  0", "Row 2", "spaces"),
         ("5,1\ntime,status\n1234.5,1\n20,0", "numbers above it, in row 1.*header_row=2", "skip"),
@@ -98,11 +98,11 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(text, message, option)
         ("Title\n\ntime\n5\n\nn/a\n", "Row 6, column 'time' holds 'n/a'"),
         ("time,status\n5,1\n,1\n", "Row 3, column 'time' is empty"),
         ("time,status\n5,1\n6,\n", "Row 3, column 'status' is empty"),
-        ("time\n5\n-1\n", "Row 3.*negative"),
+        ("time,count\n5,1\n6,-1\n", "Row 3.*negative"),
         ("time\n5\ninf\n", "Row 3.*finite"),
         ("time\n5\n1_000\n", "Row 3"),
         ("time\n5\n10\u00b3\n", "Row 3"),
-        ("time\n5\n120+\n", "Row 3.*running"),
+        ("time\n5\n120*\n", "Row 3.*running"),
         ("time\n5\n2024-01-02\n", "Row 3.*Dates"),
         ("time;status\n5,5;1\n6.5;1\n", "Row 3.*decimal comma"),
         ("time,count\n5,1.000\n", "Row 2, column 'count'.*ambiguous"),
@@ -111,7 +111,7 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(text, message, option)
         ("time\n450,1\n460,0\n", "lack a name for the status"),
         ('time,note\n5,"odd\n6,fine\n7,odd"\n', "row 2 swallows"),
         ("time,failed\n5,F\n6,F\n", "failure_codes"),
-        ("time,failed,censored\n5,1,0\n", "both give the status"),
+        ("time,failed,censored\n5,1,1\n", "Row 2, column 'censored'.*goes against 'failed'"),
         ("time,Stueck\n5,1\n6,12\n7,1\n", "'Stueck'.*hold counts"),
         ("time,no. of failures\n5,3\n6,12\n", "hold counts"),
         ("time,note\n5,\n6,still running\n", "Row 3, column 'note'.*which units failed"),
@@ -121,7 +121,7 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(text, message, option)
         ("width,depth\n5,30\n6,40\n", "could each be the time"),
         ("temperature,status\n80,1\n", "recognised as time"),
         ("min,max\n1,2\n", "give the times"),
-        ("12 h\n5\n7\n", "Row 1.*'12 h'"),
+        ("12 x5\n5\n7\n", "Row 1.*'12 x5'"),
         ("Laufzeit\nn/a\n3\n", "Row 2, column 'Laufzeit'"),
         ("hours,type\n5,F\n6,S\n", "which units failed"),
         ("time,sample size\n5,10\n6,20\n", "hold counts"),
@@ -335,13 +335,16 @@ def test_a_fleet_s_bad_values_are_left_to_their_groups():
 def test_a_problem_s_error_names_the_file_s_row():
     with pytest.raises(rz.InputError, match="Row 5, column 'Entered' holds 9"):
         read("Title\nHours,Entered\n5,0\n\n6,9\n").problem()
+    with pytest.raises(rz.InputError, match=r"Row 3, column 'time' holds -1.*negative") as caught:
+        read("time\n5\n-1\n").problem()
+    assert caught.value.row == 3
     table = read("side,kN\nstress,1\nstrength,2\nstress,3\nstrength,0\n", model=rz.StressStrength)
     with pytest.raises(rz.InputError, match="Row 5, column 'kN' holds 0"):
         table.problem(family=rz.families.Weibull())
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(decoding, "MAX_BYTES"), (grid, "MAX_ROWS"), (grid, "MAX_CELLS")]
+    ("module", "limit"), [(limits, "MAX_BYTES"), (limits, "MAX_ROWS"), (limits, "MAX_CELLS")]
 )
 def test_limits(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 10)

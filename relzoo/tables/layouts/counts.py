@@ -6,36 +6,38 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.tables import numerals, vocabulary
+from relzoo.tables import vocabulary
+from relzoo.tables.cells import numerals
 from relzoo.tables.column import Column, quoted
-from relzoo.tables.layouts.sample import (
-    Columns,
-    check_total,
-)
-from relzoo.tables.leftovers import check_leftovers
-from relzoo.tables.reading import Reading
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.layouts.rows import Columns
+from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.labels import every_label, respell
+from relzoo.tables.roles.leftovers import check_leftovers
+from relzoo.tables.roles.values import check_total, read_numbers
 from relzoo.tables.vocabulary import MISSING, code
 
 
-def survivor_counts(reading: Reading) -> Columns:
-    if [column.name for column in reading.columns] == ["column 1"]:
-        reading.use("survivors", reading.columns[0])
-    reading.require("survivors")
-    if "count" not in reading.used and not reading.find("tested"):
-        for column in reading.free:
+def survivor_counts(roles: Roles) -> Columns:
+    if [column.name for column in roles.columns] == ["column 1"]:
+        roles.use("survivors", roles.columns[0])
+    roles.require("survivors")
+    if "count" not in roles.used and not roles.find("tested"):
+        for column in roles.free:
             if vocabulary.key(column.name) == "n":
-                raise InputError(
+                raise Doubt(
                     f"Column {quoted(column.name)} may be the size of a string or a count of "
-                    f'strings. Pass columns={{"tested": "{column.name}"}} or '
-                    f'columns={{"count": "{column.name}"}}.'
+                    "strings.",
+                    answer("it is the size", columns={"tested": column.name}),
+                    answer("it is a count", columns={"count": column.name}),
                 )
-    roles = [role for role in ("survivors", "tested", "count") if reading.find(role)]
-    columns = reading.numbers({role: reading.used[role] for role in roles})
-    check_leftovers(reading, {"count"} - columns.keys())
+    found = [role for role in ("survivors", "tested", "count") if roles.find(role)]
+    columns = read_numbers(roles, {role: roles.used[role] for role in found})
+    check_leftovers(roles, {"count"} - columns.keys())
     return columns
 
 
-def _effectiveness(reading: Reading, column: Column) -> list[Any]:
+def _effectiveness(roles: Roles, column: Column) -> list[Any]:
     bare = [cell.removesuffix("%").strip() for cell in column.cells]
     # A share lies between 0 and 1, so it has no thousands, and either mark is a decimal mark.
     values = [numerals.parse(cell.replace(",", "."), ".") for cell in bare]
@@ -52,7 +54,7 @@ def _effectiveness(reading: Reading, column: Column) -> list[Any]:
             )
         else:
             shares.append(float(value) / (100 if in_percent or cell.endswith("%") else 1))
-            if not (0 <= shares[-1] <= 1 or reading.lenient):
+            if not (0 <= shares[-1] <= 1 or roles.lenient):
                 raise column.error(i, "Give a share from 0 to 1, or a percentage such as 80%.")
     return shares
 
@@ -68,26 +70,26 @@ def _beta(column: Column, i: int) -> Any:
     raise column.error(i, "Give a share such as 0.8 or 80%, or a distribution such as beta(8, 2).")
 
 
-def corrective_action(reading: Reading) -> Columns:
-    column = reading.require("mode")
-    typed = ["success" if code(m) in vocabulary.SUCCESS else m for m in reading.labels(column)]
-    modes = list(map(reading.respell(Counter(typed), column).get, typed))
+def corrective_action(roles: Roles) -> Columns:
+    column = roles.require("mode")
+    typed = ["success" if code(m) in vocabulary.SUCCESS else m for m in every_label(column)]
+    modes = list(map(respell(roles, Counter(typed), column).get, typed))
     if "success" not in modes:
         raise InputError(
             f"No row of column {quoted(column.name)} says 'success'. Add one, with the number of "
             "trials that succeeded as its count, even if that is 0."
         )
     columns: Columns = {"mode": modes}
-    if "count" not in reading.used:
+    if "count" not in roles.used:
         names = vocabulary.ROLES["count"] | {"failures", "trials"}
-        reading.one_of("count", [c for c in reading.free if vocabulary.key(c.name) in names])
-    if "count" in reading.used:
-        columns |= reading.numbers({"count": reading.used["count"]})
+        roles.one_of("count", [c for c in roles.free if vocabulary.key(c.name) in names])
+    if "count" in roles.used:
+        columns |= read_numbers(roles, {"count": roles.used["count"]})
         if "total" in vocabulary.words(typed[-1]):
-            check_total(reading, reading.used["count"], columns["count"], fewest=2)
+            check_total(roles, roles.used["count"], columns["count"], fewest=2)
     else:
         columns["count"] = np.ones(len(modes))
-        reading.notes.append("Read each row as one trial.")
-    columns["effectiveness"] = _effectiveness(reading, reading.require("effectiveness"))
-    check_leftovers(reading, {"count"} - reading.used.keys())
+        roles.notes.append("Read each row as one trial.")
+    columns["effectiveness"] = _effectiveness(roles, roles.require("effectiveness"))
+    check_leftovers(roles, {"count"} - roles.used.keys())
     return columns

@@ -8,8 +8,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from relzoo.messages import Message
 from relzoo.problems.checks import Array
 from relzoo.tables.column import Column, Stored
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.vocabulary import MISSING
 
 MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -22,7 +25,11 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\n-]")
-_INFINITE = {"inf", "+inf", "infinity", "+infinity", "\u221e"}
+_INFINITE = {
+    sign + word: float(f"{sign}inf")
+    for sign in ("", "+", "-")
+    for word in ("inf", "infinity", "\u221e")
+}
 
 
 def parse(cell: str, mark: str) -> float:
@@ -36,7 +43,7 @@ def parse(cell: str, mark: str) -> float:
         cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if match := _PATTERNS[mark].fullmatch(cell):
         return float((cell.replace(match[1], "") if match[1] else cell).replace(",", "."))
-    return math.inf if cell.casefold() in _INFINITE else math.nan
+    return _INFINITE.get(cell.casefold(), math.nan)
 
 
 def is_number(cell: str) -> bool:
@@ -52,6 +59,18 @@ def convert(cells: Sequence[str], mark: str) -> Array:
             with suppress(ValueError):
                 return np.array(plain, dtype=float)
     return np.array([parse(cell, mark) for cell in cells], dtype=float)
+
+
+def amounts(column: Column) -> Array:
+    """The first distinct numbers in a column of numbers, and none for any other column."""
+    cells = [cell for cell in column.distinct[:1000] if cell.casefold() not in MISSING]
+    values = np.fmax(*(convert(cells, mark) for mark in MARK_NAMES)) if cells else np.empty(0)
+    return np.empty(0) if np.isnan(values).any() else values
+
+
+def holds_whole_numbers(column: Column) -> bool:
+    values = amounts(column)
+    return bool(values.size and (values == np.floor(values)).all())
 
 
 def decimal_mark(
@@ -74,14 +93,22 @@ def decimal_mark(
     if not doubtful:
         return ".", []
     column, cell = doubtful.get(",") or doubtful["."]
-    remedy = (
-        f'Pass decimal="." to read it as {parse(cell, "."):g}, '
-        f'or decimal="," to read it as {parse(cell, ","):g}.'
-    )
+    readings = [answer(f"it is {parse(cell, mark):g}", decimal=mark) for mark in MARK_NAMES]
     # Three decimals throughout are what an instrument writes. Thousands leave small numbers bare.
     bare = any(other.isdigit() for other in column.cells)
     if "," in doubtful or column in counts or delimiter == ";" or (bare and delimiter != ","):
-        raise column.error(cell, f"That is ambiguous, and no other number settles it. {remedy}")
+        raise Doubt(
+            Message(column.at(cell), ". That is ambiguous, and no other number settles it."),
+            *readings,
+        )
     if delimiter == "," and not bare:
         return ".", []
-    return ".", [f"{column.at(cell)}, and the point was taken as a decimal point. {remedy}"]
+    return ".", [
+        Message(
+            f"{column.at(cell)}, and the point was taken as a decimal point. Pass ",
+            readings[0].options,
+            f" if {readings[0].condition}, or ",
+            readings[1].options,
+            f" if {readings[1].condition}.",
+        )
+    ]

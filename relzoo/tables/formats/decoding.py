@@ -1,15 +1,9 @@
-"""From a path or a stream to bytes, and from bytes to text."""
+"""From bytes to text."""
 
 import codecs
-import os
-import sys
-from typing import IO, Any
 
 from relzoo.errors import InputError
-
-Source = str | os.PathLike[str] | IO[Any]
-
-MAX_BYTES = 256 * 2**20
+from relzoo.messages import Message, Options
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -19,41 +13,11 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old-style (.xls) or password-protected workbook",
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "compressed with gzip",
     b"\x89HDF": "a netCDF or HDF5 file",
     b"\x89PNG": "a picture",
-    b"PAR1": "a Parquet file",
 }
-
-
-def refuse_size(excess: str) -> InputError:
-    return InputError(
-        f"The file has more than {excess}, which is the reader's limit. Merge equal rows with a "
-        "count column, split the file, or pass arrays to the problem in Python."
-    )
-
-
-def read_bytes(source: Source) -> bytes | str:
-    """The content of a path, of "-" for standard input, or of an open file."""
-    if isinstance(source, str) and source == "-":
-        source = sys.stdin.buffer
-    try:
-        if isinstance(source, str | os.PathLike):
-            with open(source, "rb") as file:
-                too_big = os.fstat(file.fileno()).st_size > MAX_BYTES
-                content = b"" if too_big else file.read(MAX_BYTES + 1)
-        elif hasattr(source, "read"):
-            too_big, content = False, source.read(MAX_BYTES + 1)
-        else:
-            raise InputError(f"source is a {type(source).__name__}. Give a path or an open file.")
-    except OSError as error:
-        name = error.filename or source
-        raise InputError(f"Cannot read '{name}': {error.strerror}. Check the path.") from None
-    if too_big or len(content) > MAX_BYTES:
-        raise refuse_size(f"{MAX_BYTES // 2**20} MB")
-    return content
 
 
 def _marked(content: bytes) -> str | None:
@@ -94,7 +58,9 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     try:
         return content.decode(stated or "utf-8"), []
     except LookupError:
-        raise InputError(f'{encoding!r} is not an encoding. Try encoding="cp1252".') from None
+        raise InputError(
+            f"{encoding!r} is not an encoding. Try ", Options(encoding="cp1252"), "."
+        ) from None
     except UnicodeDecodeError as error:
         row = len((content[: error.start].decode(stated or "utf-8", "ignore") + "x").splitlines())
     guess = None if stated else _code_page(content)
@@ -105,10 +71,16 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     if not text:
         raise InputError(
             f"Row {row} is not valid {stated or 'utf-8'} text. Save the file as UTF-8, or name "
-            'its encoding, as in encoding="cp1252".'
+            "its encoding, as in ",
+            Options(encoding="cp1252"),
+            ".",
         )
     example = next(line for line in text.splitlines() if not line.isascii())[:60]
     return text, [
-        f"The file is not UTF-8, and its code page was guessed to be {guess}. If {example!r} "
-        'looks wrong, name the right one, as in encoding="cp1250".'
+        Message(
+            f"The file is not UTF-8, and its code page was guessed to be {guess}. If {example!r} "
+            "looks wrong, name the right one, as in ",
+            Options(encoding="cp1250"),
+            ".",
+        )
     ]

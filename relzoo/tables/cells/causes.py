@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relzoo.errors import InputError
-from relzoo.tables.column import Column, clean, listed
-from relzoo.tables.vocabulary import MISSING, NO, STILL_RUNNING, YES, code
+from relzoo.messages import Message
+from relzoo.tables.cells.fates import NOT_A_FAILURE, maybe_no_failure
+from relzoo.tables.column import Column, clean, listed, quoted
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.vocabulary import MISSING, NO, YES, code
 
 Causes = list[tuple[Any, ...]]
 
 PREFIX = re.compile(r"(?i)^(?:cause|candidate|component|mode)(?:[ _.:-]+|(?=\d))(?=.)")
-_NONE = STILL_RUNNING | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
+_NONE = NOT_A_FAILURE | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
 _UNCLEAR = (MISSING - _NONE) | {"0", "?", "unknown", "masked", "all", "any", "tbd"}
 _UNCLEAR |= {"-1", "both", "either", "undetermined", "unknown cause", "not known", "unclear"}
 _ENCLOSED = re.compile(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
@@ -66,20 +69,27 @@ def read_lists(
     sets: dict[str, list[str]] = {}
     for cell in column.distinct:
         word = code(cell)
-        if word not in literal and (word in running or (word in unclear and cell in never_failed)):
+        doubtful = word in unclear or maybe_no_failure(word)
+        if word not in literal and (word in running or (doubtful and cell in never_failed)):
             sets[cell] = []
-        elif word not in literal and word in unclear:
-            raise column.error(
-                cell,
-                f'Pass running_codes=["{cell}"] if the unit is still running, or '
-                f'failure_codes=["{cell}"] if that is the name of a cause. For a failure of '
-                "unknown cause, list every cause that it could be.",
+        elif word not in literal and doubtful:
+            raise Doubt(
+                Message(
+                    column.at(cell),
+                    ", which may not name a cause. For a failure of unknown cause "
+                    "among several, list every cause that it could be.",
+                ),
+                answer(f"{quoted(cell)} is a unit that had not failed", running_codes=[cell]),
+                answer(f"{quoted(cell)} is a failure", failure_codes=[cell]),
             )
         elif word not in literal and _MANGLED.fullmatch(word):
-            raise column.error(
-                cell,
-                "A spreadsheet may have changed what was typed. Retype it as text, such as 1|3, "
-                f'or pass failure_codes=["{cell}"] if that is the name of a cause.',
+            raise Doubt(
+                Message(
+                    column.at(cell),
+                    ". A spreadsheet may have changed what was typed. Retype it as "
+                    "text, such as 1|3.",
+                ),
+                answer("that is the name of a cause", failure_codes=[cell]),
             )
         else:
             sets[cell] = _split(cell, separator, spaced, bracketed)
@@ -88,19 +98,23 @@ def read_lists(
         for label in row:
             long = int(label) > max(9, len(labels)) if label.isdecimal() else len(label) > 1
             if long and labels.issuperset(label):
-                raise column.error(
-                    cell,
-                    f"That may be one cause or a list. Write {'|'.join(label)} for a list, "
-                    'or pass cause_separator="|" for one cause.',
+                raise Doubt(
+                    Message(
+                        column.at(cell),
+                        f". That may be one cause or a list. Write {'|'.join(label)} for a list.",
+                    ),
+                    answer("it is one cause", cause_separator="|"),
                 )
             parts, joiner = _JOINERS.split(label), next(iter(_JOINERS.findall(label)), "")
             # A space or a hyphen is common within a name, and the other joiners are not.
             known = all if joiner.strip(" -") == "" else any
             if joiner and known(part in labels for part in parts):
-                raise column.error(
-                    cell,
-                    f"That may be one cause or a list of {listed(parts)}. Pass "
-                    f'cause_separator="{joiner}" for a list, or cause_separator="|" for one cause.',
+                raise Doubt(
+                    Message(
+                        column.at(cell), f". That may be one cause or a list of {listed(parts)}."
+                    ),
+                    answer("it is a list", cause_separator=joiner),
+                    answer("it is one cause", cause_separator="|"),
                 )
     read = dict(zip(sets, _numbered(sets.values()), strict=True))
     return [read[cell] for cell in column.cells]

@@ -1,0 +1,1 @@
+"""Stage 2: from rows to the columns of one table."""

@@ -1,0 +1,119 @@
+"""Which column of dates is the start of service, which the failure, and which the end."""
+
+import re
+
+from relzoo.tables.cells.dates import holds_dates
+from relzoo.tables.cells.numerals import amounts
+from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.roles import headers
+from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.times import could_be_time, headed_times
+from relzoo.tables.vocabulary import phrases
+
+DATE_ROLES = ("start_date", "failure_date", "end_date", "as_of")
+_RETURNED = phrases("claim, return, returned")
+_SIGNS = {
+    "as_of": [
+        r"as (of|at)|asof|today|current|extract\w*|export\w*|cut ?off|snapshot|stichtag|"
+        r"(observation|study|data) end|end of (obs\w+|study|data)|analysis date",
+        r"last (seen|observed|known|contact|update\w*|reported)|^report date|observed (until|to)|"
+        r"observation date",
+    ],
+    "failure_date": ["|".join(headers.FAILING_ON - _RETURNED), "|".join(_RETURNED)],
+    "end_date": [
+        r"end|ended|remov\w+|out|off|stop\w*|retire\w+|decommission\w*|replace\w+|suspen\w+|"
+        r"censor\w*|scrap\w*|event|until|to$|status date|last date|ausbau\w*"
+    ],
+    "start_date": [
+        r"install\w*|in ?service|commission\w*|start\w*|begin|deploy\w*|fitted|activat\w+|from|"
+        r"first use|date in|into (service|operation)|service entry|online|einbau\w*|inbetriebnahme",
+        r"deliver\w+|sold|sale|purchas\w+|regist\w+",
+        r"ship\w*",
+        r"manufactur\w+|built|build|produc\w+|mfg",
+    ],
+}
+"""The words of each role's header. A role's earlier patterns are preferred to its later ones."""
+_NO_AGES = phrases("year, month, week, day, value, values, measurement")
+"""Headers that give the lives elsewhere, but describe a unit where there are dates."""
+
+
+def date_role(column: Column) -> tuple[str, int] | None:
+    text = headers.text(column.name)
+    if "warranty" in text and not re.search("start|claim", text):
+        return None
+    for role, patterns in _SIGNS.items():
+        for rank, pattern in enumerate(patterns):
+            if re.search(rf"\b({pattern})\b", text):
+                return role, rank
+    return None
+
+
+def is_dated(column: Column) -> bool:
+    """Under "date", a spreadsheet's day numbers and an empty column are dates too."""
+    headed = re.search(r"date|datum|\bon$", headers.text(column.name))
+    numbers = amounts(column)
+    if column.distinct == [""]:
+        return bool(headed or headers.text(column.name) in ("failed", "removed"))
+    serials = numbers.size and numbers.min() > 20_000
+    return holds_dates(column) or bool(headed and serials)
+
+
+def assign_dates(roles: Roles, dates: list[Column]) -> None:
+    for role in DATE_ROLES:
+        ranks = {c: found[1] for c in dates if (found := date_role(c)) and found[0] == role}
+        roles.one_of(role, [c for c in ranks if ranks[c] == min(ranks.values())])
+    rest = [c for c in roles.free if c in dates and date_role(c) is None]
+    ages = [
+        answer(f"{quoted(c.name)} holds the lives", columns={"time": roles.handle(c)})
+        for c in roles.free
+        if could_be_time(c)
+    ]
+    if "start_date" not in roles.used:
+        raise Doubt(
+            f"No column of dates ({listed(c.name for c in dates)}) says when each unit entered "
+            "service. Add one, such as 'Install date'.",
+            *(
+                answer(f"{quoted(c.name)} does", columns={"start_date": roles.handle(c)})
+                for c in rest
+            ),
+            *ages,
+        )
+    if not roles.used.keys() & {"failure_date", "end_date"}:
+        raise Doubt(
+            f"No column of dates ({listed(c.name for c in dates)}) says when each unit failed. Add "
+            "one, such as 'Failure date'.",
+            *(
+                answer(f"{quoted(c.name)} does", columns={"end_date": roles.handle(c)})
+                for c in rest
+            ),
+            *ages,
+        )
+
+
+def gives_lives(roles: Roles, dates: list[Column]) -> bool:
+    """A column of ages beside the dates is taken instead, unless an option asks for the dates."""
+    if roles.used.keys() & set(DATE_ROLES) - {"failure_date"}:
+        return True
+    if not dates or roles.used.keys() & {"time", "lower", "upper", "exposure"}:
+        return "failure_date" in roles.used and "time" not in roles.used
+    found = {found[0] for found in map(date_role, dates) if found}
+    spans = "start_date" in found and len(found) > 1
+    others = [
+        c for c in roles.free if c not in dates and not (spans and c.name.casefold() in _NO_AGES)
+    ]
+    if roles.choices.as_of is not None:
+        return True
+    if any(column in others for column in headed_times(roles) + roles.headed("lower")):
+        return False
+    ages = [c for c in others if could_be_time(c) and headers.times(c.name)]
+    if ages and spans:
+        raise Doubt(
+            f"Both the dates and {listed(c.name for c in ages)} may give the lives.",
+            *(
+                answer(f"they are in {quoted(c.name)}", columns={"time": roles.handle(c)})
+                for c in ages
+            ),
+            answer("they lie between the dates", ignore=[roles.handle(c) for c in ages]),
+        )
+    return not ages and (len(dates) > 1 or bool(found))

@@ -1,0 +1,90 @@
+"""What the words of a header say, where the whole of it is in no list."""
+
+import re
+
+from relzoo.tables import units
+from relzoo.tables.cells.fates import Fate
+from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, IDENTIFIERS, phrases, words
+
+_FAILING = phrases(
+    "failure, failures, failed, fail, fails, failing, f, d, deaths, dead, died, events, event, "
+    "cracked, cracks, broken, breakdowns, defective, defectives, returns, returned, ttf, "
+    "ausf\u00e4lle, ausgefallen"
+)
+FAILING_ON = phrases(
+    "failure, failed, fail, fault, broke, broken, breakdown, death, died, claim, return, returned, "
+    "ausfall, ausfalldatum, ausgefallen"
+)
+SURVIVING = phrases("survived, survivors, surviving, survivals, running, alive, working, remaining")
+PASSING = phrases("passed, pass, passes, good, ok, uncracked, unfailed, unbroken, intact")
+_STOPPING = phrases(
+    "suspension, suspensions, suspended, susp, s, censored, censoring, censorings, cens, censor, "
+    "withdrawn, withdrawals, removed, removals, runout, runouts, lost"
+)
+_NEGATIONS = phrases("not, non, without")
+_COUNTING = phrases("number, num, no, nr, n, qty, quantity, count, counts, freq, frequency, total")
+_TIMING = phrases("time, times, age, ages, life, lives, ttf, mileage, data")
+_FILLING = phrases(
+    "of, to, at, in, the, is, has, still, right, units, items, parts, devices, found, observed, "
+    "flag, indicator, interval, period"
+)
+_NOT_LIFE = re.compile(
+    r"\b(lower|upper|date|temp|temperature|voltage|cost|price|amount|usd|eur|gbp|order|ticket|"
+    r"down ?time|repair|labou?r|warranty|mttr|ttr|zip|code|number$|year$|month$)\b"
+)
+_STATUS = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result|fate")
+
+
+def text(header: str) -> str:
+    return " ".join(words(header))
+
+
+def has(header: str, choices: frozenset[str]) -> bool:
+    return not choices.isdisjoint(words(header))
+
+
+def fate(header: str) -> Fate | None:
+    """Whether a header speaks of failed units alone, or of running ones: "No. of failures"."""
+    rest = set(words(header)) - _COUNTING - (_TIMING - {"ttf"}) - _FILLING - _NEGATIONS
+    if words(header) != ("s",):
+        rest -= units.OF_LIFE.keys() | units.MULTIPLES.keys()
+    if rest and rest <= _FAILING:
+        return Fate.RUNNING if has(header, _NEGATIONS) else Fate.FAILED
+    if rest and rest <= _STOPPING | SURVIVING | PASSING and not has(header, _NEGATIONS):
+        return Fate.RUNNING
+    return None
+
+
+def is_negated(header: str) -> bool:
+    return has(header, _NEGATIONS)
+
+
+def counts(header: str) -> bool:
+    """Whether a header says that its cells are numbers of units."""
+    return (has(header, _COUNTING) or "#" in header) and not times(header)
+
+
+def has_life_unit(header: str) -> bool:
+    return words(header) != ("s",) and (units.of_header(header) or "").rpartition(" ")[2] in (
+        units.OF_LIFE
+    )
+
+
+def times(header: str) -> bool:
+    """Whether a header says that its cells are times."""
+    return has(header, _TIMING - {"data"}) or has_life_unit(header)
+
+
+def is_label(header: str) -> bool:
+    """Whether a header says that its cells name units or groups."""
+    named = has(header, IDENTIFIERS | GROUPS | {"cause", "mode"}) or text(header) in EQUIPMENT
+    return named and not (has(header, phrases("of, units")) or fate(header) or times(header))
+
+
+def is_no_life(header: str) -> bool:
+    """Whether a header names some other quantity than a life."""
+    return bool(_NOT_LIFE.search(text(header)))
+
+
+def may_name_status(header: str) -> bool:
+    return bool(_STATUS.search(text(header)))

@@ -1,0 +1,177 @@
+"""Refuse to ignore a column that would change the answer if it is what it seems."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from relzoo.messages import Message, Options
+from relzoo.tables import units, vocabulary
+from relzoo.tables.cells.fates import (
+    FAILED,
+    NOT_A_FAILURE,
+    RUNNING,
+    Fate,
+    fate_of,
+    maybe_no_failure,
+)
+from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
+from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.doubts import Answer, Doubt, answer
+from relzoo.tables.roles import headers
+from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.conditions import kind_of
+from relzoo.tables.roles.status import codes_of
+from relzoo.tables.vocabulary import MISSING, NO, YES, phrases
+
+_TOTALS = {
+    spelling + end
+    for word in vocabulary.TOTALS
+    for spelling in (word, word.capitalize(), word.title(), word.upper())
+    for end in ("", ":")
+}
+_COUNT_WORD = re.compile(
+    r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs|total|cases|inspected|"
+    r"systems|trials|tests|samples|flights|items|parts|devices|specimens|failures)\b"
+)
+_ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
+_REASONS = phrases("reason, action, disposition, type, removal, why")
+_SHIPMENTS = phrases("shipped, shipments, sold")
+_PLACES = phrases("side, position, location, wheel, hand, wing, engine")
+
+
+def _may_be_status(column: Column) -> bool:
+    codes = codes_of(column) - MISSING
+    if headers.may_name_status(column.name) or codes & NOT_A_FAILURE:
+        return bool(codes)
+    if headers.has(column.name, _REASONS) and any(map(maybe_no_failure, codes)):
+        return True
+    if codes & {"right", "left", "interval", "r", "l"} and not headers.has(column.name, _PLACES):
+        return all(len(word) == 1 or fate_of(word) is not None for word in codes)
+    flags = YES | NO | FAILED | RUNNING | {"2", "-1", "+", "*", "<", ">"}
+    labels = headers.is_label(column.name) and codes <= {"1", "2"}
+    return bool(codes) and codes <= flags and not labels
+
+
+def _may_be_count(column: Column) -> bool:
+    if not holds_whole_numbers(column) or headers.fate(column.name) is Fate.RUNNING:
+        return False
+    if headers.is_label(column.name):
+        return headers.has(column.name, phrases("count, qty, size"))
+    if _COUNT_WORD.search(headers.text(column.name)):
+        return True
+    # Without a telling name, counts are small and repeat, and serial numbers do neither.
+    values, repeats = amounts(column), len(column.distinct) < len(column.cells)
+    return bool(values.min() <= 1 < values.max() and repeats and not kind_of(column))
+
+
+def _may_be_entry(column: Column) -> bool:
+    return bool(_ENTRY_WORD.search(headers.text(column.name)) and amounts(column).size)
+
+
+_SIGNS = {"failed": _may_be_status, "count": _may_be_count, "entry": _may_be_entry}
+_NOUNS = {"failed": "say which units failed", "count": "hold counts", "entry": "hold entry ages"}
+
+
+def _uses(column: Column, role: str, name: str) -> Iterator[Answer]:
+    """The ways to use a column. A header such as "suspensions" rules out the inverse."""
+    shown, codes, fate = quoted(column.name), codes_of(column), headers.fate(column.name)
+    if role != "failed":
+        yield answer(f"{shown} {_NOUNS[role].replace('hold', 'holds')}", columns={role: name})
+    elif codes <= YES | NO | {"f"} and codes & (YES | NO) and "cens" not in name.casefold():
+        yes = quoted(next((cell for cell in column.distinct if vocabulary.code(cell) in YES), "1"))
+        if fate is not Fate.RUNNING:
+            yield answer(f"{yes} in {shown} marks a failure", columns={"failed": name})
+        if fate is not Fate.FAILED:
+            yield answer(f"{yes} in {shown} marks a running unit", columns={"censored": name})
+    elif not (fate is Fate.RUNNING and amounts(column).size > 2):
+        if any(len(word) > 3 and fate_of(word) is None for word in codes):
+            yield answer(f"{shown} names the cause of each failure", columns={"causes": name})
+        else:
+            yield answer(f"{shown} is the status", columns={"failed": name})
+
+
+def _continues(column: Column, roles: Roles) -> Column | None:
+    """The used column that this one may go on with: "Cause 2", or cells that spilled over."""
+    name = re.sub(r"\d+", " ", column.name)
+    spilled = column.name == f"column {column.position}" and "" in column.distinct
+    for role, used in roles.used.items():
+        if (
+            role != "by"
+            and vocabulary.words(name)
+            and headers.text(name) == headers.text(used.name)
+        ):
+            return used
+        if spilled and used.position == column.position - 1 and role in ("time", "causes"):
+            return used
+    return None
+
+
+def _check_structure(roles: Roles, column: Column, aside: Answer) -> None:
+    if totals := _TOTALS.intersection(column.distinct):
+        raise Doubt(Message(column.at(min(totals)), ". Remove any row of totals."), aside)
+    if (
+        headers.has(column.name, _SHIPMENTS)
+        and amounts(column).max(initial=0) > 1
+        and column in roles.headed("shipped")
+    ):
+        raise Doubt(
+            f"Column {quoted(column.name)} counts shipments, but no columns of returns were found. "
+            "Head each with its period, such as 2024-02.",
+            aside,
+        )
+    if used := _continues(column, roles):
+        raise Doubt(
+            Message(
+                column.at(next(filter(None, column.distinct), "")),
+                f". That column may go on from {quoted(used.name)}. Keep one unit to a row and a "
+                "list to a cell.",
+            ),
+            aside,
+        )
+    if headers.text(column.name) in ("unit", "units", "time unit", "time units", "uom"):
+        found = {units.of_cell(cell) for cell in column.distinct[:100]}
+        if None not in found and len(found) > 1:
+            raise Doubt(
+                f"Column {quoted(column.name)} gives several units ({listed(column.distinct)}). "
+                "Convert the values to one.",
+                aside,
+            )
+        roles.unit = roles.unit or (found.pop() if len(found) == 1 else None)
+
+
+def _warn(roles: Roles, column: Column, missing: Collection[str]) -> None:
+    name, shown = roles.handle(column), quoted(column.name)
+    explained = headers.is_label(column.name) or headers.is_no_life(column.name) or kind_of(column)
+    if "count" in missing and not explained and holds_whole_numbers(column):
+        values = amounts(column)
+        if not (values[0] <= 1 and (np.diff(values) == 1).all()):  # Such numbers count the rows.
+            roles.warn(
+                f"Each row counts once. If the whole numbers in {shown} are counts, pass ",
+                *(Options(columns={"count": name}), "; if not, ", Options(ignore=[name]), "."),
+            )
+    if headers.has(column.name, vocabulary.GROUPS) and 1 < len(column.distinct) < len(column.cells):
+        roles.warn(
+            f"Column {shown} has several groups ({listed(column.distinct, 4)}), which are pooled. ",
+            *("Analyse each with ", Options(by=name), ", or one with "),
+            *(Options(where={name: column.cells[0]}), "."),
+        )
+
+
+def check_leftovers(roles: Roles, missing: Collection[str]) -> None:
+    """Look over the unused columns. ``missing`` are the optional roles that no column fills."""
+    for column in roles.free:
+        name = roles.handle(column)
+        aside = answer(f"{quoted(column.name)} can be set aside", ignore=[name])
+        _check_structure(roles, column, aside)
+        if found := [role for role in _SIGNS if role in missing and _SIGNS[role](column)]:
+            column.require_calculated()
+            raise Doubt(
+                Message(
+                    column.at(next(filter(None, column.distinct))),
+                    f", and that column may {' or '.join(_NOUNS[role] for role in found)}.",
+                ),
+                *(use for role in found for use in _uses(column, role, name)),
+                aside,
+            )
+        _warn(roles, column, missing)

@@ -1,0 +1,148 @@
+"""Find the column of times, or the two columns that bracket them."""
+
+import re
+from itertools import permutations
+
+from relzoo.messages import Message, Options
+from relzoo.tables import vocabulary
+from relzoo.tables.cells.dates import holds_dates
+from relzoo.tables.cells.times import is_time
+from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.roles import headers
+from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.conditions import kind_of
+from relzoo.tables.vocabulary import KNOWN, key, phrases
+
+_ENDS = {
+    tuple(pair.split())
+    for pair in phrases(
+        "lower upper, left right, from to, lo hi, low high, l u, l r, lb ub, min max, xl xr, "
+        "minimum maximum, start end, start stop, begin end, start finish, beginning end, von bis"
+    )
+}
+_SECONDARY = phrases(
+    "distance, elapsed, elapsed time, test time, service life, inspection time, readout time"
+)
+"""Headers that give the lives only if no plainer one does."""
+STARTS = phrases("start, begin, beginning")
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
+
+
+def is_time_of_day(column: Column) -> bool:
+    return all(_TIME_OF_DAY.fullmatch(cell) for cell in column.distinct[:1000] if cell)
+
+
+def _holds_times(column: Column) -> bool:
+    return any(map(is_time, column.distinct[:20])) and not holds_dates(column)
+
+
+def headed_times(roles: Roles) -> list[Column]:
+    """The free columns whose headers name them as the times."""
+    found = [column for column in roles.headed("time") if not holds_dates(column)]
+    if len(found) > 1:
+        found = [column for column in found if _holds_times(column)] or found
+        found = [column for column in found if key(column.name) not in _SECONDARY] or found
+    # Beside "time", a bare "age" describes the subject, and a "year" or "month" its cohort.
+    beside = [c for c in found if c.name.casefold() in ("age", "year", "month")]
+    named = any(headers.has(column.name, phrases("time")) for column in found)
+    return [column for column in found if not (named and column in beside)]
+
+
+def could_be_time(column: Column) -> bool:
+    """Whether a column of unfamiliar name holds numbers that are not labels or flags."""
+    name = column.name
+    familiar = key(name) in KNOWN - {"strength"} and not headers.has_life_unit(name)
+    other = headers.is_label(name) or headers.is_no_life(name) or headers.counts(name)
+    return is_time(column.cells[0]) and not (familiar or other or holds_dates(column))
+
+
+def _differ_by_end(first: Column, second: Column) -> tuple[str, ...] | None:
+    """What is left of two headers such as "Hours lower" and "Hours upper", if they pair up."""
+    one, other = vocabulary.words(first.name), vocabulary.words(second.name)
+    if len(one) != len(other):
+        return None
+    differences = [pair for pair in zip(one, other, strict=True) if pair[0] != pair[1]]
+    if len(differences) == 1 and differences[0] in _ENDS:
+        return tuple(word for word in one if word in other)
+    return None
+
+
+def _paired(roles: Roles, timed: bool) -> list[tuple[Column, Column]]:
+    """Pairs of ends. Beside a column of times, only those that speak of time too."""
+    pairs = []
+    for first, second in permutations(roles.free[:60], 2):
+        stem = _differ_by_end(first, second)
+        if stem is None or not any(map(_holds_times, (first, second))):
+            continue
+        text = " ".join(stem)
+        of_time = not stem or headers.times(text)
+        if timed and (not of_time or is_time_of_day(first)):
+            continue
+        if "trunc" not in text and (of_time or not headers.is_no_life(text)):
+            pairs.append((first, second))
+    return pairs
+
+
+def find_ends(roles: Roles) -> bool:
+    """Whether two columns bracket the times. If so they fill ``lower`` and ``upper``."""
+    if "time" in roles.used:
+        return False
+    if "lower" in roles.used or "upper" in roles.used:
+        return bool(roles.require("lower") and roles.require("upper"))
+    times = headed_times(roles)
+    lowers, uppers = (
+        [c for c in roles.headed(r) if not holds_dates(c)] for r in ("lower", "upper")
+    )
+    if (
+        lowers
+        and not uppers
+        and len(times) == 1
+        and key(lowers[0].name).startswith(("last", "prev"))
+    ):
+        times, uppers = [], times
+    elif not (lowers and uppers) and (pairs := _paired(roles, bool(times))):
+        lowers, uppers = map(list, zip(*pairs, strict=True))
+    if times and (ends := [column for column in lowers + uppers if column not in times]):
+        name = roles.handle(times[0])
+        raise Doubt(
+            f"Both {quoted(times[0].name)} and {listed(end.name for end in ends)} give the times.",
+            answer(f"they are in {quoted(times[0].name)}", columns={"time": name}),
+            answer("they lie between two ends", ignore=[name]),
+        )
+    if times or not (lowers or uppers):
+        return False
+    for role, found in (("lower", lowers), ("upper", uppers)):
+        if not roles.one_of(role, found):
+            raise roles.unrecognised(role)
+    return True
+
+
+def find_time(roles: Roles) -> Column:
+    """The column that is named or headed as the times, or else the only one that could be."""
+    passed_over = [c for c in roles.headed("time") if _holds_times(c)]
+    if "time" in roles.used:
+        return roles.used["time"]
+    if not (column := roles.one_of("time", headed_times(roles))):
+        passed_over = [c for c in roles.free if could_be_time(c) or len(roles.columns) == 1]
+        likely = [c for c in passed_over if headers.has_life_unit(c.name)]
+        likely = likely or [c for c in passed_over if not kind_of(c)] or passed_over
+        if not (column := roles.one_of("time", likely)):
+            raise roles.unrecognised("time")
+        plain = headers.has_life_unit(column.name) or key(column.name) in ("strength", "x")
+        passed_over += [] if plain or len(roles.columns) == 1 else [column]
+    name = roles.handle(column)
+    if is_time_of_day(column) and any(map(holds_dates, roles.free)):
+        raise Doubt(
+            Message(column.at(0), ", which beside a date may be a time of day."),
+            answer("it is how long the unit ran", columns={"time": name}),
+            answer("the dates give the lives", ignore=[name]),
+        )
+    if len([c for c in passed_over if c is column or not kind_of(c)]) > 1:
+        roles.warn(
+            f"No header says for certain which column to analyse, so {quoted(column.name)} was "
+            "taken. Confirm that with ",
+            Options(columns={"time": name}),
+            ".",
+        )
+    return column
