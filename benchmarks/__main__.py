@@ -6,7 +6,10 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = "against_surpyval", "against_pymc", "fleets", "cold_start", "plan", "masked", "scaling"
+SECTIONS = (
+    *("against_surpyval", "against_pymc", "corners", "accelerated", "pooling", "forecasts"),
+    *("fleets", "reading", "cold_start", "plan", "masked", "scaling"),
+)
 
 
 def main() -> None:

@@ -4,6 +4,9 @@ from . import extend as extend
 from . import families as families
 from . import plots as plots
 from . import priors as priors
+from .analytic.compare import compare as compare
+from .analytic.demonstration import demonstration_plan as demonstration_plan
+from .analytic.forecast import forecast as forecast
 from .analytic.model_check import check_fit as check_fit
 from .analytic.posterior import Posterior as Posterior
 from .analytic.selection import select as select

@@ -1,0 +1,298 @@
+"""How much more testing shows a reliability, given what is already known?"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from relzoo.analytic import classical_plan
+from relzoo.analytic.classical_plan import ClassicalPlan, fewest, log_passing
+from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.verbs import Undefined, exact
+from relzoo.errors import InputError, quiet, warn
+from relzoo.messages import Options
+from relzoo.problems import checks
+from relzoo.problems.base import counted
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.observations import Observations
+
+_LONGEST = math.log(1e6)
+"""Durations are sought within a million times the mission's, either way."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Show a reliability at a time with some posterior probability, allowing so many failures."""
+
+    problem: Lifetime
+    reliability: float
+    at: float
+    confidence: float
+    failures: int
+
+    @property
+    def exponential(self) -> bool:
+        """Whether only the total time on test matters."""
+        it = self.problem
+        plain = it.family.proportional and it.family.power == 1
+        return plain and it.threshold is None and it.defective is None
+
+    @quiet()
+    def probability(self, test: Observations | None = None) -> float:
+        """The posterior probability that the reliability is met, after this test."""
+        data = self.problem.data
+        if test is not None:
+            fields = ("lower", "upper", "count", "entry")
+            data = Observations.intervals(
+                *(np.append(getattr(data, name), getattr(test, name)) for name in fields)
+            )
+        after = replace(self.problem, data=data, at=(self.at,), fractions=())
+        return exact(after)["reliability"].sel(time=self.at).sf(self.reliability)
+
+    def after(self, units: int, duration: float, failed: int) -> float:
+        """`probability`, once ``failed`` of these units have failed at some time in the test."""
+        ends = [-np.inf, duration], [duration, np.inf]
+        return self.probability(Observations.intervals(*ends, count=[failed, units - failed]))
+
+    def _can_fail(self, duration: float) -> bool:
+        threshold = self.problem.threshold
+        return duration > (
+            threshold.support[0] if hasattr(threshold, "support") else threshold or 0
+        )
+
+    def units_for(self, duration: float) -> int | None:
+        """The fewest units that will do, if any number will."""
+        if not self._can_fail(duration):
+            return None
+        return fewest(
+            lambda units: self.after(units, duration, self.failures) >= self.confidence,
+            max(self.failures, 1),
+        )
+
+    def _shortest(self, probability: Callable[[float], float]) -> float | None:
+        from scipy.optimize import brentq
+
+        def excess(log_ratio: float) -> float:
+            time = self.at * math.exp(log_ratio)
+            return (probability(time) if self._can_fail(time) else 0.0) - self.confidence
+
+        step = -1.0 if excess(0.0) >= 0 else 1.0
+        for end in np.arange(step, step * (_LONGEST + 1), step):
+            if (excess(end) >= 0) == (step > 0):
+                # Err on the long side, so that the plan as stated is enough.
+                return self.at * math.exp(brentq(excess, end - step, end, xtol=1e-9) + 2e-9)
+        return None if step > 0 else self.at * math.exp(-_LONGEST)
+
+    def duration_for(self, units: int) -> float | None:
+        """The shortest test of so many units that will do, if any will."""
+        return self._shortest(lambda duration: self.after(units, duration, self.failures))
+
+    def total_time(self) -> float | None:
+        """The total time on test that will do, with failed units replaced."""
+        return self._shortest(
+            lambda time: self.probability(Observations.totals(self.failures, time))
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class DemonstrationPlan:
+    """What `demonstration_plan` returns. The test passes with at most ``goal.failures`` failures.
+
+    Attributes
+    ----------
+    units, duration
+        Run so many units for so long. Where no test is needed, the one that was sought is 0.
+    probability_now
+        The posterior probability that the reliability is met, before any test.
+    """
+
+    goal: Goal
+    units: int
+    duration: float
+    probability_now: float
+    solved_for: str
+
+    @property
+    def needed(self) -> bool:
+        """False if today's data already show the reliability."""
+        return self.probability_now < self.goal.confidence
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return solve(self.goal.problem)
+
+    @cached_property
+    def _passing(self) -> list[float]:
+        """The chance of at most 0, 1, 2 and so on failures, as far as those allowed."""
+
+        def chance(failed: int) -> float:
+            log_mean, _ = self._solution.log_mean(
+                lambda lives: log_passing(lives, self.units, self.duration, failed), bounded=True
+            )
+            return min(math.exp(log_mean), 1.0)
+
+        return [chance(failed) for failed in range(self.goal.failures + 1)]
+
+    @property
+    def pass_probability(self) -> float:
+        """The chance that the test passes, as judged today."""
+        return self._passing[-1] if self.needed else 1.0
+
+    @cached_property
+    def _met_and_passed(self) -> float:
+        if not self.needed:
+            return self.probability_now
+        chances = np.diff(self._passing, prepend=0)
+        met = [self.goal.after(self.units, self.duration, k) for k in range(chances.size)]
+        return float(chances @ met)
+
+    @property
+    def consumer_risk(self) -> float:
+        """The probability that the reliability is not met, given that the test passes."""
+        return 1 - self._met_and_passed / self.pass_probability
+
+    @property
+    def producer_risk(self) -> float | Undefined:
+        """The probability that the reliability is met, given that the test fails."""
+        if (failing := 1 - self.pass_probability) < 100 * self._solution.integral.tolerance:
+            return Undefined("the test almost never fails" if self.needed else "there is no test")
+        return float(np.clip((self.probability_now - self._met_and_passed) / failing, 0, 1))
+
+    @cached_property
+    def total_time(self) -> float | Undefined:
+        """For an exponential life, the total time on test, with failed units replaced."""
+        if not self.goal.exponential:
+            return Undefined("only an exponential life has one")
+        found = self.goal.total_time() if self.needed else 0.0
+        return Undefined("no total time is enough") if found is None else found
+
+    @cached_property
+    def classical(self) -> ClassicalPlan:
+        """The plan that uses neither the data nor the prior, but for the shape if it must."""
+        goal, given = self.goal, {"units": self.units, "duration": self.duration}
+        del given[self.solved_for]
+        target = goal.reliability, goal.at, goal.confidence, goal.failures
+        return classical_plan.classical_plan(self._solution, *target, goal.exponential, **given)
+
+    @cached_property
+    def _cautions(self) -> tuple[str, ...]:
+        if not self.needed:
+            return ()
+        notes, it = [], self.goal.problem
+        if self.pass_probability < 0.5:
+            notes.append(
+                f"This test is unlikely to pass: on what is known today, its chance is "
+                f"{100 * self.pass_probability:.2g}%. Allow more failures, lower the target, or "
+                "improve the design first."
+            )
+        if not (self.goal.exponential or 1 <= self.duration / self.goal.at <= 3):
+            notes.append(
+                f"The test runs for {self.duration / self.goal.at:.2g} times the mission, so what "
+                f"it shows rests on {it.family} holding from the one to the other."
+            )
+        return tuple(notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that a reader of this plan should be told."""
+        return (*self._cautions, *self.goal.problem.warnings, *self._solution.doubts())
+
+    def __repr__(self) -> str:
+        goal = self.goal
+        aim = f"a reliability of {goal.reliability:g} at {goal.at:g}"
+        if not self.needed:
+            return f"No test is needed: {aim} already has probability {self.probability_now:.3g}."
+        return "\n".join(
+            [
+                f"To show {aim} with probability {goal.confidence:g}, run "
+                f"{counted(self.units, 'unit')} for {self.duration:.6g} each, with at most "
+                f"{counted(goal.failures, 'failure')}. The chance of passing is "
+                f"{self.pass_probability:.3g}.",
+                *(f"Warning: {text}" for text in self.warnings),
+            ]
+        )
+
+
+def _goal(
+    problem: Lifetime, reliability: float | None, at: float | None, mean_life: float | None,
+    confidence: float, failures: int,
+) -> Goal:  # fmt: skip
+    if not isinstance(problem, Lifetime):
+        raise InputError(f"A plan needs a Lifetime, and this is a {type(problem).__name__}.")
+    if (mean_life is None) == (reliability is None) or (reliability is None) != (at is None):
+        raise InputError(
+            "State one target: ", Options(reliability=0.9, at=1000), ", or for an exponential "
+            "life ", Options(mean_life=600), ".",
+        )  # fmt: skip
+    if mean_life is not None:
+        reliability, at = math.exp(-1), checks.number(mean_life, "The mean life")
+    if reliability == 1:
+        raise InputError("No test can show a reliability of 1. Give a target such as 0.999.")
+    goal = Goal(
+        problem,
+        checks.probability(reliability, "reliability"),
+        checks.number(at, "at"),
+        checks.probability(confidence, "confidence"),
+        checks.whole_number(failures, "failures", zero=True),
+    )
+    if mean_life is not None and not goal.exponential:
+        raise InputError(
+            "A mean life is a target only for an exponential life. Give a reliability, as in ",
+            Options(reliability=0.9, at=1000),
+            ".",
+        )
+    return goal
+
+
+def demonstration_plan(
+    problem: Lifetime,
+    *,
+    reliability: float | None = None,
+    at: float | None = None,
+    confidence: float = 0.9,
+    failures: int = 0,
+    duration: float | None = None,
+    units: int | None = None,
+    mean_life: float | None = None,
+) -> DemonstrationPlan:
+    """The smallest test that shows ``reliability`` at time ``at``, given the problem's posterior.
+
+    The plan is the least for which exactly ``failures`` units failing, at unrecorded times, leaves
+    a posterior probability of ``confidence`` that the reliability is met.
+
+    Parameters
+    ----------
+    duration, units
+        Give one, and the other is found. By default the test lasts as long as the mission.
+    mean_life
+        For an exponential life, an MTBF to show in place of a reliability.
+    """
+    goal = _goal(problem, reliability, at, mean_life, confidence, failures)
+    if units is not None and duration is not None:
+        raise InputError("A plan solves for the units or for the duration. Give only one of them.")
+    now, sought = goal.probability(), "units" if units is None else "duration"
+    needed = now < goal.confidence
+    if units is None:
+        duration = goal.at if duration is None else checks.number(duration, "The duration")
+        units, limit = goal.units_for(duration) if needed else 0, f"that lasts {duration:g}"
+    else:
+        if (units := checks.whole_number(units, "units")) <= goal.failures:
+            raise InputError(f"All {units} units may fail in this test. Give more than that.")
+        duration, limit = (
+            goal.duration_for(units) if needed else 0.0,
+            f"of {counted(units, 'unit')}",
+        )
+    if units is None or duration is None:
+        more = "a longer test" if sought == "units" else "more units"
+        raise InputError(
+            f"No test {limit} can show a reliability of {goal.reliability:g} at {goal.at:g} with "
+            f"probability {goal.confidence:g}, which today is {now:.2g}. The prior may rule it "
+            f"out. Lower the target, or allow {more}."
+        )
+    plan = DemonstrationPlan(goal, units, duration, now, sought)
+    for text in plan._cautions:
+        warn(text)
+    return plan

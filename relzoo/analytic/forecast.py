@@ -1,0 +1,200 @@
+"""How many of the units in service will fail?"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relzoo.analytic.forecasting import units
+from relzoo.analytic.forecasting.cohorts import cohorts
+from relzoo.analytic.forecasting.count import Count
+from relzoo.analytic.forecasting.one_life import OneLife
+from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.posterior import statistics, title
+from relzoo.digits import show
+from relzoo.errors import InputError, warn
+from relzoo.problems import cautions, checks
+from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.service import Service, Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from relzoo.analytic.forecasting.pooled import Pooled
+
+_MOST_UNITS = 10_000_000
+_BINS = 64
+_ROUGH = 1e-3
+"""An error in a probability that could move a bound or the number of spares."""
+
+
+class _Counts(Labelled):
+    def pmf(self, k: ArrayLike) -> Any:
+        return self.pdf(k)
+
+
+def _source(problem: Source) -> OneLife | Pooled:
+    if isinstance(problem, PooledLifetime):
+        from relzoo.analytic.forecasting.pooled import Pooled
+
+        return Pooled(problem)
+    if isinstance(problem, AcceleratedLife):
+        from relzoo.analytic.acceleration.solution import AcceleratedSolution
+
+        in_use = AcceleratedSolution(problem)
+        return OneLife(in_use, in_use.sampled)
+    from relzoo.analytic.lifetime import solve
+
+    return OneLife(solve(problem))
+
+
+class Forecast:
+    """The predictive distribution of the number of failures, which `forecast` returns.
+
+    It has SciPy's methods for a count: ``mean``, ``std``, ``var``, ``median``, ``pmf``, ``cdf``,
+    ``sf``, ``ppf``, ``isf`` and ``interval``. For a list of horizons they give
+    ``xarray.DataArray``s along ``within``, and ``sel(within=300)`` picks one.
+    """
+
+    def __init__(self, service: Service, several: bool) -> None:
+        self.service, self._source = service, _source(service.problem)
+        self.counts: Mapping[float, Count] = {t: self.count_within(t) for t in service.within}
+        labelled = _Counts(self.counts.values(), {"within": service.within})
+        it = labelled if several else self.counts[service.within[0]]
+        self.sel = labelled.sel
+        self.mean, self.std, self.var, self.median = it.mean, it.std, it.var, it.median
+        self.pmf, self.cdf, self.sf = it.pmf, it.cdf, it.sf
+        self.ppf, self.isf, self.interval = it.ppf, it.isf, it.interval
+
+    @np.errstate(all="ignore")
+    def count_within(self, within: float) -> Count:
+        """The count at any horizon."""
+        service, source = self.service, self._source
+        if not service.count @ np.less(*service.window(service.ages, within)):
+            return Count(np.ones(1), 0.0, 0.0)
+        if not isinstance(source, OneLife):
+            assert service.places is not None
+            order = np.argsort(service.places, kind="stable")
+            members = np.split(order, np.flatnonzero(np.diff(service.places[order])) + 1)
+            groups = {service.places[i[0]]: cohorts(service, i, within, _BINS) for i in members}
+            return source.count({place: it for place, it in groups.items() if it.count.size})
+        few, more = (cohorts(service, slice(None), within, bins) for bins in (_BINS, 4 * _BINS))
+        count = source.count(few)
+        if few.count.size == more.count.size:
+            return count
+        mean = source.chances(more.start, more.end, None) @ more.count
+        return count.with_error(max(count.error, abs(mean - count.mean()) / (count.std() or 1)))
+
+    def spares(self, probability: float = 0.95) -> Any:
+        """The fewest spares that cover every failure with this probability."""
+        found = self.ppf(checks.probability(probability, "probability"))
+        return int(found) if isinstance(found, float) else found.astype(int)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def units(self) -> pd.DataFrame:
+        """For each row of units: the chance that one fails, and the life that one has left.
+
+        ``remaining_life`` is the predictive median, and a unit outlasts ``remaining_life_q05``
+        with 95% probability. The index is the row's position in the data or in ``ages``.
+        """
+        import pandas as pd
+
+        service, columns = self.service, dict[str, Any]()
+        if service.places is not None:
+            columns["group"] = np.array(service.problem.coords["group"], object)[service.places]
+        columns |= {"age": service.ages, "count": service.count.astype(np.int64)}
+        for within in service.within:
+            name = title("chance", [within] if len(service.within) > 1 else [])
+            columns[name] = units.chances(service, self._source, within)
+        for name, chance in ("remaining_life", 0.5), ("remaining_life_q05", 0.05):
+            columns[name] = units.remaining_lives(service, self._source, chance)
+        return pd.DataFrame(columns, index=service.rows).rename_axis("row")
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the forecast takes for granted."""
+        return self.service.assumptions
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the numbers may be less accurate than usual."""
+        error = max(count.error for count in self.counts.values())
+        rough = f"The forecast's probabilities are only accurate to about {error:.1g}."
+        return (*self._source.doubts(), *[rough] * (error > _ROUGH))
+
+    @cached_property
+    def _cautions(self) -> tuple[str, ...]:
+        service, problem = self.service, self.service.problem
+        start, end = service.window(service.ages, max(service.within))
+        if not (counted := (end > start) & (service.count > 0)).any():
+            return ("No unit is both in service and under warranty in that time, so none counts.",)
+        if isinstance(problem, AcceleratedLife):
+            return ()
+        return tuple(
+            cautions.beyond_the_data(problem.data, problem.family, [end[counted].max()], ())
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that a reader of this forecast should be told."""
+        return (*self.service.problem.warnings, *self._cautions, *self.doubts)
+
+    def summary(self) -> pd.DataFrame:
+        """The mean, standard deviation and quantiles at each horizon, with the cdf's error."""
+        import pandas as pd
+
+        rows = {within: statistics(count) for within, count in self.counts.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("within")
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [
+                f"Failures among {self.service.describe()}",
+                self.summary().to_string(float_format=show),
+                f"Assumes: {self.assumptions[0]}",
+                *(f"Warning: {text}" for text in self.warnings),
+            ]
+        )
+
+
+def forecast(
+    problem: Source,
+    within: ArrayLike,
+    *,
+    ages: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    groups: Any = None,
+    warranty: float | None = None,
+) -> Forecast:
+    """How many units will fail, with the uncertainty of the fit? Failed units are not replaced.
+
+    Parameters
+    ----------
+    problem
+        A ``Lifetime``, a ``PooledLifetime``, or an ``AcceleratedLife`` at its use condition.
+    within
+        How much longer every unit runs, or a list of such horizons.
+    ages, count
+        Another population than the data's running units: its ages, and the units at each. A
+        negative age is a shipment that enters service that much later.
+    groups
+        In a pooled fleet, the group at each of those ages.
+    warranty
+        The age past which a failure does not count.
+    """
+    service = Service(problem, within, ages, count, groups, warranty)
+    if service.count.sum() > _MOST_UNITS:
+        raise InputError(
+            f"A forecast takes at most {_MOST_UNITS:,} units. Divide the counts by ten, and "
+            "multiply the answer: at that size the scatter of the count hardly matters."
+        )
+    result = Forecast(service, several=np.ndim(within) > 0)
+    for text in (*result._cautions, *result.doubts):
+        warn(text)
+    return result

@@ -1,0 +1,1 @@
+"""The number of units in service that will fail, without simulation."""

@@ -1,0 +1,164 @@
+"""Forecasts for units that share one life distribution.
+
+Given the parameters, the count is a sum of binomials, and the forecast averages it over the
+posterior's nodes. In a very large fleet that sum is far narrower than the gaps between nodes. The
+average is then taken along the expected count alone, whose own posterior is smooth.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from relzoo.analytic.forecasting.binomial_sums import add_mixture, moments
+from relzoo.analytic.forecasting.cohorts import Cohorts
+from relzoo.analytic.forecasting.count import Count
+from relzoo.analytic.lives.distribution import Lives
+from relzoo.analytic.lives.quantities import Measure
+from relzoo.analytic.lives.solution import Solution, WeightedLives
+from relzoo.analytic.numerics.special import log_complement, log_sum
+from relzoo.problems.checks import Array
+
+_BLOCK = 1_000_000
+_MOST_WORK = 12_000_000
+"""Nodes times cohorts, past which the nodes are refined no further."""
+_SHARP = 12
+"""How many times wider than the binomial scatter a posterior must be to count as a large fleet."""
+_NODES_FOR_UNITS = 6000
+
+
+def _log_lasting(lives: Lives, start: Array, end: Array) -> Array:
+    """By node and unit. A unit whose present age a node rules out is taken to fail."""
+    logs = lives[:, None].log_sf(end) - lives[:, None].log_sf(start)
+    return np.where(end > start, np.minimum(np.nan_to_num(logs, nan=-np.inf), 0), 0.0)
+
+
+def _blocks(size: int, width: int) -> Iterator[slice]:
+    step = max(1, _BLOCK // width)
+    return (slice(at, at + step) for at in range(0, size, step))
+
+
+class OneLife:
+    """The forecasts that one lifetime's posterior gives."""
+
+    def __init__(self, solution: Solution, sampled: bool = False) -> None:
+        self.solution, self.sampled = solution, sampled
+
+    @property
+    def tolerance(self) -> float:
+        return max(self.solution.integral.tolerance, 1e-6)
+
+    def doubts(self) -> tuple[str, ...]:
+        return self.solution.doubts()
+
+    def _nodes(self, fineness: int) -> WeightedLives:
+        return self.solution.nodes(fineness, least=self.tolerance * 1e-8)
+
+    @staticmethod
+    def _moments(nodes: WeightedLives, units: Cohorts) -> tuple[Array, Array]:
+        """The count's mean and variance at each node."""
+        parts = [
+            moments(-np.expm1(_log_lasting(nodes.lives[part], units.start, units.end)), units.count)
+            for part in _blocks(len(nodes.lives), units.count.size)
+        ]
+        mean, variance = np.concatenate(parts, axis=1)
+        return mean, variance
+
+    def _over_nodes(self, nodes: WeightedLives, units: Cohorts) -> Count:
+        masses, parts = np.zeros(int(units.count.sum()) + 1), []
+        for part in _blocks(len(nodes.lives), max(units.count.size, 64)):
+            chances = -np.expm1(_log_lasting(nodes.lives[part], units.start, units.end))
+            add_mixture(masses, chances, units.count, nodes.weights[part])
+            parts.append(moments(chances, units.count))
+        return Count(masses, *_overall(nodes.weights, *np.concatenate(parts, axis=1)))
+
+    def count(self, units: Cohorts) -> Count:
+        """The number of these units that fail."""
+        nodes = self._nodes(-1)
+        mean, variance = self._moments(nodes, units)
+        spread = np.ptp(
+            np.quantile(mean, [0.16, 0.84], weights=nodes.weights, method="inverted_cdf")
+        )
+        sharpness = spread / 2 / np.sqrt(nodes.weights @ variance + 1)
+        if sharpness > _SHARP:
+            return self._large_fleet(units)
+        earlier, fineness = self._over_nodes(nodes, units), 0
+        if self.sampled:  # Draws have no finer set, so their error is a share's standard error.
+            return earlier.with_error(float(np.sqrt(nodes.weights @ nodes.weights)) / 2)
+        while True:
+            nodes = self._nodes(fineness)
+            count = self._over_nodes(nodes, units)
+            count = count.with_error(count.distance(earlier))
+            if count.error <= self.tolerance:
+                return count
+            if 2 * len(nodes.lives) * max(units.count.size, 40) > _MOST_WORK:
+                return min(count, self._large_fleet(units), key=lambda each: each.error)
+            earlier, fineness = count, fineness + 1
+
+    def _large_fleet(self, units: Cohorts) -> Count:
+        """Given its expectation, the count is taken as the binomial with the right variance."""
+        from scipy.interpolate import CubicSpline
+
+        total, log_counts = units.count.sum(), np.log(units.count)
+
+        def log_odds(lives: Lives) -> Array:
+            lasting = _log_lasting(lives, units.start, units.end)
+            odds = log_sum(log_complement(lasting) + log_counts) - log_sum(lasting + log_counts)
+            # Far below one failure or one survivor the odds no longer matter, and may be infinite.
+            return 60 * np.tanh(np.arcsinh(odds / 30) / 2)
+
+        reach = -special.ndtri(self.tolerance / 20)
+        knots = np.linspace(-reach, reach, 97)
+        scores = self.solution.marginal(Measure(log_odds)).ppf(special.ndtr(knots))
+        nodes = self._nodes(0)
+        mean, variance = self._moments(nodes, units)
+        order = np.argsort(mean)
+        # One over the number of units in that binomial, averaged over nodes of a similar mean.
+        inverse = np.clip((mean - variance) / mean**2, 1 / total, 1)
+        place = (20 * np.clip(nodes.weights[order].cumsum(), 0, 0.999)).astype(np.intp)
+        place = np.unique(place, return_inverse=True)[1]
+        share = np.bincount(place, nodes.weights[order])
+        middle, usual, square = (
+            np.bincount(place, (nodes.weights * np.nan_to_num(values))[order]) / share
+            for values in (mean, inverse, inverse**2)
+        )
+
+        def mixed(every: int, inverses: Array) -> Count:
+            z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
+            score = CubicSpline(knots[::every], scores[::every])(z).clip(-59.9, 59.9)
+            expected = total * special.expit(30 * np.sinh(2 * np.arctanh(score / 60)))
+            size = np.round(1 / np.interp(expected, middle, inverses))
+            size = np.clip(size, np.maximum(np.ceil(expected), 1), total)[:, None]
+            masses, weights = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
+            for part in _blocks(z.size, 64):
+                add_mixture(masses, expected[part, None] / size[part], size[part], weights[part])
+            return Count(masses, *_overall(nodes.weights, mean, variance))
+
+        count = mixed(1, usual)
+        rougher = mixed(2, usual + np.sqrt(np.maximum(square - usual**2, 0)))
+        return count.with_error(max(count.distance(rougher), self.tolerance))
+
+    @cached_property
+    def _few_nodes(self) -> WeightedLives:
+        """The nodes, or if they are very many, an evenly spaced choice among them."""
+        lives, weights = self._nodes(0)
+        if weights.size <= _NODES_FOR_UNITS:
+            return WeightedLives(lives, weights)
+        levels = (np.arange(_NODES_FOR_UNITS) + 0.5) / _NODES_FOR_UNITS
+        chosen, times = np.unique(np.searchsorted(weights.cumsum(), levels), return_counts=True)
+        return WeightedLives(lives[chosen], times / _NODES_FOR_UNITS)
+
+    def chances(self, start: Array, end: Array, places: object, *, rough: bool = False) -> Array:
+        """The predictive chance that a unit of age ``start`` fails by ``end``."""
+        lives, weights = self._few_nodes if rough else self._nodes(0)
+        return sum(
+            weights[part] @ -np.expm1(_log_lasting(lives[part], start, end))
+            for part in _blocks(weights.size, start.size)
+        ) + np.zeros(start.size)
+
+
+def _overall(weights: Array, mean: Array, variance: Array) -> tuple[float, float]:
+    """The mean and variance of a mixture."""
+    centre = float(weights @ mean)
+    return centre, float(weights @ (variance + (mean - centre) ** 2))

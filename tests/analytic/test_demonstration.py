@@ -1,0 +1,97 @@
+"""Demonstration plans, against NIST's e-Handbook, textbook formulas and SciPy's distributions."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import relzoo as rz
+from relzoo import families, priors
+
+pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
+EXPONENTIAL = families.Exponential()
+TARGET = {"reliability": 0.9, "at": 1000, "confidence": 0.9}
+
+
+def beta_belief(a, b, family=EXPONENTIAL):
+    belief = priors.reliability(1000, about=a / (a + b), worth=min(a, b))
+    return rz.Lifetime(None, family=family, prior=belief)
+
+
+def test_the_total_time_on_test_is_nists():
+    problem = rz.Lifetime(None, family=EXPONENTIAL, prior=priors.InverseGamma(2, 1400))
+    plan = rz.demonstration_plan(problem, mean_life=600, confidence=0.8, failures=2)
+    assert round(plan.total_time) == 1909
+    assert plan.classical.total_time == pytest.approx(600 * stats.chi2.ppf(0.8, 6) / 2)
+
+
+@pytest.mark.parametrize("failures", [0, 2])
+@pytest.mark.parametrize("family", [EXPONENTIAL, families.Weibull(), families.LogNormal()], ids=str)
+def test_a_test_as_long_as_the_mission_is_beta_binomial(failures, family):
+    plan = rz.demonstration_plan(beta_belief(18, 2, family), failures=failures, **TARGET)
+    n, prior = plan.units, stats.beta(18, 2)
+    assert stats.beta.sf(0.9, 18 + n - failures, 2 + failures) >= 0.9
+    assert stats.beta.sf(0.9, 17 + n - failures, 2 + failures) < 0.9
+    passing = stats.betabinom.cdf(failures, n, 2, 18)
+    assert plan.pass_probability == pytest.approx(passing, rel=1e-5)
+
+    def passes(low, high):
+        return integrate.quad(
+            lambda r: prior.pdf(r) * stats.binom.cdf(failures, n, 1 - r), low, high
+        )[0]
+
+    assert plan.consumer_risk == pytest.approx(passes(0, 0.9) / passing, abs=1e-5)
+    good_but_failed = prior.sf(0.9) - passes(0.9, 1)
+    assert plan.producer_risk == pytest.approx(good_but_failed / (1 - passing), abs=1e-5)
+    assert plan.classical.units == {0: 22, 2: 52}[failures]  # The binomial tables at 90/90.
+
+
+def test_a_known_shape_trades_units_for_time():
+    """With no failures the rate stays gamma, and only units * duration**shape counts."""
+    problem = rz.Lifetime([900, 2500], family=families.Weibull(2))
+    needed = stats.gamma.ppf(0.9, 2) * 1000**2 / -np.log(0.9) - 900**2 - 2500**2
+    by_time = rz.demonstration_plan(problem, units=5, **TARGET)
+    assert by_time.duration == pytest.approx((needed / 5) ** 0.5)
+    assert by_time.classical.duration == pytest.approx(
+        1000 * (np.log(0.1) / np.log(0.9) / 5) ** 0.5
+    )
+    by_units = rz.demonstration_plan(problem, duration=1500, **TARGET)
+    assert by_units.units == np.ceil(needed / 1500**2)
+    assert by_units.classical.units == np.ceil(np.log(0.1) / np.log(0.9) / 1.5**2)
+    assert rz.demonstration_plan(problem, duration=by_time.duration, **TARGET).units == 5
+    assert isinstance(by_time.total_time, rz.Undefined)
+
+
+def test_the_classical_plan_names_the_shape_that_it_assumes(fans):
+    plan = rz.demonstration_plan(rz.Lifetime(fans), reliability=0.95, at=2000, duration=4000)
+    shape = rz.exact(rz.Lifetime(fans))["shape"].median()
+    assert plan.classical.assumes == f"the shape is {shape:.3g}"
+    assert plan.classical.units == np.ceil(np.log(0.1) / np.log(0.95) / 2**shape)
+
+
+def test_a_plan_says_when_it_is_needless_unlikely_or_hopeless():
+    needless = rz.demonstration_plan(beta_belief(200, 2), **TARGET)
+    assert (needless.units, needless.pass_probability) == (0, 1)
+    assert "No test is needed" in repr(needless)
+    with pytest.warns(rz.ReliabilityWarning, match="unlikely to pass"):
+        rz.demonstration_plan(beta_belief(8, 2), **TARGET)
+    capped = rz.Lifetime(None, family=EXPONENTIAL, prior=priors.PowerLaw(0, 100, 5000))
+    for given in {}, {"units": 10}:
+        with pytest.raises(rz.InputError, match=r"No test .* can show"):
+            rz.demonstration_plan(capped, **TARGET, **given)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (TARGET | {"reliability": 1}, "reliability of 1"),
+        (TARGET | {"confidence": 90}, "between 0 and 1"),
+        (TARGET | {"duration": -1}, "duration is -1"),
+        (TARGET | {"units": 2, "failures": 2}, "All 2 units may fail"),
+        (TARGET | {"units": 2, "duration": 5}, "only one"),
+        ({"reliability": 0.9}, "State one target"),
+        ({"mean_life": 600}, "only for an exponential"),
+    ],
+)
+def test_bad_input_names_its_cause(arguments, message):
+    with pytest.raises(rz.InputError, match=message):
+        rz.demonstration_plan(rz.Lifetime([900, 2500]), **arguments)
