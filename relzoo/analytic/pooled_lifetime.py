@@ -110,7 +110,7 @@ def _exact(problem: PooledLifetime) -> Posterior:
         density=JointDensity(("theta", "new_rank", *problem.priors), partial(_log_density, source)),
         details=lambda: findings.details(problem, quantities, strangers()),
         doubts=source.integral.doubts,
-        #cautions=lambda: findings.cautions(problem, strangers()),
+        cautions=lambda: findings.cautions(problem, strangers()),
     )
 
 

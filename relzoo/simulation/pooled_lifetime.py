@@ -46,7 +46,7 @@ def _replicate(
     data, positions = problem.data, _log_thetas(problem, parameters)[problem.index]
     life = Life(problem.family, positions, true_shapes(problem.family, parameters))
     rows = range(len(data)) if isinstance(data, Totals) else units(data)
-    groups = [problem.groups[row] for row in rows]
+    groups = tuple(problem.groups[row] for row in rows)
     return replace(problem, data=resample(data, life, rng), groups=groups)
 
 

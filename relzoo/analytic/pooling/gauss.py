@@ -29,10 +29,14 @@ def _rule(x: Array, weights: Array, order: int) -> tuple[Array, Array]:
 def _thinned(grid: Grid, order: int) -> tuple[Array, Array]:
     """One grid's nodes, with a row for each coordinate, and their shares of its mass."""
     size, log_mass = len(grid.x), np.maximum(grid.log_mass - grid.log_mass.max(), -1e4)
-    x, shares = grid.x.reshape(size, 1, -1), np.ones((1, log_mass.size))
+    x: Array = grid.x.reshape(size, 1, -1)
+    shares: Array = np.ones((1, log_mass.size))
     for axis, length in enumerate(log_mass.shape):
         # The indices are the coordinate, the node so far, the place on a line, and the line.
-        x, shares = x.reshape(size, len(shares), length, -1), shares.reshape(len(shares), length, -1)
+        x, shares = (
+            x.reshape(size, len(shares), length, -1),
+            shares.reshape(len(shares), length, -1),
+        )
         lines = log_mass.reshape(length, -1)
         log_mass = log_sum(lines, axis=0)
         along = (shares * x[axis]).sum(axis=0) / shares.sum(axis=0)

@@ -20,8 +20,8 @@ from relzoo.problems.checks import Array
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.priors import Flat, ScalarPrior
 
-_ORDERS = 2, 3, 4, 7, 10, 15
-"""Nodes on each axis of the Gauss rules that are tried before the engine's own grids."""
+_ORDERS = {1: (2, 3, 4, 7, 12), 2: (2, 3, 4, 7, 10, 15, 22), 3: (2, 3, 4, 7, 10)}
+"""By dimension, the nodes on each axis of the Gauss rules tried before the engine's own grids."""
 _BLOCK = 100_000
 _CONCENTRATION_REACH = 200.0
 
@@ -100,7 +100,9 @@ class Hyperposterior:
         """The likelihood times the prior, on the coordinates."""
         logs = self.likelihood(self.hyper(at))
         logs += sum(prior.log_prior(at[name]) for name, prior in self._priors.items())
-        return logs - at["shape"] if "shape" in at and isinstance(self.problem.prior, Flat) else logs
+        return (
+            logs - at["shape"] if "shape" in at and isinstance(self.problem.prior, Flat) else logs
+        )
 
     def rates(self, groups: Groups, nodes: Nodes, *, alone: bool = False) -> Rates:
         """``alone`` gives each group a flat prior of its own, and shares only the shape."""
@@ -145,8 +147,9 @@ class Hyperposterior:
             return rows, np.nan_to_num(misses, nan=np.inf, posinf=np.inf)
 
         tolerance, pending = self.integral.tolerance, np.arange(which.size)
-        answers, errors = on(self.gauss(_ORDERS[0]), pending, None)
-        for order in _ORDERS[1:]:
+        first, *finer = _ORDERS[len(self._priors)]
+        answers, errors = on(self.gauss(first), pending, None)
+        for order in finer:
             answers[pending], errors[pending] = on(self.gauss(order), pending, answers[pending])
             settled = errors[pending] <= tolerance
             # Among many groups a few agree by chance, so a rule must suit most of them.

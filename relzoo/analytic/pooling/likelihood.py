@@ -95,8 +95,9 @@ class Likelihood:
         order, ends = np.argsort(place), np.bincount(place).cumsum()
         for shape, points in zip(shapes, np.split(order, ends[:-1]), strict=True):
             x, weights = self._condensed(shape)
-            for part in np.array_split(points, min(points.size * x.size // _BLOCK + 1, points.size)):
-                sums[:, part] = weights @ softplus(x[:, None] - at.log_scale[part])
+            step = _BLOCK // x.size + 1
+            for some in np.split(points, range(step, points.size, step)):
+                sums[:, some] = weights @ softplus(x[:, None] - at.log_scale[some])
         return sums
 
     def _rising(self, a: Array) -> Array:

@@ -49,7 +49,9 @@ def probability_moments(
         gaps = np.where(
             means[0][:, None] < 0.5, surviving - means[0][:, None], failing - means[1][:, None]
         )
-        within = np.exp(-rates.alpha * twice) * -np.expm1(-rates.alpha * softplus(2 * log_x - twice))
+        within = np.exp(-rates.alpha * twice) * -np.expm1(
+            -rates.alpha * softplus(2 * log_x - twice)
+        )
         return np.log(np.column_stack([*means, (within + gaps**2) @ rates.weights]) + 1e-300)
 
     values, errors = _settled(source, which, logs)

@@ -70,7 +70,9 @@ def outliers(source: Hyperposterior) -> list[Outlier]:
     if tested.size < 2:
         return []
     nodes = source.gauss(7 if tested.size < 100 else 3)
-    blocks = np.array_split(tested, min(tested.size * nodes.weights.size // _BLOCK + 1, tested.size))
+    blocks = np.array_split(
+        tested, min(tested.size * nodes.weights.size // _BLOCK + 1, tested.size)
+    )
     parts = [_reweighted(source, source.groups.take(block), nodes) for block in blocks]
     tails, efficiency = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     # A group that moves the posterior far cannot be divided out of it again.
