@@ -21,6 +21,7 @@ _COMMANDS = (
     "demo",
     "stress-strength",
     "lifetime",
+    "accelerated",
     "survivors",
     "plan",
     "corrective",

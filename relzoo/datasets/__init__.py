@@ -16,6 +16,7 @@ CREDITS = {
     "air_conditioners": "Proschan (1963), from R's boot::aircondit",
     "generator_fans": "Nelson (1982), from R's survival::genfan",
     "insulating_fluid": "Nelson (1970), from R's survival::ifluid",
+    "motor_insulation": "Nelson and Hahn (1972), from R's survival::imotor",
     "shuttle_orings": "Dalal, Fowlkes and Hoadley (1989), from R's vcd::SpaceShuttle",
     "turbine_cracks": "Meeker and Escobar (1998), from R's survival::cracks",
     "simulated_pumps": (

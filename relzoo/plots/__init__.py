@@ -4,6 +4,7 @@ Figures are made without pyplot, so they need no screen and change no global sta
 ``figure.savefig(path)``, or pass ``ax=`` to draw on axes of your own.
 """
 
+from relzoo.plots.accelerated_life import levels_on_paper, life_stress
 from relzoo.plots.comparison import agreement, density, ecdf_difference
 from relzoo.plots.corrective_action import fixes
 from relzoo.plots.lifetime import reliability
@@ -18,6 +19,8 @@ __all__ = [
     "density",
     "ecdf_difference",
     "fixes",
+    "levels_on_paper",
+    "life_stress",
     "overlap",
     "probability",
     "reliability",

@@ -15,14 +15,14 @@ from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Exponential, Family, Weibull, as_family
 from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.laws import LAWS, kelvin_warnings
+from relzoo.problems.laws import LAWS, Reach, kelvin_warnings, reach
 from relzoo.problems.lifetime import checked_prior
 from relzoo.problems.location_families import LogLogistic, LogNormal
 from relzoo.problems.observations import Observations, Totals, as_observations
 from relzoo.problems.pairing import paired
 from relzoo.problems.priors import Flat, Prior, ScalarPrior, number_or_prior
 from relzoo.problems.propriety import BELIEF, check_proper
-from relzoo.problems.slopes import check_slopes
+from relzoo.problems.slopes import check_life_prior, check_slopes
 from relzoo.problems.support import within_support
 
 _MOST_LEVELS = 30
@@ -143,17 +143,16 @@ class AcceleratedLife(Problem):
         return FrozenMapping(slopes)
 
     def _check_proper(self) -> None:
+        unknown = any(isinstance(slope, Prior) for slope in self.slope_priors.values())
         if isinstance(self.prior, ScalarPrior):
-            if not self.prior.proper and self.prior.tails != (0, 0):
-                raise InputError(f"{self.prior} is improper. Use the default or a proper prior.")
+            if unknown:
+                check_life_prior(self.data, self.prior)
             check_proper(self.data, self.family, self.prior, "prior", on_rate=False)
-        flat = np.array([isinstance(slope, Flat) for slope in self.slope_priors.values()])
-        if flat.any():
-            laws = {
-                name: law for (name, law), it in zip(self.laws.items(), flat, strict=True) if it
-            }
+        flat = {n: law for n, law in self.laws.items() if isinstance(self.slope_priors[n], Flat)}
+        if flat:
+            offsets = self.offsets[:, [name in flat for name in self.laws]]
             heavy = isinstance(self.family, LogLogistic)
-            check_slopes(self.data, self.offsets[:, flat], laws, not self.prior.proper, heavy)
+            check_slopes(self.data, offsets, flat, not self.prior.proper, heavy)
 
     def offsets_of(self, conditions: Mapping[str, Any]) -> Array:
         """x less its value in use, with the conditions along the last axis."""
@@ -195,27 +194,15 @@ class AcceleratedLife(Problem):
         slopes = {f"slope[{n}]": it for n, it in self.slope_priors.items() if isinstance(it, Prior)}
         return {self.family.parameter: self.prior, **self.family.shape_priors, **slopes}
 
-    def _reach(self) -> Iterator[tuple[float, str]]:
-        """How far each condition in use lies from the levels that had failures, in their spans."""
+    @cached_property
+    def _reaches(self) -> list[Reach]:
         failed = self.data.failed & (self.data.count > 0)
-        rows, levels = (
-            (failed, "levels with failures") if failed.any() else (~failed, "tested levels")
-        )
-        for (name, values), x in zip(self.conditions.items(), self.offsets[rows].T, strict=True):
-            tested = f"{name} = {self.use[name]:g} lies"
-            span, gap = np.ptp(x), max(x.min(), -x.max(), 0)
-            ends = f"the {levels}, {values[rows].min():g}" + f" to {values[rows].max():g}" * bool(
-                span
-            )
-            if not gap:
-                yield 0.0, f"In use, {tested} within {ends}."
-            elif span:
-                yield (
-                    gap / span,
-                    f"In use, {tested} outside {ends}, by {gap / span:.2g} times that range.",
-                )
-            else:
-                yield 0.0, f"In use, {tested} outside {ends}."
+        rows = failed if failed.any() else self.data.count > 0
+        levels = "levels with failures" if failed.any() else "tested levels"
+        return [
+            reach(name, law, self.conditions[name][rows], self.use[name], levels)
+            for name, law in self.laws.items()
+        ]
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -223,28 +210,34 @@ class AcceleratedLife(Problem):
         return (
             f"Lifetimes are independent and follow {self.family}, with one shape at every level.",
             f"Life follows {laws}, and units fail in the same way in use as in the test.",
-            *(text for _, text in self._reach()),
+            *(each.text for each in self._reaches),
         )
+
+    def _condition_warnings(self) -> Iterator[str]:
+        failed = self.data.failed & (self.data.count > 0)
+        for (name, law), beyond in zip(self.laws.items(), self._reaches, strict=True):
+            values = self.conditions[name]
+            if law == "arrhenius":
+                yield from kelvin_warnings(name, values, self.use[name])
+            if beyond.spans > _FAR:
+                yield f"{beyond.text} The data cannot check the law so far out."
+            if isinstance(self.slope_priors[name], Prior) and np.unique(values[failed]).size == 1:
+                yield (
+                    f"Units failed at only one level of {name}, so its slope comes largely from "
+                    "its prior."
+                )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         belief = ", or state a belief such as ", Options(prior=BELIEF)
-        hot = (name for name, law in self.laws.items() if law == "arrhenius")
+        rare = () if isinstance(self.data, Totals) else self.fractions
         return (
-            *(
-                w
-                for name in hot
-                for w in kelvin_warnings(name, self.conditions[name], self.use[name])
-            ),
+            *self._condition_warnings(),
             *cautions.resting_on_priors(self.family, self.data),
             *cautions.unit_dependence(self.family, self.prior, "theta", *belief),
-            *(
-                f"{text} The data cannot check the law so far out."
-                for by, text in self._reach()
-                if by > _FAR
-            ),
+            *cautions.asked_beyond(cautions.extent_of(self.data), (), rare),
         )
 
     def describe(self) -> str:
-        levels = len(np.unique(self.offsets, axis=0))
+        levels = len(np.unique(self.offsets[self.data.count > 0], axis=0))
         return f"{self.data.describe()}, at {counted(levels, 'level')} of {' and '.join(self.laws)}"

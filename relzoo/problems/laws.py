@@ -42,3 +42,21 @@ def kelvin_warnings(name: str, tested: Array, use: float) -> Iterator[str]:
             f"{name} runs from {tested.min():g} to {tested.max():g}, with use at {use:g}, and is "
             f"read as Celsius. If any of these are in kelvin, subtract {ZERO_CELSIUS} from them."
         )
+
+
+class Reach(NamedTuple):
+    """How far use lies beyond some levels: in multiples of their range of x, and in a sentence."""
+
+    spans: float
+    text: str
+
+
+def reach(name: str, law: str, tested: Array, use: float, levels: str) -> Reach:
+    """``levels`` says what the ``tested`` values are. One level has no range to measure by."""
+    x = LAWS[law].x(tested) - LAWS[law].x(np.array(use))
+    span, gap = float(np.ptp(x)), float(max(x.min(), -x.max(), 0))
+    if not span:
+        return Reach(0, f"In use, {name} is {use:g}. The {levels} all have {tested[0]:g}.")
+    ends = f"the {levels}, {tested.min():g} to {tested.max():g}"
+    where = f"outside {ends}, by {gap / span:.2g} times that range" if gap else f"within {ends}"
+    return Reach(gap / span, f"In use, {name} = {use:g} lies {where}.")

@@ -1,0 +1,1 @@
+"""An accelerated test: `lives` joined to a slope for each condition. Start at `solution`."""

@@ -1,0 +1,120 @@
+"""A life distribution's unknowns and the slopes, as the engine's coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from relzoo.analytic.acceleration.levels import stretched
+from relzoo.analytic.engine.coordinates import Coordinate, Linear, Log
+from relzoo.analytic.engine.parameters import Parameter, Points
+from relzoo.analytic.lives.distribution import Lives
+from relzoo.analytic.lives.unknowns import Unknowns
+from relzoo.analytic.rates.prior_features import signed_quantiles
+from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.checks import Array
+from relzoo.problems.families import Family
+from relzoo.problems.observations import Observations
+from relzoo.problems.priors import Flat, Prior, ScalarPrior
+
+Slopes = Mapping[str, float | ScalarPrior]
+
+
+def _rough_slopes(data: Observations, offsets: Array, slopes: Slopes) -> Array:
+    """Least squares on the failures' log times, with each proper prior taken as a normal."""
+    means, precisions = np.zeros((2, len(slopes)))
+    for k, slope in enumerate(slopes.values()):
+        if not isinstance(slope, ScalarPrior):
+            means[k] = slope
+        elif slope.proper:
+            marks = signed_quantiles(slope, np.array([-1.0, 0.0, 1.0]))
+            means[k], precisions[k] = np.median(marks), np.nan_to_num(4 / np.ptp(marks) ** 2)
+    free = np.array([isinstance(slope, ScalarPrior) for slope in slopes.values()])
+    rows = data.failed & (data.count > 0) & (data.upper > 0)
+    if not (rows.any() and free.any()):
+        return means
+    y = np.log((data.lower + data.upper)[rows] / 2) - offsets[rows] @ means
+    x, weights, variance = offsets[rows][:, free], data.count[rows], 1.0
+    x, y = (values - np.average(values, 0, weights) for values in (x, y))
+    for _ in range(2):
+        normal = (x.T * weights) @ x + variance * np.diag(precisions[free])
+        move = np.linalg.solve(normal, (x.T * weights) @ y)
+        variance = max(float(np.average((y - x @ move) ** 2, weights=weights)), 1e-4)
+    means[free] += move
+    return means
+
+
+class AcceleratedUnknowns(Unknowns):
+    """`lives` gives the distribution in use. An unknown slope's coordinate is "slope[name]".
+
+    A prior that is flat in the log of a life is as flat at any other conditions. The location's
+    coordinate then lies amid the failures, where it hardly depends on the slopes. A flat slope is
+    counted in sigmas from a rough estimate, which leaves no funnel.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(
+        self, problem: AcceleratedLife, family: Family, prior: Prior, slopes: Slopes
+    ) -> None:
+        data, offsets = problem.data, problem.offsets
+        self._given, self._rough = slopes, _rough_slopes(data, offsets, slopes)
+        self._origin = np.zeros(len(slopes))
+        if isinstance(prior, ScalarPrior) and prior.tails == (0, 0):
+            self._origin = np.average(offsets, 0, data.count * data.failed)
+        super().__init__(stretched(data, (self._origin - offsets) @ self._rough), family, prior)
+        self._flat = {f"slope[{name}]" for name, it in slopes.items() if isinstance(it, Flat)}
+        self.slope_coordinates: dict[str, Coordinate] = {}
+        for (name, slope), rough, x in zip(slopes.items(), self._rough, offsets.T, strict=True):
+            if isinstance(slope, ScalarPrior):
+                signed = isinstance(slope, Flat) or slope.support[0] < 0
+                unit = 1 / (np.ptp(x) or abs(x[0]) or 1.0)
+                coordinate = Linear(slope, rough, unit) if signed else Log(slope)
+                self.slope_coordinates[f"slope[{name}]"] = coordinate
+
+    @property
+    @np.errstate(all="ignore")
+    def parameters(self) -> dict[str, Parameter]:
+        """For `Integral`, in its order: the location, the slopes, the shape."""
+        own, slopes = super().parameters, {}
+        for name, rough in zip(self._given, self._rough, strict=True):
+            if (key := f"slope[{name}]") in self._flat:
+                slopes[key] = Parameter([0.0])
+            elif coordinate := self.slope_coordinates.get(key):
+                slopes[key] = coordinate.parameter(float(coordinate.of(rough)))
+        return {name: each for name, each in own.items() if name == "location"} | slopes | own
+
+    def _sigma(self, points: Points) -> Array:
+        return self._without_location(points).sigma
+
+    def slopes(self, points: Points) -> Array:
+        """An array (points, conditions), with the known slopes too."""
+        values = np.empty((len(self._given), len(next(iter(points.values())))))
+        for row, (name, given) in zip(values, self._given.items(), strict=True):
+            if coordinate := self.slope_coordinates.get(key := f"slope[{name}]"):
+                row[:] = coordinate.value(
+                    points[key] * (self._sigma(points) if key in self._flat else 1)
+                )
+            else:
+                row[:] = given
+        return values.T
+
+    def lives(self, points: Points) -> Lives:
+        at_origin = super().lives(points)
+        return replace(at_origin, mu=at_origin.mu - self.slopes(points).dot(self._origin))
+
+    def log_prior(self, points: Points, lives: Lives) -> Array:
+        slopes = (each.log_prior(points[name]) for name, each in self.slope_coordinates.items())
+        return (
+            super().log_prior(points, lives) + sum(slopes) + len(self._flat) * np.log(lives.sigma)
+        )
+
+    def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
+        in_use, log_volume = super().locate(values)
+        points, sigma = dict(in_use), self._sigma(in_use)
+        for name, coordinate in self.slope_coordinates.items():
+            y, stretch = coordinate.of(values[name]), sigma if name in self._flat else 1.0
+            points[name] = y / stretch
+            log_volume = log_volume + coordinate.log_slope(y) + np.log(stretch)
+        lives = super().lives(points)
+        at_origin = replace(lives, mu=lives.mu + self.slopes(points).dot(self._origin))
+        return points | {"location": self.location.of(at_origin)}, log_volume

@@ -1,0 +1,104 @@
+"""An accelerated test, put to an engineer."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.acceleration.levels import conditions_named, levels_of
+from relzoo.analytic.posterior import Entry
+from relzoo.digits import measure
+from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.priors import Flat, OnLife, OnReliability, Prior
+from relzoo.reports.data import data_rows, sample_columns
+from relzoo.reports.document import Rows, Section
+from relzoo.reports.findings import Findings
+from relzoo.reports.lifetime import QUANTITIES
+from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.priors import belief_in_words, prior_in_words
+
+_SLOPES = {
+    "arrhenius": "activation energy of {} (eV)",
+    "power": "exponent of {}",
+    "linear": "slope of log life in {}",
+}
+_QUANTITIES = QUANTITIES | {
+    "slope": Quantity("slope of {condition}", side="both"),
+    "acceleration_factor": Quantity("acceleration factor at {level}"),
+}
+
+
+@presenter.register(AcceleratedLife)
+class AcceleratedLifePresenter(Presenter):
+    def estimates(self) -> Mapping[str, str]:
+        return {"mle": f"MLE of the {QUANTITIES[self.problem.family.parameter].label}"}
+
+    def quantities(self) -> Mapping[str, Quantity]:
+        return _QUANTITIES
+
+    def label(self, name: str, labels: Mapping[str, Any]) -> str:
+        if name == "slope":
+            return _SLOPES[self.problem.laws[labels["condition"]]].format(labels["condition"])
+        if name == "acceleration_factor":
+            values = map(float, str(labels["level"]).split(","))
+            labels = {"level": conditions_named(dict(zip(self.problem.laws, values, strict=True)))}
+        return super().label(name, labels)
+
+    def leading(self, entries: Sequence[Entry]) -> list[Entry]:
+        """With no time to ask about, the first life."""
+        lives = [entry for entry in entries if entry.name == "life"]
+        return lives[:1] if lives and not self.problem.at else super().leading(entries)
+
+    def conclusion(self, findings: Findings) -> Iterator[str]:
+        first, *others = super().conclusion(findings)
+        yield f"In use at {conditions_named(self.problem.use)}, {first[0].lower()}{first[1:]}"
+        yield from others
+        for name, slope in self.problem.slope_priors.items():
+            if isinstance(slope, Prior):
+                yield findings.sentence(findings.entries[f"slope[{name}]"])
+
+    def priors(self) -> Iterator[str]:
+        problem, own = self.problem, QUANTITIES[self.problem.family.parameter].label
+        if isinstance(problem.prior, OnLife | OnReliability):
+            yield belief_in_words(problem.prior, self.unit)
+        else:
+            subject = "typical life" if isinstance(problem.prior, Flat) else own
+            yield prior_in_words(f"{subject} in use", problem.prior)
+        for name, prior in problem.family.shape_priors.items():
+            yield prior_in_words(QUANTITIES[name].label, prior)
+        for name, slope in problem.slope_priors.items():
+            label = self.label("slope", {"condition": name})
+            if isinstance(slope, Prior):
+                yield prior_in_words(label, slope)
+            else:
+                yield f"The {label} is known to be {measure(slope, None)}."
+
+    def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
+        slopes = [findings.summary[f"slope[{name}]"]["median"] for name in self.problem.laws]
+        rows = [
+            {"level": level.name, "data": level.data.describe()}
+            for level in levels_of(self.problem, np.array(slopes))
+        ]
+        yield Section("Tested levels", rows=rows)
+
+    def figures(self, findings: Findings) -> Iterator[Any]:
+        from relzoo.plots.accelerated_life import levels_on_paper, life_stress
+        from relzoo.plots.curves import has_times
+
+        marks: dict[str, Any] = {
+            "confidence": findings.confidence,
+            "side": "lower",
+            "unit": self.unit,
+        }
+        for name in self.problem.laws:
+            yield life_stress(findings.posterior, name, **marks)
+        if has_times(self.problem.data):
+            yield levels_on_paper(findings.posterior, **marks)
+
+    def data(self) -> dict[str, Rows]:
+        sample = sample_columns(self.problem.data)
+        conditions = {
+            f"{name} (condition)" if name in sample else name: values
+            for name, values in self.problem.conditions.items()
+        }
+        return {"Lifetimes": data_rows(**conditions, **sample)}
