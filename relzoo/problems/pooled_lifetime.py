@@ -12,6 +12,7 @@ from relzoo.errors import InputError, warn
 from relzoo.messages import Cell, Named
 from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, counted, freeze
+from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Exponential, Family, Weibull, as_family
 from relzoo.problems.observations import Observations, Totals, as_observations
 from relzoo.problems.pairing import paired
@@ -131,6 +132,11 @@ class PooledLifetime(Problem):
         """Each row's place in `labels`."""
         places = {label: place for place, label in enumerate(self.labels)}
         return np.array([places[label] for label in self.groups], dtype=np.intp)
+
+    @cached_property
+    def failures(self) -> Array:
+        """The number of failures in each group."""
+        return np.bincount(self.index, self.data.count * self.data.failed)
 
     @property
     def coords(self) -> Mapping[str, Sequence[Any]]:

@@ -1,0 +1,131 @@
+"""One scalar, such as the reliability at one time, for each group."""
+
+import math
+from collections.abc import Callable, Hashable
+from functools import partial
+
+import numpy as np
+
+from relzoo.analytic.pooling.groups import Index
+from relzoo.analytic.pooling.hyperposterior import Hyperposterior
+from relzoo.analytic.pooling.moments import life_moment, probability_moments
+from relzoo.analytic.pooling.scores import Scores
+from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.rates.links import EXP
+from relzoo.problems.checks import Array
+
+Work = Callable[[Index], tuple[Array, Array]]
+
+_BATCH = 4096
+
+
+class Batches:
+    """Some groups, whose answers are worked out a batch at a time, and kept.
+
+    So asking each group in turn costs little more than asking them all, and quantities that rest
+    on the same numbers share them. ``alone`` leaves the groups unpooled.
+    """
+
+    def __init__(self, source: Hyperposterior, which: Index, *, alone: bool = False) -> None:
+        self.source, self.which, self.alone = source, which, alone
+        self._kept: dict[Hashable, tuple[Array, Array]] = {}
+
+    def get(self, key: Hashable, work: Work, places: Index) -> tuple[Array, Array]:
+        """The answers and errors at these places, which rise."""
+        parts = []
+        for start in range(places[0] // _BATCH * _BATCH, places[-1] + 1, _BATCH):
+            if (key, start) not in self._kept:
+                self._kept[key, start] = work(self.which[start : start + _BATCH])
+            inside = places[slice(*np.searchsorted(places, [start, start + _BATCH]))] - start
+            parts.append([each[inside] for each in self._kept[key, start]])
+        answers, errors = map(np.concatenate, zip(*parts, strict=True))
+        return answers, errors
+
+
+def _log_rate(shapes: Array) -> tuple[float, float]:
+    return 1.0, 0.0
+
+
+class Column:
+    """``formula`` for each of the groups. Methods give a row for each of the ``places`` asked."""
+
+    def __init__(self, batches: Batches, formula: Formula) -> None:
+        self.batches, self.formula, self.link = batches, formula, formula.link
+        source, one = batches.source, np.ones(1)
+        self.errors = np.full(batches.which.size, source.integral.error)
+        """The largest estimated error among the answers that each group has given."""
+        slope, offset = (float(np.ravel(each)[0]) for each in formula.line(one))
+        self._line = slope, offset
+        self._certain = float(formula.at(one, one)[0]) if math.isinf(offset) else None
+        # Under a known shape every quantity is a function of the rate, and shares its quantiles.
+        known = source.problem.family.shape_prior is None
+        self._slope, self._offset = self._line if known else (1.0, 0.0)
+        self._scores = Scores(source, _log_rate if known else formula.line, batches.alone)
+        # Two shapes tell any two of the lines apart, and a reliability has its complement's line.
+        other = (float(np.ravel(each)[0]) for each in formula.line(2 * one))
+        self._score_key = None if known else (*self._line, *other)
+        self._rises = self.link.increasing == (self._slope > 0)
+
+    def _noted(self, places: Index, result: tuple[Array, Array]) -> Array:
+        self.errors[places] = np.maximum(self.errors[places], result[1])
+        return result[0]
+
+    def has_moment(self, places: Index, order: int) -> Array:
+        if self.link is not EXP:
+            return np.ones(places.size, bool)
+        return self.moment(places, order) < np.inf
+
+    def moment(self, places: Index, order: int) -> Array:
+        """The mean, or at order 2 the variance. Of a life, any higher raw moment too."""
+        if self._certain is not None:
+            return np.full(places.size, self._certain if order == 1 else 0.0)
+        source, formula, factor = self.batches.source, self.formula, 1.0
+        if self.link is not EXP:
+            work = partial(probability_moments, source, formula=formula)
+            rows = self._noted(places, self.batches.get(("moments", self._line), work, places))
+            return rows[:, 2 if order == 2 else int(self.link.increasing)]
+        key: Hashable = self
+        if self._score_key is None:  # Lives differ only by a factor.
+            key, factor = self._slope, np.exp(order * self._offset)
+            formula = Formula(EXP, lambda _: (self._slope, 0.0))
+        work = partial(life_moment, source, formula=formula, order=order)
+        return factor * self._noted(places, self.batches.get((key, order), work, places))
+
+    def _to_scores(self, x: Array) -> Array:
+        return (self.link.inverse(x) - self._offset) / self._slope
+
+    def tail(self, places: Index, x: Array, below: bool) -> Array:
+        """The probability of x or less, or else of more."""
+        if self._certain is not None:
+            return np.tile((x >= self._certain) == below, (places.size, 1)).astype(float)
+        scores, side = self._to_scores(x), below == self._rises
+        tails = np.tile((scores > 0) == side, (places.size, 1)).astype(float)
+        if (inside := np.isfinite(scores)).any():
+            found = self._scores.tails(self.batches.which[places], scores[inside], side)
+            tails[:, inside] = self._noted(places, found)
+        return tails
+
+    def density(self, places: Index, x: Array) -> Array:
+        if self._certain is not None:
+            return np.tile(np.where(x == self._certain, np.inf, 0), (places.size, 1))
+        scores, densities = self._to_scores(x), np.zeros((places.size, x.size))
+        if (inside := np.isfinite(scores)).any():
+            found = self._scores.densities(self.batches.which[places], scores[inside])
+            log_slope = self.link.log_slope(self.link.inverse(x[inside]))
+            logs = np.log(self._noted(places, found) / abs(self._slope)) - log_slope
+            densities[:, inside] = np.exp(logs)
+        return densities
+
+    def quantile(self, places: Index, q: Array, below: bool) -> Array:
+        """The value with probability q below it, or else above it."""
+        if self._certain is not None:
+            return np.full((places.size, q.size), self._certain)
+        side, tail = (q <= 0.5) == (below == self._rises), np.minimum(q, 1 - q)
+        scores = np.tile(np.where(side, -np.inf, np.inf), (places.size, 1))
+        for k in np.flatnonzero(tail > 0):
+            # The tails of 0.05 and of 0.95 differ by rounding, and the median has either side.
+            level, lower = float(f"{tail[k]:.13g}"), bool(side[k] or tail[k] == 0.5)
+            work = partial(self._scores.quantiles, q=level, below=lower)
+            found = self.batches.get((self._score_key, level, lower), work, places)
+            scores[:, k] = self._noted(places, found)[:, 0]
+        return np.exp(self.link.log(self._slope * scores + self._offset))

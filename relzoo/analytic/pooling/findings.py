@@ -1,0 +1,70 @@
+"""What pooling did to each group, and which groups it should not have touched."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.pooling.outliers import Outlier
+from relzoo.analytic.pooling.quantity import EveryGroup
+from relzoo.messages import Message, Named
+from relzoo.problems.base import counted
+from relzoo.problems.pooled_lifetime import PooledLifetime
+
+_LEVELS = {"q05": 0.05, "median": 0.5, "q95": 0.95}
+_MOST_NAMED = 5
+
+
+def compared(problem: PooledLifetime) -> str:
+    """The quantity by which groups are compared."""
+    return "reliability" if problem.at else "life" if problem.fractions else "mean_life"
+
+
+def _quantiles(quantity: EveryGroup | None, prefix: str) -> dict[Any, dict[str, float]]:
+    if quantity is None:
+        return {}
+    places, names = np.arange(quantity.shape[0]), [f"{prefix}_{name}" for name in _LEVELS]
+    rows = quantity.parts[0].quantile(places, np.array([*_LEVELS.values()]), below=True).tolist()
+    pairs = zip(quantity.coords["group"], rows, strict=True)
+    return {label: dict(zip(names, row, strict=True)) for label, row in pairs}
+
+
+def details(
+    problem: PooledLifetime, quantities: Mapping[str, Any], outliers: Sequence[Outlier]
+) -> dict[str, Any]:
+    quantity = quantities[compared(problem)]
+    alone, pooled = _quantiles(quantity.alone(), "alone"), _quantiles(quantity, "pooled")
+    missing = dict.fromkeys(f"alone_{name}" for name in _LEVELS)
+    return {
+        "groups": [
+            {"group": label, "failures": int(count)} | alone.get(label, missing) | pooled[label]
+            for label, count in zip(problem.labels, problem.failures, strict=True)
+        ],
+        "outliers": {problem.labels[each.place]: each.p_value for each in outliers},
+    }
+
+
+def _fault(problem: PooledLifetime, outlier: Outlier) -> str:
+    p, failures = outlier.p_value, problem.failures[outlier.place]
+    side, shown = "more" if outlier.too_many else "fewer", f"p = {p:.2g}"
+    return (
+        f"Group {problem.labels[outlier.place]} does not seem to belong: it has "
+        f"{counted(failures, 'failure')}, far {side} for its running time than the other groups "
+        f"suggest ({shown if p >= 0.001 else 'p < 0.001'})."
+    )
+
+
+def cautions(problem: PooledLifetime, outliers: Sequence[Outlier]) -> tuple[str, ...]:
+    if not outliers:
+        return ()
+    rest = len(outliers) - _MOST_NAMED
+    return (
+        Message(
+            " ".join(_fault(problem, each) for each in outliers[:_MOST_NAMED]),
+            f" The same goes for {rest:,} more." * (rest > 0),
+            " Pooling pulls such a group towards the rest, and blurs their answers. Look for a "
+            "cause, and if there is one, analyse the group apart, with ",
+            Named("rz.Lifetime", "--where"),
+            ".",
+        ),
+    )

@@ -1,0 +1,170 @@
+"""The posterior of the hyperparameters, and averages over it for many groups at once."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from relzoo.analytic.engine.coordinates import SHAPE_REACH, Log
+from relzoo.analytic.engine.grid import Mesh
+from relzoo.analytic.engine.integral import Improper, Integral, Nodes
+from relzoo.analytic.engine.parameters import Parameter, Points
+from relzoo.analytic.numerics.special import log_sum
+from relzoo.analytic.pooling.gauss import gauss_nodes
+from relzoo.analytic.pooling.groups import Groups, Index
+from relzoo.analytic.pooling.likelihood import Hyper, Likelihood, softplus
+from relzoo.analytic.rates.likelihood import base_power
+from relzoo.errors import InputError
+from relzoo.problems.checks import Array
+from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.priors import Flat, ScalarPrior
+
+_ORDERS = {1: (2, 3, 4, 7, 12), 2: (2, 3, 4, 7, 10, 15, 22), 3: (2, 3, 4, 7, 10)}
+"""By dimension, the nodes on each axis of the Gauss rules tried before the engine's own grids."""
+_BLOCK = 100_000
+_CONCENTRATION_REACH = 200.0
+
+
+class Rates(NamedTuple):
+    """The groups' rates 1 / theta given the hyperparameters at each of some nodes.
+
+    A rate is gamma, with shape ``alpha`` and rate ``exp(log_beta)``, each by group and node. A
+    unit's cumulative hazard is that rate times ``age**(shapes * base_power(family))``.
+    """
+
+    weights: Array
+    shapes: Array
+    concentration: Array
+    failures: Array
+    log_beta: Array
+
+    @property
+    def alpha(self) -> Array:
+        return self.concentration + self.failures
+
+
+Measure = Callable[[Rates, Array | None], tuple[Array, Array]]
+"""Takes the rates of some groups, and any answers from another rule.
+
+It gives a row of answers for each group, and how far off the earlier row was, relatively.
+"""
+
+
+class Hyperposterior:
+    """``groups`` are by default the problem's own, followed by a new group that has no data."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, problem: PooledLifetime, groups: Groups | None = None) -> None:
+        self.problem, self.groups = problem, groups or Groups.of(problem)
+        self.likelihood = Likelihood(self.groups, base_power(problem.family))
+        self._priors = {name: Log(prior) for name, prior in problem.priors.items()}
+        # Under a prior that is free of units, measure ages in a unit near the failures' own.
+        free = "shape" in self._priors and not problem.prior.proper
+        self._log_unit = self.likelihood.log_ages / self.likelihood.failures if free else 0.0
+        self._rules: dict[int, Nodes] = {}
+        try:
+            self.integral = Integral(self.log_density, self._parameters())
+        except Improper:
+            raise InputError(
+                "The posterior is improper, or too wide to hold in doubles. Give tighter priors, "
+                "above all one that keeps the concentration away from 0."
+            ) from None
+
+    def _parameters(self) -> dict[str, Parameter]:
+        others = {
+            name: self._priors[name].parameter(0.0, reach=reach)
+            for name, reach in (("concentration", _CONCENTRATION_REACH), ("shape", SHAPE_REACH))
+            if name in self._priors
+        }
+        shapes = np.exp(others["shape"].guesses) if "shape" in others else np.ones(1)
+        exposure = log_sum(self.groups.log_exposure(shapes), axis=0) - shapes * self._log_unit
+        known = self.problem.concentration
+        level = (math.log(known) if isinstance(known, float) else 0.0) + exposure
+        guesses = level - math.log(max(self.likelihood.failures, 1))
+        return {"scale": self._priors["scale"].parameter(*guesses, reach=1e12), **others}
+
+    def hyper(self, at: Points) -> Hyper:
+        """The hyperparameters at coordinates of the integral."""
+        ones, known = np.ones(at["scale"].size), self.problem.concentration
+        shape = np.exp(at["shape"]) if "shape" in at else ones
+        a = np.exp(at["concentration"]) if isinstance(known, ScalarPrior) else known * ones
+        return Hyper(a, at["scale"] + shape * self._log_unit, shape)
+
+    def coordinates(self, logs: Points) -> Points:
+        """The coordinates at which the unknown hyperparameters have these logs."""
+        shift = np.exp(logs["shape"]) * self._log_unit if "shape" in logs else 0.0
+        return {**logs, "scale": logs["scale"] - shift}
+
+    def log_density(self, at: Points) -> Array:
+        """The likelihood times the prior, on the coordinates."""
+        logs = self.likelihood(self.hyper(at))
+        logs += sum(prior.log_prior(at[name]) for name, prior in self._priors.items())
+        return (
+            logs - at["shape"] if "shape" in at and isinstance(self.problem.prior, Flat) else logs
+        )
+
+    def rates(self, groups: Groups, nodes: Nodes, *, alone: bool = False) -> Rates:
+        """``alone`` gives each group a flat prior of its own, and shares only the shape."""
+        at = self.hyper(nodes.points)
+        failures, log_exposure = groups.failures[:, None], groups.log_exposure(at.shape)
+        if alone:
+            return Rates(nodes.weights, at.shape, 0 * at.shape, failures, log_exposure)
+        log_beta = np.maximum(at.log_scale, log_exposure)
+        log_beta += softplus(-np.abs(log_exposure - at.log_scale))
+        return Rates(nodes.weights, at.shape, at.concentration, failures, log_beta)
+
+    def blocks(
+        self, which: Index, nodes: Nodes, *, alone: bool = False
+    ) -> Iterator[tuple[slice, Rates]]:
+        """The rates of these groups, a few at a time."""
+        step = max(1, _BLOCK // nodes.weights.size)
+        for start in range(0, which.size, step):
+            part = slice(start, start + step)
+            yield part, self.rates(self.groups.take(which[part]), nodes, alone=alone)
+
+    def gauss(self, order: int) -> Nodes:
+        """A Gauss rule of so many nodes along each axis, which suits only smooth functions."""
+        if order not in self._rules:
+            self._rules[order] = gauss_nodes(self.integral.mesh(), order)
+        return self._rules[order]
+
+    def average(
+        self, which: Index, measure: Measure, *, least: float = 0.0, alone: bool = False
+    ) -> tuple[Array, Array]:
+        """A row of answers for each of these groups, and each row's estimated relative error.
+
+        Each group takes finer rules until two agree. In a large fleet the hyperparameters are
+        nearly known, and a few nodes are enough. Nodes that weigh ``least`` in all may be left out.
+        """
+
+        def on(nodes: Nodes, places: Index, earlier: Array | None) -> tuple[Array, Array]:
+            parts = [
+                measure(rates, None if earlier is None else earlier[part])
+                for part, rates in self.blocks(which[places], nodes, alone=alone)
+            ]
+            rows, misses = map(np.concatenate, zip(*parts, strict=True))
+            return rows, np.nan_to_num(misses, nan=np.inf, posinf=np.inf)
+
+        tolerance, pending = self.integral.tolerance, np.arange(which.size)
+        first, *finer = _ORDERS[len(self._priors)]
+        answers, errors = on(self.gauss(first), pending, None)
+        for order in finer:
+            answers[pending], errors[pending] = on(self.gauss(order), pending, answers[pending])
+            settled = errors[pending] <= tolerance
+            # Among many groups a few agree by chance, so a rule must suit most of them.
+            if settled.mean() > 0.8 and not (pending := pending[~settled]).size:
+                return answers, np.maximum(errors, self.integral.error)
+
+        def question(mesh: Mesh) -> tuple[None, Callable[[Mesh], float]]:
+            answers[pending] = found = on(_heavy(mesh, least), pending, answers[pending])[0]
+            return None, lambda other: float(on(_heavy(other, least), pending, found)[1].max())
+
+        errors[pending] = self.integral.settle(question)[1]
+        return answers, np.maximum(errors, self.integral.error)
+
+
+def _heavy(mesh: Mesh, least: float) -> Nodes:
+    ordered = np.sort(mesh.weights)
+    kept = mesh.weights >= ordered[np.searchsorted(ordered.cumsum(), least, side="right")]
+    return Nodes({name: x[kept] for name, x in mesh.points.items()}, mesh.weights[kept])

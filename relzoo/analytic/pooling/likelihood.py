@@ -1,0 +1,117 @@
+"""The likelihood of the hyperparameters, with every group's theta integrated out.
+
+With concentration a and scale b, a group of d failures in an exposure E contributes
+``Gamma(a + d) / Gamma(a) * b**a / (b + E)**(a + d)``, times ``shape * age**(shape - 1)`` for each
+failure.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from relzoo.analytic.numerics.special import log_scaled_moment
+from relzoo.analytic.pooling.groups import Groups
+from relzoo.problems.checks import Array
+
+_BLOCK = 100_000
+_FEW = 150
+"""Up to this many groups are summed one by one."""
+_ORDER = 16
+_NODES = chebyshev.chebpts1(_ORDER)
+_TO_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
+
+
+class Hyper(NamedTuple):
+    """Values of the hyperparameters, in flat arrays of one length."""
+
+    concentration: Array
+    log_scale: Array
+    shape: Array
+
+
+def softplus(x: Array) -> Array:
+    """log(1 + exp(x)), several times as fast as NumPy's ``logaddexp``."""
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
+def condensed(x: Array, weights: Array) -> tuple[Array, Array]:
+    """Fewer values and weights, by row, that give the same sums of `softplus` at any shift.
+
+    Within a bin of width 2 that function is a polynomial of degree 15, to a relative 1e-13. So
+    each value's weight can be shared among its bin's Chebyshev nodes.
+    """
+    low = x.min()
+    bins = (x.max() - low) // 2 + 1
+    if not bins * _ORDER < x.size:
+        return x, weights
+    index = ((x - low) / 2).astype(np.intp)
+    basis = chebyshev.chebvander(x - low - 2 * index - 1, _ORDER - 1).T
+    moments = np.array([[np.bincount(index, row * term) for term in basis] for row in weights])
+    nodes = low + 2 * np.arange(index.max() + 1)[:, None] + 1 + _NODES
+    return nodes.ravel(), (moments.transpose(0, 2, 1) @ _TO_WEIGHTS).reshape(len(weights), -1)
+
+
+def group_terms(failures: Array, log_exposure: Array, at: Hyper) -> Array:
+    """Each group's log likelihood at each point, short of the factors for its failures' ages."""
+    a, d = at.concentration, failures[:, None]
+    counts, place = np.unique(failures, return_inverse=True)
+    rising = log_scaled_moment(a, counts[:, None])[place]
+    return rising + d * (np.log(a) - at.log_scale) - (a + d) * softplus(log_exposure - at.log_scale)
+
+
+class Likelihood:
+    """Call it with `Hyper` points. Given the shape, a point's cost does not grow with the fleet."""
+
+    def __init__(self, groups: Groups, power: float) -> None:
+        self.groups, self.failures = groups, float(groups.failures.sum())
+        self.log_ages = float(groups.log_failure_ages.sum())
+        self.constant = self.failures * math.log(power) - self.log_ages / power
+        self._counts, self._repeats = np.unique(groups.failures, return_counts=True)
+        self._exposed = groups.sizes > 0
+        self._weights = np.array([np.ones(len(groups)), groups.failures])[:, self._exposed]
+        self._kept: dict[float, tuple[Array, Array]] = {}
+
+    def _condensed(self, shape: float) -> tuple[Array, Array]:
+        if shape in self._kept:
+            return self._kept[shape]
+        x = self.groups.log_exposure(np.array([shape]))[self._exposed, 0]
+        result = condensed(x, self._weights)
+        if result[0].size * len(self._kept) < _BLOCK:
+            self._kept[shape] = result
+        return result
+
+    def _sums(self, at: Hyper) -> Array:
+        """The sums over groups of log(1 + E / b), and of d times that."""
+        sums = np.empty((2, at.shape.size))
+        shapes, place = np.unique(at.shape, return_inverse=True)
+        if len(self.groups) <= _FEW:
+            x, step = self.groups.log_exposure(shapes)[self._exposed], _BLOCK // len(self.groups)
+            for start in range(0, place.size, step):
+                part = slice(start, start + step)
+                sums[:, part] = self._weights @ softplus(x[:, place[part]] - at.log_scale[part])
+            return sums
+        order, ends = np.argsort(place), np.bincount(place).cumsum()
+        for shape, points in zip(shapes, np.split(order, ends[:-1]), strict=True):
+            x, weights = self._condensed(shape)
+            step = _BLOCK // x.size + 1
+            for some in np.split(points, range(step, points.size, step)):
+                sums[:, some] = weights @ softplus(x[:, None] - at.log_scale[some])
+        return sums
+
+    def _rising(self, a: Array) -> Array:
+        """The sum over groups of log(Gamma(a + d) / Gamma(a) / a**d)."""
+        distinct, place = np.unique(a, return_inverse=True)
+        blocks = np.array_split(distinct, distinct.size * self._counts.size // _BLOCK + 1)
+        sums = [log_scaled_moment(part[:, None], self._counts) @ self._repeats for part in blocks]
+        return np.concatenate(sums)[place]
+
+    def of_ages(self, shapes: Array) -> Array:
+        """The factors for the failures' ages."""
+        return self.constant + self.failures * np.log(shapes) + shapes * self.log_ages
+
+    def __call__(self, at: Hyper) -> Array:
+        a, (each, by_failures) = at.concentration, self._sums(at)
+        mean_rate = self.failures * (np.log(a) - at.log_scale)
+        return self.of_ages(at.shape) + self._rising(a) + mean_rate - a * each - by_failures
