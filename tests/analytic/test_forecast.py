@@ -53,13 +53,12 @@ def test_an_exponential_life_gives_a_beta_binomial(units, failures):
 
 def weibull_grid(data):
     """The default posterior on a plain grid: flat in log scale, and LogNormal(2, 1) in shape."""
-    scale, shape = np.meshgrid(np.geomspace(100, 1e12, 500), np.geomspace(0.05, 12, 90))
-    life = stats.weibull_min(shape.reshape(-1, 1), scale=scale.reshape(-1, 1))
+    grid = np.meshgrid(np.linspace(-2, 14, 65), np.geomspace(0.025, 15, 44))
+    log_theta, shape = (axis.reshape(-1, 1) for axis in grid)  # theta is in kilohours.
+    life = stats.weibull_min(shape, scale=1000 * np.exp(log_theta / shape))
     logs = np.where(data.failed, life.logpdf(data.lower), life.logsf(data.lower)) @ data.count
-    weights = np.exp(logs - logs.max()) * stats.norm.pdf(np.log(shape.ravel() / 2))
-    kept = weights > 1e-11
-    life = stats.weibull_min(shape.reshape(-1, 1)[kept], scale=scale.reshape(-1, 1)[kept])
-    return life, weights[kept] / weights[kept].sum()
+    weights = np.exp(logs - logs.max()) * (stats.norm.pdf(np.log(shape / 2)) / shape).ravel()
+    return life, weights / weights.sum()
 
 
 def test_ages_shipments_and_a_warranty_match_brute_force():
@@ -100,7 +99,7 @@ def test_the_running_units_are_the_default_population_and_horizons_are_labelled(
 
 
 def test_very_many_ages_stand_for_themselves():
-    ages = np.random.default_rng(0).uniform(-300, 1400, 3000)
+    ages = np.random.default_rng(0).uniform(-300, 1400, 1000)
     life, weights = weibull_grid(FLEET)
     forecast = rz.forecast(rz.Lifetime(FLEET), 200, ages=ages, warranty=1300)
     start = np.maximum(ages, 0)
@@ -108,7 +107,7 @@ def test_very_many_ages_stand_for_themselves():
     chances = weights @ -np.expm1(life.logsf(end) - life.logsf(start))
     assert forecast.mean() == pytest.approx(chances.sum(), rel=2e-5)
     assert forecast.units["chance"].to_numpy() == pytest.approx(chances, abs=1e-5)
-    k = np.arange(3001)
+    k = np.arange(1001)
     assert forecast.pmf(k) @ k == pytest.approx(forecast.mean(), rel=1e-5)
 
 

@@ -16,10 +16,15 @@ class Cohorts(NamedTuple):
     count: Array
 
 
+def kinks(service: Service, within: float) -> list[float]:
+    """The ages at which a unit's chance of failing is not smooth."""
+    return [0, -within, service.warranty, service.warranty - within]
+
+
 def age_grid(service: Service, ages: Array, within: float, bins: int) -> Array:
     """Ages between which a unit's chance of failing is smooth and changes little."""
     low, high = ages.min(), ages.max()
-    parts = [[0, -within, service.warranty, service.warranty - within, low, high]]
+    parts = [[*kinks(service, within), low, high]]
     for origin, members in (0, ages > 0), (-within, (ages < 0) & (ages > -within)):
         if members.any():
             spans = ages[members] - origin

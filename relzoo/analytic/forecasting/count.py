@@ -19,7 +19,11 @@ class Count(Marginal):
 
     def __init__(self, masses: Array, mean: float, variance: float, error: float = 0.0) -> None:
         masses = np.maximum(masses, 0)
-        self.masses, self._moments, self._error = masses / masses.sum(), (mean, variance), error
+        self.masses, self._moments, self._error = (
+            masses / masses.sum(),
+            (mean, variance),
+            float(error),
+        )
 
     @property
     def error(self) -> float:

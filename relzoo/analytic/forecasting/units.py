@@ -1,11 +1,12 @@
 """Each running unit's own chance of failing, and its remaining life."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.forecasting.cohorts import age_grid
+from relzoo.analytic.forecasting.cohorts import age_grid, kinks
 from relzoo.problems.checks import Array
 from relzoo.problems.service import Service
 
@@ -25,7 +26,11 @@ def _by_age(service: Service, within: float, find: Callable[[Array, Any], Array]
     if ages.size <= _MOST_AGES:
         return find(ages, None)[index]
     grid = age_grid(service, ages, within, _MOST_AGES)
-    return PchipInterpolator(grid, find(grid, None))(service.ages)
+    values, result = find(grid, None), np.empty(ages.size)
+    for low, high in pairwise(np.intersect1d([*kinks(service, within), grid[0], grid[-1]], grid)):
+        known, wanted = ((x >= low) & (x <= high) for x in (grid, ages))
+        result[wanted] = PchipInterpolator(grid[known], values[known])(ages[wanted])
+    return result[index]
 
 
 def chances(service: Service, source: Any, within: float) -> Array:
