@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relzoo.errors import InputError
 from relzoo.messages import Message, joined
 from relzoo.tables.choices import Choices
-from relzoo.tables.doubts import Doubt
+from relzoo.tables.doubts import Doubt, Incomplete
 
 _MOST_ATTEMPTS = 150
 _MOST_VARIATIONS = 3
@@ -21,6 +21,7 @@ class Path(NamedTuple):
     questions: tuple[Message, ...] = ()
     conditions: tuple[str, ...] = ()
     outcome: str = ""
+    fault: str = ""
 
 
 class _Search:
@@ -49,8 +50,10 @@ class _Search:
             outcome = self.attempt(path.choices)
         except Doubt as further:
             yield from self.paths(further, path)
+        except Incomplete as error:
+            yield path._replace(fault=error.message)
         except InputError as error:
-            self.blocked.append(path._replace(outcome=error.message))
+            self.blocked.append(path._replace(fault=error.message))
         else:
             yield path._replace(outcome=outcome)
 
@@ -61,9 +64,8 @@ def advise(doubt: Doubt, choices: Choices, attempt: Callable[[Choices], str]) ->
     ``attempt`` reads the file under some choices and says what it holds.
     """
     search = _Search(attempt)
-    whole = list(search.paths(doubt, Path(choices)))
     # Where every reading meets a fault, that is told beside the doubts that come before it.
-    paths = whole or search.blocked[:6]
+    paths = list(search.paths(doubt, Path(choices))) or search.blocked[:6]
     questions = list(dict.fromkeys([doubt.question, *(q for p in paths for q in p.questions)]))
     if len(questions) > 1:
         questions = [Message(f"({i}) ", question) for i, question in enumerate(questions, 1)]
@@ -71,12 +73,13 @@ def advise(doubt: Doubt, choices: Choices, attempt: Callable[[Choices], str]) ->
         Message(
             path.choices.beyond(choices),
             f" if {' and '.join(path.conditions)}",
-            f" (giving {path.outcome})" if whole else "",
+            f" (giving {path.outcome})" if path.outcome else "",
         )
         for path in paths
     ]
+    faults = [path.fault for path in paths if path.fault]
     return InputError(
         joined(" ", questions),
         Message(" Pass ", joined("; or ", offers), ".") if offers else "",
-        Message(" Even then: ", paths[0].outcome) if paths and not whole else "",
+        Message(" Even then: ", faults[0]) if faults else "",
     )

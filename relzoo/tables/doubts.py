@@ -23,3 +23,7 @@ class Doubt(InputError):
     def __init__(self, question: str, *answers: Answer) -> None:
         super().__init__(question)
         self.question, self.answers = Message(question), answers
+
+
+class Incomplete(InputError):
+    """The reading is sound so far, but needs a fact that only the user has."""

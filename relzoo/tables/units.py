@@ -10,7 +10,7 @@ _OF_LIFE = {
     "milliseconds": "ms millisecond",
     "days": "day tage jours dias",
     "weeks": "week wk wks",
-    "months": "month mos mth mths monate mois",
+    "months": "month mos mth mths monat monate mois",
     "years": "yr yrs year jahre",
     "cycles": "cycle cyc zyklen lastwechsel",
     "km": "kms kilometer kilometers kilometre kilometres",

@@ -20,8 +20,9 @@ ROLES = {
         "survival time, operating, operating time, run time, runtime, running time, service time, "
         "time in service, in service, time to f or s, state end time, measurement, zeit, temps, "
         "tiempo, elapsed, elapsed time, test time, time on test, on test, service life, "
-        "fatigue life, time to fail, inspection time, readout time, age at inspection, "
-        "inspection age, time to failure or suspension, to failure or suspension, distance"
+        "time failed, time to fail, inspection time, readout time, age at inspection, "
+        "fatigue life, inspection age, time to failure or suspension, to failure or suspension, "
+        "distance"
     ),
     "lower": phrases(
         "lower, left, from, lo, low, lower bound, lower limit, lower time, time lower, "
@@ -135,7 +136,9 @@ def bracketed(header: str) -> str:
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units below the header."""
     signs = {"", "-", "%", "#", "\u00b0c", "\u00b0f"}
-    return cell.casefold() in UNITS | signs or bool(_BRACKETED.fullmatch(cell))
+    return cell.casefold() in UNITS | signs or bool(
+        re.fullmatch(r"[(\[](?![\d., ;]+.$).*[)\]]", cell)
+    )
 
 
 def code(cell: str) -> str:

@@ -59,7 +59,7 @@ INITIALS = {"r": Fate.RUNNING, "l": Fate.LEFT, "i": Fate.INTERVAL, "e": Fate.EXA
 
 def fate_of(word: str) -> Fate | None:
     """What a word means under any header. ``word`` is as `vocabulary.code` spells it."""
-    if word in FAILED or word in RUNNING:
+    if word in FAILED or word in RUNNING or word in NOT_A_FAILURE:
         return Fate.FAILED if word in FAILED else Fate.RUNNING
     kind = _CENSORING.sub("", word)
     if "cens" in word and kind in INITIALS:

@@ -16,6 +16,9 @@ from relzoo.tables.column import Column, listed
 from relzoo.tables.doubts import Answer, Doubt, answer
 from relzoo.tables.vocabulary import MISSING, NO, YES, code
 
+MOST_CODES = 200
+"""A column of more different cells than this is no status."""
+
 SURPYVAL = {"0": Fate.FAILED, "1": Fate.RUNNING, "-1": Fate.LEFT, "2": Fate.INTERVAL}
 _CONVENTIONS = (
     SURPYVAL,
@@ -51,11 +54,12 @@ def _legend(column: Column) -> dict[str, Fate]:
 
 def usual_meanings(column: Column, *, censored: bool | None) -> dict[str, Fate]:
     """The codes that are safe to read. ``censored`` says what "yes" means, if that is known."""
-    codes = set(map(code, column.distinct)) - MISSING
+    codes = set(map(code, column.distinct[:MOST_CODES])) - MISSING
     meanings = {word: fate for word in codes if (fate := fate_of(word)) is not None}
     of_censoring = "cens" in column.name.casefold()
     if of_censoring or len(codes & INITIALS.keys()) > 1:
         meanings |= {word: INITIALS[word] for word in codes & INITIALS.keys()}
+    of_censoring |= any("cens" in word or word in ("left", "right") for word in codes)
     if of_censoring and codes & {"none", "complete"} and Fate.RUNNING in meanings.values():
         meanings |= dict.fromkeys(("none", "complete"), Fate.EXACT)
     if censored is not None and not _has_legend(column):
@@ -128,8 +132,8 @@ def _answers(
         # Two codes that mean the same would hardly have been written.
         if len(words) <= 3 and (len(set(fates)) > 1 or len(words) == 1 or known):
             schemes.append(dict(zip(sorted(words), fates, strict=True)))
-    if "l" in words and len(words) == 1:
-        schemes.insert(0, {"l": Fate.LEFT})
+    if len(words) == 1 and re.search(r"^l$|left|found|before", min(words)):
+        schemes.insert(0, {min(words): Fate.LEFT})
     schemes = [
         s for s in schemes if all(s.get(word, fate) == fate for word, fate in legend.items())
     ]

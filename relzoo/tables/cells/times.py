@@ -32,6 +32,7 @@ _COMPOUND = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+),? ?")
 _LETTERS = {"d": "days", "m": "minutes"}
 _MARKS = dict.fromkeys(("+", ">", ">=", "\u2265"), Fate.RUNNING)
 _MARKS |= dict.fromkeys(("<", "<=", "\u2264"), Fate.LEFT)
+_PLAUSIBLE_MARK = re.compile(r"(?i)[rlx]|\W?|[<>]=|\*\*|leading \+")
 _PLAIN = re.compile(r"[\d.,\n]*")
 
 
@@ -96,7 +97,7 @@ def _take_apart(cell: str) -> Written | None:
             after = after.replace(head, "", 1).strip()
     mark = "leading +" if before == "+" else before + after
     word = mark.strip("()[] ")
-    plausible = len(word) <= 1 or mark == "leading +" or word in _MARKS or word == "**"
+    plausible = _PLAUSIBLE_MARK.fullmatch(word)
     if is_number(found.number) and (plausible or fate_of(code(word)) is not None):
         return found._replace(mark=word or mark)
     return None

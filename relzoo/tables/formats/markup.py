@@ -13,7 +13,7 @@ from relzoo.tables.formats import limits
 from relzoo.tables.formats.sheet import Merge
 
 _FILLED = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
+_SUSPECT = (b't="e"', b"t='e'", b"<f>", b"<f ", b"<f/", b":f>", b":f ")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _REFERENCE = re.compile(r"([A-Z]+)(\d+)")
 
@@ -86,7 +86,7 @@ def of_xlsx(archive: ZipFile, name: str) -> Markup:
     limits.check_extent(height, max(height * width, xml.count(b"c>") // 2))
     stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.findall("{*}calcPr"))
     return Markup(
-        _xlsx_faults(xml, stale) if _SUSPECT.search(xml) else {},
+        _xlsx_faults(xml, stale) if any(sign in xml for sign in _SUSPECT) else {},
         [Merge(_column(c.decode()), int(a) - 1, int(b) - 1) for c, a, b in _MERGED.findall(xml)],
     )
 

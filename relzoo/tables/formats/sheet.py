@@ -31,9 +31,10 @@ class Sheet:
 
 def as_text(value: Any) -> str:
     """A typed value as a person would write it in a text file."""
-    if type(value) is str:
+    kind = type(value)
+    if kind is str:
         return value.strip()
-    if type(value) in (int, float):
+    if kind is float or kind is int:
         return Stored(repr(value).removesuffix(".0")) if value == value else ""
     match value:
         case None:

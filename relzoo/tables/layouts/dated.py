@@ -7,10 +7,11 @@ from relzoo.problems.checks import Array
 from relzoo.tables.cells.dates import read_date, read_dates, spelled
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.column import quoted
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.doubts import Doubt, Incomplete, answer
 from relzoo.tables.layouts.rows import Columns, as_columns
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.dates import DATE_ROLES, assign_dates, date_role, gives_lives, is_dated
+from relzoo.tables.roles.leftovers import may_be_status, uses
 from relzoo.tables.roles.status import find_status, implied_fates, read_fates
 from relzoo.tables.roles.values import read_numbers
 
@@ -41,6 +42,11 @@ def _fates(roles: Roles, days: dict[str, Array]) -> Array:
         raise Doubt(
             f"Nothing says whether {quoted(column.name)} is when a unit failed. If some were taken "
             "out sound, add a status column.",
+            *(
+                use
+                for other in filter(may_be_status, roles.free)
+                for use in uses(other, "failed", roles.handle(other))
+            ),
             answer(
                 "every entry there is a failure", columns={"failure_date": roles.handle(column)}
             ),
@@ -87,9 +93,9 @@ def _ends(roles: Roles, days: dict[str, Array], failed: Array) -> Array:
     today = np.where(np.isnan(today), final, today)
     end = np.where(np.isnan(end), today, end)
     if np.isnan(end).any() and "dates" in roles.applied:
-        raise column.error(
-            int(np.isnan(end).argmax()),
-            "So that unit is running, and nothing says until when. Pass the date on which "
+        raise Incomplete(
+            column.at(int(np.isnan(end).argmax())),
+            ". So that unit is running, and nothing says until when. Pass the date on which "
             "observation ended, as ",
             Options(as_of="YYYY-MM-DD"),
             f". The file's latest date is {spelled(np.nanmax([*days.values()]))}.",

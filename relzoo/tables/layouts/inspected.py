@@ -11,6 +11,7 @@ from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.status import STATUS_ROLES, sense_of
 from relzoo.tables.roles.tallies import has_times, is_flag, tallies
 from relzoo.tables.roles.times import find_time
 from relzoo.tables.roles.values import read_numbers
@@ -39,6 +40,22 @@ def _passes(roles: Roles) -> list[Column]:
     ]
 
 
+def _ask_for_failures(roles: Roles) -> None:
+    """Beside the number inspected, counts under an unfamiliar header may be the failures."""
+    seen = [column for column in _totals(roles) if "inspected" in column.name.casefold()]
+    if seen and not (roles.used.keys() & {*STATUS_ROLES} or any(map(sense_of, roles.free))):
+        found = [c for c in roles.free if c not in seen and holds_whole_numbers(c)]
+        raise Doubt(
+            f"No header says how many of those in {quoted(seen[0].name)} had failed.",
+            *(
+                answer(f"{quoted(c.name)} does", columns={"failures": roles.handle(c)})
+                for c in found
+                if not (headers.times(c.name) or headers.is_label(c.name))
+            ),
+            answer("that column can be set aside", ignore=[roles.handle(seen[0])]),
+        )
+
+
 def read(roles: Roles) -> Columns | None:
     named = {"inspected", "passed"} & roles.used.keys()
     failures = tallies(roles, Fate.FAILED)
@@ -48,6 +65,8 @@ def read(roles: Roles) -> Columns | None:
             return None  # That is a status, and how many units share it.
         if "at_risk" in roles.used or "suspensions" in roles.used:
             return None
+        if not counted:
+            _ask_for_failures(roles)
         if not (counted and has_times(roles) and (_totals(roles) or _passes(roles))):
             return None
     roles.allow("inspections", ("time", "failures", "inspected", "passed"))

@@ -87,6 +87,7 @@ def _ask_if_spells(roles: Roles, lower: Array, upper: Array, fates: Array | None
 
 def _apply(roles: Roles, lower: Array, upper: Array, fates: Array) -> tuple[Array, Array]:
     """Fold the status into the ends. Where a status needs one time, either end may hold it."""
+    upper = np.where((fates == Fate.RUNNING) & (upper == 0) & (lower > 0), np.inf, upper)
     single = np.isinf(lower) | np.isinf(upper) | (lower == upper)
     time = np.where(np.isinf(upper), lower, upper)
     stopped, exact, left = (fates == fate for fate in (Fate.RUNNING, Fate.EXACT, Fate.LEFT))

@@ -19,6 +19,7 @@ from relzoo.tables.roles.times import find_ends, find_time
 from relzoo.tables.roles.values import read_values, refuse_marks
 
 _COUNTS = ("failures", "suspensions", "at_risk", "remaining")
+_DERIVED = frozenset({"total", "cumulative", "cum"})
 _AT_RISK = re.compile(r"\b(risk|entering|(at|on) (start|test)|exposed)\b")
 
 
@@ -38,7 +39,7 @@ def _is_one(roles: Roles, failures: list[Column], others: list[Column]) -> bool:
     if not (failures or "failures" in roles.used) or "exposure" in roles.used:
         return False
     # Two columns of flags under headers such as "failed" and "censored" are a status told twice.
-    flags = all(map(is_flag, failures + others)) and any(map(sense_of, failures + others))
+    flags = all(map(is_flag, failures + others)) and all(map(sense_of, failures + others))
     zeros = any(0 in amounts(column) for column in failures)
     return (has_times(roles) or zeros) and bool((others and not flags) or _at_risk(roles))
 
@@ -93,6 +94,7 @@ def read(roles: Roles) -> Columns | None:
         raise roles.unrecognised("failures")
     roles.one_of("at_risk", _at_risk(roles))
     _find_withdrawals(roles, others)
+    roles.waived.update(c.position for c in roles.free if headers.has(c.name, _DERIVED))
     ages = ("lower", "upper") if find_ends(roles) else ("time",)
     if ages == ("time",):
         find_time(roles)

@@ -30,6 +30,19 @@ def _times(roles: Roles, fate: Fate) -> list[Column]:
     ]
 
 
+def _complements(roles: Roles, failed: list[Column]) -> list[Column]:
+    """Columns of times, however headed, that are filled just where the time of failure is not."""
+    if len(failed) != 1 or "time" in roles.used or "" not in failed[0].distinct:
+        return []
+    return [
+        column
+        for column in roles.free
+        if headers.times(column.name)
+        and not holds_dates(column)
+        and all(bool(a) != bool(b) for a, b in zip(column.cells, failed[0].cells, strict=True))
+    ]
+
+
 def _find_count(roles: Roles, fate: Fate, times: Column) -> Column | None:
     """A count that is headed for one of the two columns, or that stands just after it."""
     own = [c for c in roles.free if headers.fate(c.name) is fate and headers.counts(c.name)]
@@ -74,7 +87,9 @@ def _check_lists(roles: Roles, failed: Column, stopped: Column) -> None:
 def read(roles: Roles) -> Columns | None:
     found = {fate: _times(roles, fate) for fate in _ROLES}
     named = roles.used.keys() & _ROLES.values()
-    if not named and (has_times(roles) or not all(found.values())):
+    if not named and (others := _complements(roles, found[Fate.FAILED])):
+        found[Fate.RUNNING] = others
+    elif not named and (has_times(roles) or not all(found.values())):
         return None
     roles.allow("failure times and running times", (*_ROLES.values(), "count"))
     columns = {}

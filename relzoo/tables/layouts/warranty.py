@@ -24,7 +24,8 @@ from relzoo.tables.roles.values import read_numbers
 from relzoo.tables.vocabulary import phrases
 
 _NUMBERED = re.compile(
-    r"(?i)(months?|mis|mos|m|weeks?|w|quarters?|q|years?|period|age)?[ _]*(\d{1,3})"
+    r"(?i)(months?|mis|mos|m|weeks?|w|quarters?|q|years?|period|age)?"
+    r"[ _]*(\d{1,3})(?: ?(?:mis|months?))?"
 )
 _PREFIX = re.compile(
     r"(?i)^(returns?|returned|failures?|claims?)[ _:-]*(in )?|[ _]*(returns|claims)$"

@@ -1,6 +1,7 @@
 """Every column that speaks of a row's fate must agree with the reading."""
 
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
 from relzoo.tables.cells.fates import NOT_A_FAILURE, RUNNING, Fate, maybe_no_failure
 from relzoo.tables.column import Column, quoted
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.doubts import Answer, Doubt, answer
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import STATUS_ROLES, codes_of, is_plain, meanings_of, sense_of
-from relzoo.tables.vocabulary import MISSING, ROLES, code
+from relzoo.tables.vocabulary import MISSING, NO, ROLES, YES, code
 
 _NO_MODE = MISSING | RUNNING | {"none", "0", "?", "unknown", "other", ".", "*", "right", "{}", "[]"}
 _EITHER = {"removed", "suspension"}
@@ -52,16 +53,35 @@ def _testimony(roles: Roles, column: Column) -> Array | None:
     return _by_cell(column, meanings) if meanings else None
 
 
+def _as_counts(roles: Roles, column: Column) -> list[Answer]:
+    """Flags of failure and of suspension that disagree may be a life table of small counts."""
+    pair = [column, *(roles.used[role] for role in STATUS_ROLES if role in roles.used)]
+    names = {headers.fate(each.name): roles.handle(each) for each in pair}
+    if names.keys() != {Fate.FAILED, Fate.RUNNING}:
+        return []
+    counts = {"failures": names[Fate.FAILED], "suspensions": names[Fate.RUNNING]}
+    return [answer("both count units", columns=counts)]
+
+
+def _flags_more_failures(column: Column, failed: Array) -> Array | None:
+    """Flags that mark every row with a cause, and only some without, may be the true status."""
+    if not codes_of(column) <= YES | NO or len(codes_of(column)) < 2:
+        return None
+    marks = {code(cell) for cell in compress(column.cells, failed)}
+    flags = {word: float(word in marks) for word in codes_of(column)}
+    return _by_cell(column, flags) if len(marks) == 1 else None
+
+
 def check_agreement(roles: Roles, failed: Array, exact: Array, source: str) -> None:
     """``source`` is what the reading rests on. A status that the user named only gets a warning."""
     named = any(role in roles.choices.columns for role in STATUS_ROLES)
     sound = ~np.isin(roles.rows, list(roles.spoilt))
     for column in roles.free:
-        said = (
-            _testimony(roles, column)
-            if len(codes_of(column)) < 1000 or holds_dates(column)
-            else None
-        )
+        said = _testimony(roles, column)
+        if said is None and "causes" in roles.used and not roles.used.keys() & {*STATUS_ROLES}:
+            said = _flags_more_failures(column, failed)
+        if said is None and not sense_of(column):
+            continue
         said = np.full(failed.size, np.nan) if said is None else said
         clash = ~np.isnan(said) & ((said != Fate.RUNNING) != failed)
         clash |= np.isin(said, (Fate.LEFT, Fate.INTERVAL)) & exact
@@ -86,4 +106,5 @@ def check_agreement(roles: Roles, failed: Array, exact: Array, source: str) -> N
             Message(question, " Correct the row, or choose between them."),
             answer(f"{quoted(column.name)} is not the status", ignore=[name]),
             other,
+            *_as_counts(roles, column),
         )

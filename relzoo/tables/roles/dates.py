@@ -16,14 +16,14 @@ _RETURNED = phrases("claim, return, returned")
 _SIGNS = {
     "as_of": [
         r"as (of|at)|asof|today|current|extract\w*|export\w*|cut ?off|snapshot|stichtag|"
-        r"(observation|study|data) end|end of (obs\w+|study|data)|analysis date",
+        r"(observation|study|data) end|end of (obs\w+|study|data)|(analysis|data) date",
         r"last (seen|observed|known|contact|update\w*|reported)|^report date|observed (until|to)|"
         r"observation date",
     ],
     "failure_date": ["|".join(headers.FAILING_ON - _RETURNED), "|".join(_RETURNED)],
     "end_date": [
         r"end|ended|remov\w+|out|off|stop\w*|retire\w+|decommission\w*|replace\w+|suspen\w+|"
-        r"censor\w*|scrap\w*|event|until|to$|status date|last date|ausbau\w*"
+        r"censor\w*|scrap\w*|event|until|to$|(status|last) date|^date$|ausbau\w*"
     ],
     "start_date": [
         r"install\w*|in ?service|commission\w*|start\w*|begin|deploy\w*|fitted|activat\w+|from|"
@@ -116,4 +116,4 @@ def gives_lives(roles: Roles, dates: list[Column]) -> bool:
             ),
             answer("they lie between the dates", ignore=[roles.handle(c) for c in ages]),
         )
-    return not ages and (len(dates) > 1 or bool(found))
+    return not ages and (len(dates) > 1 or bool(found - {"end_date"}))

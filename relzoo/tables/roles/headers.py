@@ -8,18 +8,21 @@ from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, IDENTIFIERS, phrases, wo
 
 _FAILING = phrases(
     "failure, failures, failed, fail, fails, failing, f, d, deaths, dead, died, events, event, "
-    "cracked, cracks, broken, breakdowns, defective, defectives, returns, returned, ttf, "
+    "cracked, cracks, leaking, leaks, "
+    "rejects, rejected, broken, breakdowns, defective, defectives, returns, returned, ttf, "
     "ausf\u00e4lle, ausgefallen"
 )
 FAILING_ON = phrases(
     "failure, failed, fail, fault, broke, broken, breakdown, death, died, claim, return, returned, "
     "ausfall, ausfalldatum, ausgefallen"
 )
-SURVIVING = phrases("survived, survivors, surviving, survivals, running, alive, working, remaining")
+SURVIVING = phrases(
+    "survival, survived, survivors, surviving, survivals, running, alive, working, remaining"
+)
 PASSING = phrases("passed, pass, passes, good, ok, uncracked, unfailed, unbroken, intact")
 _STOPPING = phrases(
     "suspension, suspensions, suspended, susp, s, censored, censoring, censorings, cens, censor, "
-    "withdrawn, withdrawals, removed, removals, runout, runouts, lost"
+    "withdrawn, withdrawals, removed, removals, runout, runouts, lost, tts"
 )
 _NEGATIONS = phrases("not, non, without")
 _COUNTING = phrases("number, num, no, nr, n, qty, quantity, count, counts, freq, frequency, total")

@@ -37,15 +37,21 @@ _COUNT_WORD = re.compile(
 _ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
 _REASONS = phrases("reason, action, disposition, type, removal, why")
 _SHIPMENTS = phrases("shipped, shipments, sold")
+_FAULTS = phrases("failure, fault, defect")
+_REMARK = re.compile(r"still (runn|work|operat)ing|not fail|no failure|suspended|censored|survived")
 _PLACES = phrases("side, position, location, wheel, hand, wing, engine")
 
 
-def _may_be_status(column: Column) -> bool:
+def may_be_status(column: Column) -> bool:
     codes = codes_of(column) - MISSING
     if headers.may_name_status(column.name) or codes & NOT_A_FAILURE:
         return bool(codes)
     if headers.has(column.name, _REASONS) and any(map(maybe_no_failure, codes)):
         return True
+    if any(map(_REMARK.search, codes)):
+        return True
+    if headers.has(column.name, _FAULTS) and "" in column.distinct and not amounts(column).size:
+        return bool(codes)
     if codes & {"right", "left", "interval", "r", "l"} and not headers.has(column.name, _PLACES):
         return all(len(word) == 1 or fate_of(word) is not None for word in codes)
     flags = YES | NO | FAILED | RUNNING | {"2", "-1", "+", "*", "<", ">"}
@@ -69,11 +75,11 @@ def _may_be_entry(column: Column) -> bool:
     return bool(_ENTRY_WORD.search(headers.text(column.name)) and amounts(column).size)
 
 
-_SIGNS = {"failed": _may_be_status, "count": _may_be_count, "entry": _may_be_entry}
+_SIGNS = {"failed": may_be_status, "count": _may_be_count, "entry": _may_be_entry}
 _NOUNS = {"failed": "say which units failed", "count": "hold counts", "entry": "hold entry ages"}
 
 
-def _uses(column: Column, role: str, name: str) -> Iterator[Answer]:
+def uses(column: Column, role: str, name: str) -> Iterator[Answer]:
     """The ways to use a column. A header such as "suspensions" rules out the inverse."""
     shown, codes, fate = quoted(column.name), codes_of(column), headers.fate(column.name)
     if role != "failed":
@@ -89,6 +95,14 @@ def _uses(column: Column, role: str, name: str) -> Iterator[Answer]:
             yield answer(f"{shown} names the cause of each failure", columns={"causes": name})
         else:
             yield answer(f"{shown} is the status", columns={"failed": name})
+
+
+def _as_inspected(roles: Roles, name: str) -> Iterator[Answer]:
+    """Beside a count, a status of 0 and 1 may be how many of those units had failed."""
+    status = roles.used.get("failed")
+    if status and headers.fate(status.name) is Fate.FAILED and amounts(status).size:
+        columns = {"failures": roles.handle(status), "inspected": name}
+        yield answer(f"{quoted(status.name)} counts the failures among them", columns=columns)
 
 
 def _continues(column: Column, roles: Roles) -> Column | None:
@@ -171,7 +185,8 @@ def check_leftovers(roles: Roles, missing: Collection[str]) -> None:
                     column.at(next(filter(None, column.distinct))),
                     f", and that column may {' or '.join(_NOUNS[role] for role in found)}.",
                 ),
-                *(use for role in found for use in _uses(column, role, name)),
+                *(use for role in found for use in uses(column, role, name)),
+                *(_as_inspected(roles, name) if "count" in found else ()),
                 aside,
             )
         _warn(roles, column, missing)

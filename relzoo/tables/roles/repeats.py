@@ -26,19 +26,22 @@ def names_units(header: str) -> bool | None:
     numbered = not _NUMBERING.isdisjoint(words) or "#" in header
     if stem in _UNITS or words in (("id",), ("tag",)) or "serial" in words:
         return True
-    return None if stem in EQUIPMENT or (numbered and GROUPS.isdisjoint(words)) else False
+    if stem in EQUIPMENT:
+        return numbered or None
+    return None if numbered and GROUPS.isdisjoint(words) else False
 
 
 def _are_histories(units: list[list[int]], end: Array, failed: Array) -> bool:
-    """Whether each label has its failures, and then just one row in which observation ended."""
+    """Whether each label has its failures in turn, and observation ends at most once, last."""
     ends = [[i for i in rows if not failed[i]] for rows in units]
-    return (
-        all(
-            len(last) == 1 and end[last[0]] == end[rows].max()
-            for rows, last in zip(units, ends, strict=True)
-        )
-        and len(units) > 1
-    )
+    pairs = list(zip(units, ends, strict=True))
+    if len(units) < 2 or any(
+        last[1:] or (end[last] < end[rows].max()).any() for rows, last in pairs
+    ):
+        return False
+    # Samples from a few test machines are long, and the histories of repaired units short.
+    in_turn = all((np.diff(end[rows]) > 0).all() for rows in units)
+    return all(ends) or (in_turn and end.size <= 4 * len(units))
 
 
 def _are_spells(units: list[list[int]], entry: Array, end: Array, failed: Array) -> bool:
@@ -71,9 +74,11 @@ def check_repeats(roles: Roles, columns: Mapping[str, Array], end: Array, failed
         if certain is False or len(column.distinct) == len(column.cells):
             continue
         rows = defaultdict(list)
-        for i, cell in enumerate(column.cells):
+        # A unit that was installed again began a new life.
+        starts = roles.used.get("start_date", column).cells
+        for i, (cell, start) in enumerate(zip(column.cells, starts, strict=True)):
             if cell.casefold() not in MISSING and not vocabulary.is_unit(cell):
-                rows[cell].append(i)
+                rows[cell, start].append(i)
         units = list(rows.values())
         repeated = next((label for label, own in rows.items() if len(own) > 1), None)
         if repeated is None or not (certain or _are_histories(units, end, failed)):

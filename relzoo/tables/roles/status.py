@@ -10,8 +10,8 @@ from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.cells import causes
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
-from relzoo.tables.cells.fates import FAILED, INITIALS, STILL_RUNNING, Fate
-from relzoo.tables.cells.status import SURPYVAL, read_status, usual_meanings
+from relzoo.tables.cells.fates import FAILED, INITIALS, NOT_A_FAILURE, Fate
+from relzoo.tables.cells.status import MOST_CODES, SURPYVAL, read_status, usual_meanings
 from relzoo.tables.column import Column
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
@@ -22,12 +22,12 @@ STATUS_ROLES = ("failed", "censored")
 
 
 def codes_of(column: Column) -> set[str]:
-    return set(map(code, column.distinct[:1000]))
+    return set(map(code, column.distinct[:MOST_CODES]))
 
 
 def is_plain(word: str) -> bool:
     """Whether a word tells a fate under any header, as "suspended" does and "left" does not."""
-    listed = word in (FAILED | STILL_RUNNING) - {"f", "removed", "event", "operating"}
+    listed = word in (FAILED | NOT_A_FAILURE) - {"f", "removed", "event", "operating"}
     return listed or any(part in word for part in ("cens", "exact", "interval"))
 
 

@@ -35,7 +35,12 @@ def is_flag(column: Column) -> bool:
 def has_times(roles: Roles) -> bool:
     """Whether some column gives ages, and does not itself speak of failures or suspensions."""
     found = headed_times(roles) + roles.headed("lower") + roles.headed("upper")
-    found += [c for c in roles.free if could_be_time(c) and headers.times(c.name)]
+    found += [
+        c
+        for c in roles.free
+        if could_be_time(c)
+        and (headers.times(c.name) or headers.text(c.name) in ("interval", "period", "inspection"))
+    ]
     named = {"time", "lower", "upper"} & roles.used.keys()
     return bool(named) or any(headers.fate(column.name) is None for column in found)
 
