@@ -10,6 +10,7 @@ from relzoo.plots.corrective_action import fixes
 from relzoo.plots.lifetime import reliability
 from relzoo.plots.masked_causes import cdf_bounds
 from relzoo.plots.probability_plot import probability, weibull_probability
+from relzoo.plots.ranking import family_curves
 from relzoo.plots.sequential import stop_or_continue
 from relzoo.plots.stress_strength import overlap
 
@@ -18,6 +19,7 @@ __all__ = [
     "cdf_bounds",
     "density",
     "ecdf_difference",
+    "family_curves",
     "fixes",
     "levels_on_paper",
     "life_stress",

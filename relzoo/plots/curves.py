@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.posterior import Posterior
-from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.verbs import exact
 from relzoo.errors import quiet
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
+from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations, Totals
 
@@ -21,7 +22,7 @@ _DRAWS, _MOST_STEPS = 4000, 600
 
 
 class Curve(NamedTuple):
-    """A sample, and a function from times to draws of the share failed by each."""
+    """A sample, its family's median shapes, and draws of the share failed by any times."""
 
     name: str
     data: Observations
@@ -30,19 +31,14 @@ class Curve(NamedTuple):
     failing: Callable[[Array], Array]
 
 
-def _from_sample(sample: FittedSample) -> Curve:
-    @np.errstate(all="ignore")
-    def failing(times: Array) -> Array:
-        formulas = (life_quantities.reliability(sample.family, t, failing=True) for t in times)
-        return np.column_stack([f.at(sample.log_rates, sample.shapes) for f in formulas])
+def _from_sample(name: str, sample: FittedSample) -> Curve:
+    lives = sample.lives or Lives.from_log_rates(sample.family, sample.log_rates, sample.shapes)
 
-    return Curve(
-        sample.name.removesuffix(" sample"),
-        sample.data,
-        sample.family,
-        {"p": sample.family.p},
-        failing,
-    )
+    def failing(times: Array) -> Array:
+        return -np.expm1(lives[:, None].log_sf(times))
+
+    shapes = {shape: float(np.median(lives.shape(shape))) for shape in sample.family.shapes}
+    return Curve(name, sample.data, sample.family, shapes, failing)
 
 
 def series_draws(problem: MaskedSeries, times: Array, seed: int | None) -> Any:
@@ -51,6 +47,7 @@ def series_draws(problem: MaskedSeries, times: Array, seed: int | None) -> Any:
 
 
 def curves(posterior: Posterior, seed: int | None) -> list[Curve]:
+    """One for each sample. A known side has none."""
     problem = posterior.problem
     if isinstance(problem, MaskedSeries):
 
@@ -58,9 +55,13 @@ def curves(posterior: Posterior, seed: int | None) -> list[Curve]:
             return 1 - series_draws(problem, times, seed)["reliability"].values[0]
 
         return [Curve("data", problem.data, problem.family, {}, failing)]
+    rng = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        samples = fitted_samples(problem, _DRAWS, np.random.default_rng(seed))
-    return list(map(_from_sample, samples))
+        if sides := getattr(problem, "sides", None):
+            sampled = {name: side for name, side in sides.items() if isinstance(side, Lifetime)}
+            return [_from_sample(n, *fitted_samples(s, _DRAWS, rng)) for n, s in sampled.items()]
+        samples = fitted_samples(problem, _DRAWS, rng)
+    return [_from_sample(sample.name.removesuffix(" sample"), sample) for sample in samples]
 
 
 def has_times(data: Any) -> bool:

@@ -1,0 +1,173 @@
+"""Which family? Rank several by how well each predicts a unit that it has not seen."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.leave_one_out import WORST_K, Scores, leave_one_out, total
+from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.likelihood import by_row
+from relzoo.analytic.model_check import check_fit
+from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.ranking import Comparison, Standing
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError, quiet, warn
+from relzoo.messages import Message, Options, prior_named
+from relzoo.problems.base import counted
+from relzoo.problems.checks import Array
+from relzoo.problems.families import Exponential, Family, Gamma, Weibull, as_family
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.location_families import LogLogistic, LogNormal
+from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.priors import Flat, OnLife, OnReliability, ScalarPrior
+
+_USUAL = (Weibull(), LogNormal(), LogLogistic(), Gamma(), Exponential())
+_DRAWS = 8000
+
+
+def _check(problem: Any) -> None:
+    if not isinstance(problem, Lifetime):
+        raise InputError(
+            f"Families are compared on one sample of lives, not on a {type(problem).__name__}. "
+            "Pass rz.Lifetime(data)."
+        )
+    if isinstance(problem.data, Totals):
+        raise InputError("Totals suit the exponential alone. To compare, give each unit's age.")
+    if problem.data.count.sum() < 2:
+        raise InputError("Leaving one unit out needs at least two. Give more data.")
+
+
+def _candidates(problem: Lifetime, offered: Any) -> dict[str, Family]:
+    """Each family under a short name of its own."""
+    if offered is None:
+        own = problem.family
+        offered = [own, *(f for f in _USUAL if (type(f), str(f)) != (type(own), str(own)))]
+    listed = offered if isinstance(offered, list | tuple) else [offered]
+    distinct = list(dict.fromkeys(as_family(family, problem.family) for family in listed))
+    if len(distinct) < 2:
+        raise InputError("A comparison needs two different families. Add another.")
+    named, seen = {}, Counter[str]()
+    for family in distinct:
+        free = family.shapes and len(family.shapes) == len(family.shape_priors)
+        name = type(family).__name__ if free else str(family).removesuffix("()")
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} {seen[name]}"] = family
+    return named
+
+
+def _portable(problem: Lifetime) -> bool:
+    """Whether the prior means the same in every family."""
+    return isinstance(problem.prior, Flat | OnLife | OnReliability)
+
+
+def _alike(data: Observations) -> tuple[Any, Array]:
+    """One row of each kind, and the number of units of that kind."""
+    used = np.flatnonzero(data.count)
+    rows = np.column_stack([data.lower, data.upper, data.entry])[used]
+    _, first, kind = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return used[first], np.bincount(kind.ravel(), data.count[used])
+
+
+def _scores(posterior: Posterior, rows: Any, seed: int | None) -> Scores:
+    problem: Any = posterior.problem
+    data, lives = problem.data, solve(problem).draw(_DRAWS, np.random.default_rng(seed))
+
+    def log_likelihood(some: slice) -> Array:
+        lower, upper, entry = (
+            values[rows[some]] for values in (data.lower, data.upper, data.entry)
+        )
+        return by_row(Observations.intervals(lower, upper, entry=entry), lives)
+
+    return leave_one_out(log_likelihood, rows.size)
+
+
+def _standings(scores: dict[str, Scores], count: Array) -> dict[str, Standing]:
+    names = sorted(scores, key=lambda name: -count @ scores[name].score)
+    return {
+        name: Standing(
+            *total(scores[name].score, count),
+            *total(scores[names[0]].score - scores[name].score, count),
+            pareto_k=float(scores[name].pareto_k.max()),
+            unreliable=int(count @ (scores[name].pareto_k > WORST_K)),
+        )
+        for name in names
+    }
+
+
+def _first_failure_limits_threshold(problem: Lifetime) -> bool:
+    """Importance sampling cannot reach values that only the unit left out forbids."""
+    data, threshold = problem.data, problem.threshold
+    first = data.upper[data.count > 0].min()
+    alone = data.count @ (data.upper == first) == 1
+    return isinstance(threshold, ScalarPrior) and alone and threshold.support[1] > first
+
+
+def _warnings(comparison: Comparison, seed: int | None) -> Iterator[str]:
+    problem, best = comparison.problem, comparison.posteriors[comparison.best]
+    if not (fit := check_fit(best.problem, seed=seed)).ok:
+        yield Message("Even the best of these families fails its model check. ", fit.message)
+    standings = comparison.standings.items()
+    if shaky := [f"{n} ({counted(s.unreliable, 'unit')})" for n, s in standings if s.unreliable]:
+        yield (
+            f"A score is unreliable, and probably too high, where single units sway the fit "
+            f"(Pareto k above {WORST_K}): {', '.join(shaky)}."
+        )
+    for name, posterior in comparison.posteriors.items():
+        yield from (Message(f"{name}: ", doubt) for doubt in posterior.doubts)
+    for name, error in comparison.errors.items():
+        yield Message(f"{name} is left out. ", error)
+    if _first_failure_limits_threshold(problem):
+        yield (
+            "The scores flatter each family's prediction of the first failure, "
+            "since without it the threshold could lie beyond it."
+        )
+    if not _portable(problem):
+        yield Message(
+            f"The prior {problem.prior} is on the parameter of {problem.family}, so every other "
+            "family has the default instead. To treat all alike, state a belief, as in ",
+            Options(prior=prior_named("life(0.1, between=(LOW, HIGH))")),
+            ".",
+        )
+    yield from best.problem.warnings
+
+
+def compare(
+    problem: Lifetime, families: Sequence[Family] | None = None, *, seed: int | None = 0
+) -> Comparison:
+    """Rank families by ArviZ's leave-one-out score, with each one's answer. See docs/compare.md.
+
+    Parameters
+    ----------
+    problem
+        The data and the question. A belief, a threshold and a defective share go to every family.
+        A prior on the problem's own parameter, such as theta, stays with the problem's own family.
+    families
+        By default the problem's own, the Weibull, lognormal, loglogistic, gamma and exponential.
+        One that cannot hold the data is reported, and the rest are ranked.
+    seed
+        Of the posterior draws behind the scores.
+    """
+    _check(problem)
+    candidates, (rows, count) = _candidates(problem, families), _alike(problem.data)
+    posteriors, scores, errors = {}, {}, dict[str, str]()
+    with quiet(), np.errstate(all="ignore"):
+        for name, family in candidates.items():
+            prior = problem.prior if _portable(problem) or family == problem.family else Flat()
+            try:
+                posteriors[name] = exact(replace(problem, family=family, prior=prior))
+                scores[name] = _scores(posteriors[name], rows, seed)
+            except (InputError, ArithmeticError) as error:
+                errors[name] = error.message if isinstance(error, InputError) else str(error)
+        if not scores:
+            name, reason = next(iter(errors.items()))
+            raise InputError(f"None of these families can be fitted. {name}: ", reason)
+        standings = _standings(scores, count)
+        result = Comparison(problem, standings, {n: posteriors[n] for n in standings}, errors)
+        result = replace(result, warnings=tuple(_warnings(result, seed)))
+    for text in result.warnings:
+        if text not in problem.warnings:
+            warn(text)
+    return result
