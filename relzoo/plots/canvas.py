@@ -58,7 +58,7 @@ def x_axis(ax: Axes, first: float, last: float, scale: str, label: str) -> None:
     ax.set(xscale=scale, xlim=(first, last), xlabel=label)
     decades = math.log10(last) - math.log10(first) if scale == "log" else 0
     if decades < 1:
-        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(4 if scale == "log" else 6, steps=[1, 2, 5, 10]))
     elif decades < 2.5:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter(NUMBERS if decades < 7 else "{x:g}")
@@ -66,7 +66,7 @@ def x_axis(ax: Axes, first: float, last: float, scale: str, label: str) -> None:
 
 
 def legend(ax: Axes, where: str = "best") -> None:
-    ax.legend(loc=where, frameon=False, fontsize="small")
+    ax.legend(loc=where, edgecolor="none", fontsize="small")
 
 
 def posterior_of(result: Any, kinds: Sequence[type] = (object,)) -> Posterior:

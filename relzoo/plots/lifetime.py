@@ -69,5 +69,5 @@ def reliability(
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.xaxis.set_major_formatter(NUMBERS)
     ax.locator_params(axis="x", nbins=7)
-    legend(ax, "lower left")
+    legend(ax)
     return ax.figure

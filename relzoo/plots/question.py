@@ -23,7 +23,7 @@ def _asked_life(posterior: Posterior) -> tuple[float, Any] | None:
 def asked_times(posterior: Posterior) -> list[float]:
     """The times that a plot must reach to show the answer."""
     life = _asked_life(posterior)
-    return [life[1].median()] if life else list(getattr(posterior.problem, "at", ()))
+    return life[1].ppf([0.05, 0.5]).tolist() if life else list(getattr(posterior.problem, "at", ()))
 
 
 def mark_question(

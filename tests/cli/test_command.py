@@ -1,42 +1,15 @@
-import json
-import shlex
 import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
 import relzoo as rz
 from relzoo import datasets, families, priors
-from relzoo.cli import main
 
 FLUID = "stress-strength insulating_fluid.csv --stress 34kV --strength 30kV --system 2/3"
 FAILURES = "time,causes\n1,a\n2,a\n3,a|b\n7,b\n8,b\n9,a\n"
-
-
-class Outcome(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out, parse_constant=pytest.fail)
-
-
-@pytest.fixture
-def relzoo(tmp_path, monkeypatch, capsys):
-    """Run a command line in a folder that holds the bundled files, and ``data`` as data.csv."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, data=""):
-        Path("data.csv").write_text(data, encoding="utf-8")
-        return Outcome(main(shlex.split(line)), *capsys.readouterr())
-
-    assert run("demo --files .").code == 0
-    return run
 
 
 def test_the_demo_tours_every_model_and_validates_the_first(relzoo):
@@ -90,6 +63,19 @@ def test_a_misfit_is_said_with_the_answer(relzoo):
         (
             "--family generalized-gamma --shape 2 --power -1",
             {"family": families.GeneralizedGamma(2, -1)},
+        ),
+        ("--family Log-normal --sigma 1.5", {"family": families.LogNormal(1.5)}),
+        ("--family loglogistic --shape 2", {"family": families.LogLogistic(2)}),
+        ("--family normal", {"family": families.Normal()}),
+        ("--family gamma", {"family": families.Gamma()}),
+        (
+            "--family generalized-gamma --q -0.5",
+            {"family": families.ExtendedGeneralizedGamma(q=-0.5)},
+        ),
+        ("--threshold 2 --defective 0.9", {"threshold": 2, "defective": 0.9}),
+        (
+            "--shape 2 --defective 'beta(2, 1)'",
+            {"family": families.Weibull(2), "defective": priors.Beta(2, 1)},
         ),
         ("--shape 'between(1.5, 3)'", {"family": families.Weibull(priors.between(1.5, 3))}),
         (
@@ -214,6 +200,14 @@ def test_ctrl_c_gets_past_a_sampler_that_would_swallow_it(relzoo, monkeypatch):
         ("lifetime data.csv --family cauchy", "", "Choose from"),
         ("lifetime data.csv --family generalized-gamma --power 2", "", "--shape"),
         ("lifetime data.csv --family exponential --shape 2", "", "no shape"),
+        ("lifetime data.csv --family lognormal --shape 2", "", "It takes --sigma"),
+        ("lifetime data.csv --compare --validate", "time\n3\n5\n", "one family"),
+        ("lifetime data.csv --families weibull,cauchy", "time\n3\n5\n", "'cauchy'"),
+        ("lifetime data.csv --unit ' '", "time\n3\n5\n", "such as hours"),
+        ("lifetime data.csv", "time,failed\n3,0\n", '--prior "life(0.1,'),
+        ("stress-strength", "", "Give a FILE"),
+        ("stress-strength data.csv --known-stress 2", "x\n3\n", "--strength-family"),
+        (f"{FLUID} --stress-family lognormal", "", "--strength-family weibull"),
         ("lifetime data.csv --prior 'open(1)'", "", "--prior"),
         ("lifetime data.csv --confidence 95", "", "--confidence"),
         ("lifetime data.csv --report data.csv", "", "overwrite"),

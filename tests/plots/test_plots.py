@@ -11,6 +11,7 @@ from scipy import stats
 import relzoo as rz
 from relzoo import datasets, families, plots, priors
 from relzoo.plots.empirical import _turnbull, empirical
+from relzoo.plots.papers import paper_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning:relzoo.plots")
 
@@ -62,6 +63,57 @@ def test_the_curves_follow_the_exact_posterior():
     np.testing.assert_allclose(y, np.log(rate * x), atol=0.04)
 
 
+@pytest.mark.parametrize(
+    ("family", "reference"),
+    [
+        (families.Exponential(), stats.expon(scale=3)),
+        (families.Weibull(), stats.weibull_min(2.5, scale=3)),
+        (families.InverseWeibull(), stats.invweibull(2.5, scale=3)),
+        (families.LogNormal(), stats.lognorm(0.7, scale=3)),
+        (families.LogLogistic(), stats.fisk(2.5, scale=3)),
+        (families.Normal(), stats.norm(-2, 3)),
+        (families.Gamma(), stats.gamma(4, scale=3)),
+        (families.GeneralizedGamma(4, -1.5), stats.gengamma(4, -1.5, scale=3)),
+        (families.ExtendedGeneralizedGamma(), stats.gengamma(4, -1.5, scale=3)),
+    ],
+    ids=str,
+)
+def test_scipy_s_cdf_is_straight_on_each_family_s_paper(family, reference):
+    paper, failed = paper_of(family, {"p": 4, "q": -0.5}), np.array([1e-4, 0.05, 0.5, 0.99])
+    x = reference.ppf(failed)
+    slopes = np.diff(paper.height(failed)) / np.diff(np.log(x) if paper.x_scale == "log" else x)
+    assert slopes[0] > 0
+    np.testing.assert_allclose(slopes, slopes[0])
+
+
+def test_a_plot_takes_the_text_s_level_side_and_unit_and_marks_the_time():
+    posterior = rz.exact(rz.Lifetime(TIMES, family=families.Exponential(), at=[30]))
+    rate = stats.gamma(5, scale=1 / TIMES.sum()).ppf(0.8)
+    figure = plots.reliability(posterior, confidence=0.8, side="lower", unit="days")
+    x, y = line(figure, "80% lower bound")
+    np.testing.assert_allclose(-np.log(y), rate * x, rtol=0.04)  # Four errors of 4,000 draws.
+    assert list(line(figure, "30 days")[0]) == [30, 30]
+    assert figure.axes[0].lines[-1].get_ydata() == pytest.approx([math.exp(-30 * rate)])
+    assert figure.axes[0].get_xlabel() == "time (days)"
+    x, y = line(plots.probability(posterior, confidence=0.8, side="lower"), "80% upper bound")
+    np.testing.assert_allclose(y, rate * x, rtol=0.04, atol=1e-12)
+
+
+def test_negative_values_are_at_risk_from_the_start():
+    np.testing.assert_allclose(
+        empirical(rz.Observations([-2, 0, 1, 3])).survival, [0.75, 0.5, 0.25, 0]
+    )
+
+
+def test_unlike_sides_get_a_paper_each_and_a_known_side_its_own_density():
+    own = {"stress_family": families.LogNormal(), "strength_family": families.Weibull()}
+    figure = plots.probability(rz.exact(rz.StressStrength(TIMES, 3 * TIMES, **own)))
+    assert [ax.get_title().split()[0] for ax in figure.axes] == ["Lognormal", "Weibull"]
+    known = rz.StressStrength(stats.norm(9, 3), 3 * TIMES, strength_family=families.Weibull())
+    x, y = line(plots.overlap(rz.exact(known)), "stress")
+    np.testing.assert_allclose(y, stats.norm(9, 3).pdf(x), atol=1e-3)
+
+
 def test_the_overlap_shows_the_predictive_densities(report):
     x, y = line(plots.overlap(report), "stress")
     np.testing.assert_allclose(y, stats.lomax(5, scale=TIMES.sum()).pdf(x), rtol=0.15)
@@ -108,7 +160,7 @@ def test_cdf_bounds_by_hand():
     assert (lower.get_ydata()[at], upper.get_ydata()[at]) == (1 / 2, 2 / 3)
 
 
-@pytest.mark.parametrize("plot", [plots.reliability, plots.weibull_probability, plots.density])
+@pytest.mark.parametrize("plot", [plots.reliability, plots.probability, plots.density])
 @pytest.mark.parametrize(
     "problem",
     [
@@ -117,6 +169,8 @@ def test_cdf_bounds_by_hand():
         rz.Lifetime(1e9 * TIMES, family=families.InverseWeibull()),
         rz.read_table(datasets.path("turbine_cracks")).problem(family=families.Weibull(1.5)),
         rz.MaskedSeries(TIMES, CAUSES),
+        rz.Lifetime(TIMES - 8, family=families.Normal(), at=[-9]),
+        rz.Lifetime(TIMES, family=families.Gamma(), threshold=2, defective=0.9),
     ],
 )
 def test_awkward_problems_draw_on_given_axes_and_change_no_setting(plot, problem):
