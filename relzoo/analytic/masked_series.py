@@ -1,12 +1,17 @@
 """The posterior of a series system whose failures are only narrowed down to sets of components."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from relzoo.analytic import shared_shape
 from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.marginal import Constant
+from relzoo.analytic.model_check import FittedSample, Misfit, assumption_checks, fitted_samples
 from relzoo.analytic.posterior import JointDensity, Posterior, title
 from relzoo.analytic.rates.life_quantities import Formula, reliability
 from relzoo.analytic.rates.links import EXP
@@ -15,7 +20,9 @@ from relzoo.analytic.series.separate_shapes import SeparateShapes
 from relzoo.analytic.series.series_estimates import Estimate, common_fit, separate_fit
 from relzoo.analytic.series.series_solution import SeriesSolution, masked_rows
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
+from relzoo.errors import quiet
 from relzoo.problems.checks import Array
+from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
 
 RATE = Formula(EXP, lambda _: (1.0, 0.0))
@@ -36,10 +43,14 @@ def _quantities(problem: MaskedSeries, solution: SeriesSolution) -> dict[str, An
     return quantities
 
 
+def _solve(problem: MaskedSeries) -> SeriesSolution:
+    return SeparateShapes(problem) if problem.separate_shapes else CommonShape(problem)
+
+
 @exact.register(MaskedSeries)
 @np.errstate(all="ignore")
 def _exact(problem: MaskedSeries) -> Posterior:
-    solution = SeparateShapes(problem) if problem.separate_shapes else CommonShape(problem)
+    solution = _solve(problem)
     quantities = _quantities(problem, solution)
 
     def draw(size: int, rng: np.random.Generator) -> dict[str, Array]:
@@ -102,3 +113,40 @@ def _estimates(problem: MaskedSeries) -> dict[str, float | Undefined]:
         for c, fit in zip(labels, fits, strict=True)
         for t, each in times.items()
     }
+
+
+@dataclass(frozen=True)
+class SystemLives:
+    """Draws of the life distribution of components in series, in the manner of `Lives`."""
+
+    components: list[Lives]
+
+    def __len__(self) -> int:
+        return len(self.components[0])
+
+    def __getitem__(self, index: Any) -> "SystemLives":
+        return SystemLives([each[index] for each in self.components])
+
+    def log_sf(self, times: Any) -> Array:
+        return np.sum([each.log_sf(times) for each in self.components], axis=0)
+
+
+@fitted_samples.register(MaskedSeries)
+@np.errstate(all="ignore")
+def _fitted(problem: MaskedSeries, size: int, rng: np.random.Generator) -> list[FittedSample]:
+    lives: Lives | SystemLives
+    if problem.flat_life and not problem.separate_shapes:
+        with quiet():  # The causes then say nothing of the system's life, so any masking is cheap.
+            lives = solve(Lifetime(problem.data, family=problem.family)).draw(size, rng)
+    else:
+        log_rates, shapes = np.broadcast_arrays(*_solve(problem).draw(size, rng))
+        pairs = zip(log_rates.T, shapes.T, strict=True)
+        lives = SystemLives([Lives.from_log_rates(problem.family, *pair) for pair in pairs])
+    return [FittedSample("system's lives", problem.data, problem.family, lives=lives)]
+
+
+@assumption_checks.register(MaskedSeries)
+@np.errstate(all="ignore")
+def _shares_a_shape(problem: MaskedSeries) -> list[Misfit]:
+    misfit = None if problem.separate_shapes else shared_shape.between_causes(problem)
+    return [misfit] if misfit else []

@@ -2,18 +2,21 @@
 
 Under gamma and vague priors lambda is a scaled beta-prime, and R is monotone in it, so R's cdf and
 quantiles are closed forms. Its moments are one integral over log(lambda), in place of the
-hypergeometric sums (2.3) and (2.4), which overflow.
+hypergeometric sums (2.3) and (2.4), which overflow. What the paper does not cover is in `strength`.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 
-from relzoo.analytic.model_check import FittedSample, fitted_samples
+from relzoo.analytic import shared_shape
+from relzoo.analytic.lives.distribution import Lives
+from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.model_check import FittedSample, Misfit, assumption_checks, fitted_samples
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rates.conjugate import LogBetaPrime
@@ -23,13 +26,17 @@ from relzoo.analytic.rates.k_out_of_m import System
 from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.links import EXP, Link
-from relzoo.analytic.rates.maximum_likelihood import maximum_likelihood
+from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.rates.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
+from relzoo.analytic.strength import estimates
+from relzoo.analytic.strength.shared_grid import SharedGrid, has_edges
+from relzoo.analytic.strength.unlike import UnlikeSides
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import Flat, Gamma, ScalarPrior
+from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 
 _NO_DATA = Kernel(0.0, np.array([-np.inf]))
@@ -66,59 +73,81 @@ def _system(problem: StressStrength) -> System:
     return System.reliability(problem.system, problem.family.increasing)
 
 
-def _likelihoods(problem: StressStrength) -> list[Likelihood]:
-    return [Likelihood(data, problem.family) for data in (problem.stress, problem.strength)]
+class _GivenShape:
+    """The two rates' laws at each shape, which are closed forms under gamma priors."""
 
+    def __init__(self, problem: StressStrength) -> None:
+        self._system = _system(problem)
+        likelihoods = {side: Likelihood(getattr(problem, side), problem.family) for side in SIDES}
 
-def _solve(problem: StressStrength) -> KnownShape | UnknownShape:
-    stress, strength = _likelihoods(problem)
+        def law(side: str, shapes: Array) -> Law:
+            prior, kernel = getattr(problem, f"{side}_prior"), likelihoods[side](shapes)
+            flat = isinstance(prior, Flat)
+            return rate_posterior(prior, kernel.flat_in_life(shapes) if flat else kernel)
 
-    def law(prior: ScalarPrior, likelihood: Likelihood, shapes: Array) -> Law:
-        kernel = likelihood(shapes)
-        return rate_posterior(
-            prior, kernel.flat_in_life(shapes) if isinstance(prior, Flat) else kernel
+        self.source = over_shape(
+            problem.family.shape_prior, lambda s: Rates(law("stress", s), law("strength", s))
         )
 
-    def given(shapes: Array) -> Rates:
-        return Rates(
-            law(problem.stress_prior, stress, shapes), law(problem.strength_prior, strength, shapes)
+    @cached_property
+    def _ratios(self) -> Source:
+        """Without conjugacy, lambda's law is a convolution at every shape, so build those once."""
+        source, rows = self.source, self.source.base
+        stress, strength = rows.conditional.stress, rows.conditional.strength
+        if isinstance(source, KnownShape) or (stress.is_closed(EXP) and strength.is_closed(EXP)):
+            return source
+        levels, weights = np.linspace(0.001, 0.999, 15), np.exp(rows.log_weights)
+        points = np.quantile(
+            stress.centre - strength.centre, levels, weights=weights, method="inverted_cdf"
+        )
+        return Condensed(
+            source, lambda rates, _: rough_logs(rates.stress, rates.strength, points, self._system)
         )
 
-    return over_shape(problem.family.shape_prior, given)
+    def marginal(self, law: str, link: Link) -> Marginal:
+        """A function of the log of a rate, of their "ratio", or of the "shape"."""
+        if isinstance(self.source, UnknownShape) and law == "shape":
+            return shape_marginal(self.source)
+        return Derived(
+            self._ratios if law == "ratio" else self.source,
+            link,
+            pick=attrgetter(law),
+            for_moments=self.source if link is EXP else None,
+        )
+
+    @property
+    def log_evidence(self) -> float:
+        return self.source.log_evidence
+
+    def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        """The two log rates, and the shape."""
+        batches = [
+            (rates.stress.draw(rng, row), rates.strength.draw(rng, row), shapes)
+            for rates, shapes, row in self.source.draw(rng, size)
+        ]
+        return dict(zip((*SIDES, "shape"), np.concatenate(batches, axis=1), strict=True))
+
+    def log_density(self, values: Mapping[str, Array]) -> Array:
+        rates, total = self.source.at_shapes(values.get("shape"))
+        for side in SIDES:
+            u = np.log(values[f"{side}_rate"])
+            total = total + getattr(rates, side).logpdf(u) - u
+        return total
+
+    def doubts(self) -> tuple[str, ...]:
+        return ()
 
 
-def _ratio_source(source: KnownShape | UnknownShape, system: System) -> Source:
-    """Without conjugacy, lambda's law is a convolution at every shape, so build those only once."""
-    rows = source.base
-    stress, strength = rows.conditional.stress, rows.conditional.strength
-    if isinstance(source, KnownShape) or (stress.is_closed(EXP) and strength.is_closed(EXP)):
-        return source
-    levels, weights = np.linspace(0.001, 0.999, 15), np.exp(rows.log_weights)
-    points = np.quantile(
-        stress.centre - strength.centre, levels, weights=weights, method="inverted_cdf"
-    )
-    return Condensed(
-        source, lambda rates, _: rough_logs(rates.stress, rates.strength, points, system)
-    )
+def _solve(problem: StressStrength) -> _GivenShape | SharedGrid:
+    def conjugate(side: str) -> bool:
+        kernel = Likelihood(getattr(problem, side), problem.family)(np.ones(1))
+        return bool(as_gamma(getattr(problem, f"{side}_prior"))) and kernel.extra is None
 
-
-def _draw_parameters(
-    source: KnownShape | UnknownShape, size: int, rng: np.random.Generator
-) -> dict[str, Array]:
-    batches = [
-        (rates.stress.draw(rng, row), rates.strength.draw(rng, row), shapes)
-        for rates, shapes, row in source.draw(rng, size)
-    ]
-    stress, strength, shapes = np.concatenate(batches, axis=1)
-    return {"stress": stress, "strength": strength, "ratio": stress - strength, "shape": shapes}
-
-
-def _log_density(source: KnownShape | UnknownShape, values: Mapping[str, Array]) -> Array:
-    rates, total = source.at_shapes(values.get("shape"))
-    for side in "stress", "strength":
-        u = np.log(values[f"{side}_rate"])
-        total = total + getattr(rates, side).logpdf(u) - u
-    return total
+    # A grid loses digits where a cut at one ratio crosses the corner between two priors' edges.
+    cornered = has_edges(problem.stress_prior) and has_edges(problem.strength_prior)
+    if problem.family.shape_prior is None or all(map(conjugate, SIDES)) or cornered:
+        return _GivenShape(problem)
+    return SharedGrid(problem)
 
 
 def _prior_reliability(system: System, stress: ScalarPrior, strength: ScalarPrior) -> Derived:
@@ -127,9 +156,10 @@ def _prior_reliability(system: System, stress: ScalarPrior, strength: ScalarPrio
 
 
 def _jensen(
-    problem: StressStrength, source: KnownShape | UnknownShape
+    problem: StressStrength, solution: _GivenShape | SharedGrid
 ) -> dict[str, float | Undefined]:
     """Proposition 2.3. R is concave in lambda, but is convex in 1 / lambda only when k = m."""
+    source = solution.source if isinstance(solution, _GivenShape) else None
     ratio = source.conditional.ratio if isinstance(source, KnownShape) else None
     if not (isinstance(ratio, LogBetaPrime) and problem.family.increasing):
         reason = Undefined("it needs gamma posteriors, a known shape and an increasing B(x)")
@@ -147,22 +177,16 @@ def _jensen(
 @exact.register(StressStrength)
 @np.errstate(all="ignore")
 def _exact(problem: StressStrength) -> Posterior:
-    source, system = _solve(problem), _system(problem)
-    ratios = _ratio_source(source, system)
-    quantities = {
-        name: Derived(
-            ratios if law == "ratio" else source,
-            link,
-            pick=attrgetter(law),
-            for_moments=source if link is EXP else None,
-        )
-        for name, (link, law) in links(system).items()
-    }
-    if isinstance(source, UnknownShape):
-        quantities["shape"] = shape_marginal(source)
+    if problem.sides is not None:
+        return UnlikeSides(problem).posterior()
+    solution, system = _solve(problem), _system(problem)
+    quantities = {name: solution.marginal(law, link) for name, (link, law) in links(system).items()}
+    if problem.family.shape_prior:
+        quantities["shape"] = solution.marginal("shape", EXP)
 
     def draw(size: int, rng: np.random.Generator) -> dict[str, Array]:
-        drawn = _draw_parameters(source, size, rng)
+        drawn = solution.draw(size, rng)
+        drawn["ratio"] = drawn["stress"] - drawn["strength"]
         values = {name: np.exp(link.log(drawn[law])) for name, (link, law) in links(system).items()}
         return values | {"shape": drawn["shape"]}
 
@@ -173,52 +197,45 @@ def _exact(problem: StressStrength) -> Posterior:
             moments = [prior.mean(), prior.var()]
         risk = quantities["reliability"].var()
         named = {"prior_mean": moments[0], "prior_variance": moments[1], "posterior_risk": risk}
-        return named | _jensen(problem, source)
+        return named | _jensen(problem, solution)
 
     proper = all(prior.proper for prior in problem.priors.values())
     return Posterior(
         problem,
         quantities,
         draw=draw,
-        log_evidence=(lambda: source.log_evidence) if proper else None,
-        density=JointDensity(tuple(problem.priors), partial(_log_density, source)),
+        log_evidence=(lambda: solution.log_evidence) if proper else None,
+        density=JointDensity(tuple(problem.priors), solution.log_density),
         details=details,
+        doubts=solution.doubts,
     )
 
 
 @classical_estimates.register(StressStrength)
 @np.errstate(all="ignore")
 def _estimates(problem: StressStrength) -> dict[str, float | Undefined]:
-    samples, system = _likelihoods(problem), _system(problem)
-    unknown = problem.family.shape_prior is not None
-    fit = maximum_likelihood(samples, unknown)
-    estimates: dict[str, float | Undefined]
-    if isinstance(fit, Undefined):
-        estimates = {"mle": fit, "mle_variance": fit}
-    else:  # (2.8), and Proposition 3.1 by the delta method.
-        contrast = np.array([1.0, -1.0])
-        t = np.array([contrast @ fit.log_rates])
-        variance = math.exp(2 * system.log_slope(t)[0]) * (contrast @ fit.covariance @ contrast)
-        estimates = {"mle": math.exp(system.log(t)[0]), "mle_variance": float(variance)}
-    if unknown:
-        estimates["mle_shape"] = fit if isinstance(fit, Undefined) else fit.shape
-    both = problem.stress, problem.strength
-    if unknown or any(data.count @ ~data.timed or data.entry.any() for data in both):
-        return estimates | {"umvue": Undefined("it needs complete samples and a known shape")}
-    stress, strength = (sample(np.ones(1)) for sample in samples)
-    log_ratio = strength.log_exposure[0] - stress.log_exposure[0]
-    return estimates | {"umvue": system.umvue(stress.events, strength.events, log_ratio)}
+    solver = estimates.of_one_family if problem.sides is None else estimates.of_unlike_sides
+    return solver(problem)
 
 
 @fitted_samples.register(StressStrength)
+@np.errstate(all="ignore")
 def _fitted(problem: StressStrength, size: int, rng: np.random.Generator) -> list[FittedSample]:
-    drawn = _draw_parameters(_solve(problem), size, rng)
+    if problem.sides is None:
+        drawn, family = _solve(problem).draw(size, rng), problem.family
+        lives = {side: Lives.from_log_rates(family, drawn[side], drawn["shape"]) for side in SIDES}
+    else:
+        lives = UnlikeSides(problem).draw_lives(size, rng)
     return [
-        FittedSample(
-            f"{side} sample", getattr(problem, side), problem.family, drawn[side], drawn["shape"]
-        )
-        for side in ("stress", "strength")
+        FittedSample(f"{side} sample", getattr(problem, side), each.family, lives=each)
+        for side, each in lives.items()
     ]
+
+
+@assumption_checks.register(StressStrength)
+def _shares_a_shape(problem: StressStrength) -> list[Misfit]:
+    misfit = shared_shape.between_sides(problem) if problem.sides is None else None
+    return [misfit] if misfit else []
 
 
 @np.errstate(all="ignore")

@@ -15,9 +15,10 @@ from relzoo.analytic.masking.masked_cells import Tally
 from relzoo.analytic.numerics.quadrature import Rows
 from relzoo.analytic.numerics.special import log_complement, log_distance, log_sum
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import GammaTail, Link
+from relzoo.analytic.rates.links import Link
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
+from relzoo.analytic.series.cause_parts import CauseParts
 from relzoo.analytic.series.mixed_law import MixedLaw
 from relzoo.analytic.series.series_rates import RateModel, Rates, log_independent
 from relzoo.problems.checks import Array
@@ -27,8 +28,7 @@ MAX_TERMS_EACH_SHAPE = 50_000
 """With an unknown shape, every term is weighed afresh at some hundreds of shapes."""
 MAX_INTEGRALS = {False: 20_000, True: 300}
 """Numerical integrals, one for each count of each cause, by whether the shape is unknown."""
-_BLOCK, _LAWS = 1_000_000, 2000
-_FAILING, _SURVIVING = GammaTail(1, True), GammaTail(1, False)
+_BLOCK = 1_000_000
 
 
 class AnyPriors(RateModel):
@@ -44,6 +44,10 @@ class AnyPriors(RateModel):
             raise too_large(f"{integrals:,} integrals at each shape", MAX_INTEGRALS[unknown_shape])
         self.batch = max(1, _BLOCK // int(self.sizes.sum()))
         self.terms = [expand(each) for each in self.plans]
+        self.parts = [
+            CauseParts(prior, alone + np.arange(size), tabulate=unknown_shape)
+            for prior, alone, size in zip(priors, tally.alone, self.sizes, strict=True)
+        ]
 
     def given(self, kernel: Kernel) -> Rates:
         return _Expanded(self, kernel)
@@ -75,30 +79,18 @@ def _summed(tables: Sequence[Array], terms: Terms, shapes: slice) -> Array:
 
 
 class _Expanded(Rates):
-    """A cause has one *part* for each shape and each number of masked failures, in that order."""
+    """A mixture over the terms, in each of which every cause has one of its `CauseParts`."""
 
     def __init__(self, model: AnyPriors, kernel: Kernel) -> None:
         self.model, self.log_exposure = model, kernel.log_exposure
         self.shapes, self.causes = kernel.log_exposure.size, range(len(model.priors))
         self._laws: dict[int, Law] = {}
-        self._integrals = [
-            np.concatenate([law.log_norm for _, law in self.parts(j)]).reshape(self.shapes, -1)
-            for j in self.causes
-        ]
+        self._integrals = [parts.log_integrals(self.log_exposure) for parts in model.parts]
         self.log_norm = kernel.constant + sum(self.log_total(terms) for terms in model.terms)
 
     @cached_property
     def total(self) -> Any:
         return self.cause(0) if len(self.causes) == 1 else _Survival(self)
-
-    def parts(self, j: int, wanted: Rows | None = None) -> Iterator[tuple[Rows, Law]]:
-        """Batches of parts with their laws. Numerical ones are too large to keep all at once."""
-        prior, size = self.model.priors[j], self.model.sizes[j]
-        wanted = np.arange(self.shapes * size) if wanted is None else wanted
-        for batch in np.array_split(wanted, 1 if as_gamma(prior) else -(-wanted.size // _LAWS)):
-            shape, count = np.divmod(batch, size)
-            kernel = Kernel(self.model.tally.alone[j] + count, self.log_exposure[shape])
-            yield batch, rate_posterior(prior, kernel)
 
     def _blocks(self, terms: Terms) -> Iterator[slice]:
         step = max(1, _BLOCK // terms.log_ways.size)
@@ -149,19 +141,11 @@ class _Expanded(Rates):
         return rate_posterior(self.model.priors[j], kernel)
 
     def cause(self, j: int) -> Law:
-        if as_gamma(self.model.priors[j]):
-            return MixedLaw(next(self.parts(j))[1], np.log(self._count_weights[j]))
+        if (parts := self.model.parts[j]).conjugate:
+            return MixedLaw(parts.gammas(self.log_exposure), np.log(self._count_weights[j]))
         if j not in self._laws:
             self._laws[j] = self._numerical(j)
         return self._laws[j]
-
-    def _draw_parts(self, j: int, part: Rows, rng: np.random.Generator) -> Array:
-        log_rates = np.empty(part.size)
-        for batch, law in self.parts(j, np.unique(part)):
-            here = np.flatnonzero((part >= batch[0]) & (part <= batch[-1]))
-            for block in np.array_split(here, 1 + here.size // 10_000):
-                log_rates[block] = law.draw(rng, np.searchsorted(batch, part[block]))
-        return log_rates
 
     def draw(self, rng: np.random.Generator, row: Rows) -> Array:
         log_rates = np.empty((row.size, len(self.causes)))
@@ -176,7 +160,7 @@ class _Expanded(Rates):
                 chosen[here] = np.clip(found - size * place, 0, size - 1)
             for j, counts in zip(terms.causes, terms.counts.T, strict=True):
                 part = self.model.sizes[j] * row + counts[chosen]
-                log_rates[:, j] = self._draw_parts(j, part, rng)
+                log_rates[:, j] = self.model.parts[j].draw(rng, self.log_exposure, part)
         return log_rates
 
 
@@ -197,26 +181,13 @@ class _Survival:
         self.rates = rates
         self._known: dict[bytes, tuple[Array, Array]] = {}
 
-    def _factor(self, j: int, offsets: Array) -> Array:
-        """One cause's log means and spreads, each as (shapes, counts)."""
-        found = []
-        for batch, law in self.rates.parts(j):
-            line = np.ones(batch.size), offsets[batch // self.rates.model.sizes[j]]
-            fails = law.log_mean(_FAILING, *line)
-            # Work from the chance of failing unless it is near one, where it has no digits left.
-            rare, mean, variance = fails < -0.1, log_complement(fails), np.zeros(batch.size)
-            if rare.any():
-                variance = law.log_variance(_FAILING, *line, fails)
-            if not rare.all():
-                mean = np.where(rare, mean, lasts := law.log_mean(_SURVIVING, *line))
-                variance = np.where(rare, variance, law.log_variance(_SURVIVING, *line, lasts))
-            found.append([mean, np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)])
-        return np.hstack(found).reshape(2, offsets.size, -1)
-
     def _moments(self, offset: Array) -> tuple[Array, Array]:
         if (key := offset.tobytes()) in self._known:
             return self._known[key]
-        means, spreads = zip(*(self._factor(j, offset) for j in self.rates.causes), strict=True)
+        factors = (
+            each.log_survival(self.rates.log_exposure, offset) for each in self.rates.model.parts
+        )
+        means, spreads = zip(*factors, strict=True)
         log_mean, spread = np.zeros((2, offset.size))
         for terms in self.rates.model.terms:
             for shapes, log_weights in self.rates.log_weights(terms):

@@ -1,0 +1,96 @@
+"""One cause's rate at each exposure and each number of masked failures that it may take.
+
+Such a law is a *part*. Results are (exposures, counts), and parts are numbered in that order. The
+functions expect NumPy's floating-point warnings to be off.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from relzoo.analytic.numerics.quadrature import Rows
+from relzoo.analytic.numerics.special import capped_exp, log_complement
+from relzoo.analytic.rates.laws import Law
+from relzoo.analytic.rates.links import GammaTail
+from relzoo.analytic.rates.prior_density import as_gamma, landmarks, log_support
+from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
+from relzoo.analytic.series.count_integrals import CountIntegrals
+from relzoo.analytic.series.interpolant import Interpolant
+from relzoo.problems.checks import Array
+from relzoo.problems.priors import ScalarPrior
+
+_PARTS = 4000
+_FAILING, _SURVIVING = GammaTail(1, True), GammaTail(1, False)
+
+
+class CauseParts:
+    """``events`` lists the counts. ``tabulate`` if many exposures will be asked about."""
+
+    def __init__(self, prior: ScalarPrior, events: Array, tabulate: bool) -> None:
+        self.prior, self.events, self.tabulate = prior, events, tabulate
+        self.conjugate = as_gamma(prior) is not None
+
+    def gammas(self, log_exposure: Array) -> Law:
+        """Every part, under a conjugate prior."""
+        events, exposures = np.meshgrid(self.events, log_exposure)
+        return rate_posterior(self.prior, Kernel(events.ravel(), exposures.ravel()))
+
+    def _batches(self, log_exposure: Array) -> Iterator[tuple[slice, CountIntegrals]]:
+        step = max(1, _PARTS // self.events.size)
+        for at in range(0, log_exposure.size, step):
+            rows = slice(at, at + step)
+            yield rows, CountIntegrals(self.prior, self.events, log_exposure[rows])
+
+    @cached_property
+    def _log_integrals(self) -> Callable[[Array], Array]:
+        def direct(log_exposure: Array) -> Array:
+            return np.concatenate([each.log_norm for _, each in self._batches(log_exposure)])
+
+        if not self.tabulate:
+            return direct
+        marks = landmarks(self.prior)
+        typical = float(np.median(marks)) if marks.size else 0.0
+        return Interpolant(direct, math.log(self.events[-1] + 1) - typical, width=6.0)
+
+    def log_integrals(self, log_exposure: Array) -> Array:
+        """The integral of ``prior(x) * x**count * exp(-x * exposure)``."""
+        if self.conjugate:
+            return self.gammas(log_exposure).log_norm.reshape(log_exposure.size, -1)
+        least = log_support(self.prior)[0]
+        # Past this exposure the rate is at its lower bound, and only that bound's factor matters.
+        longest = math.log(1e7 * (self.events[-1] + 1)) - least if self.tabulate else math.inf
+        rest = self._log_integrals(np.minimum(log_exposure, longest))
+        return rest - capped_exp(least + log_exposure)[:, None]
+
+    def _moments(self, log_exposure: Array, offset: Array) -> Array:
+        """The log mean and variance of the chance of failing, and then of surviving."""
+        links = _FAILING, _SURVIVING
+        if not self.conjugate:
+            batches = self._batches(log_exposure)
+            return np.concatenate([each.log_moments(links, offset[r]) for r, each in batches], 2)
+        law, offsets = self.gammas(log_exposure), np.repeat(offset, self.events.size)
+        line = np.ones(offsets.size), offsets
+        means = [(link, law.log_mean(link, *line)) for link in links]
+        moments = [(mean, law.log_variance(link, *line, mean)) for link, mean in means]
+        return np.reshape(moments, (2, 2, offset.size, -1))
+
+    def log_survival(self, log_exposure: Array, offset: Array) -> tuple[Array, Array]:
+        """The logs of the mean of ``exp(-rate * exp(offset))`` and of 1 + variance / mean**2."""
+        (fails, fails_variance), (lasts, lasts_variance) = self._moments(log_exposure, offset)
+        # Work from the chance of failing unless it is near one, where it has no digits left.
+        rare = fails < -0.1
+        mean = np.where(rare, log_complement(fails), lasts)
+        variance = np.where(rare, fails_variance, lasts_variance)
+        return mean, np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)
+
+    def draw(self, rng: np.random.Generator, log_exposure: Array, part: Rows) -> Array:
+        """A log rate from each of the given parts."""
+        if self.conjugate:
+            return self.gammas(log_exposure).draw(rng, part)
+        log_rates, row = np.empty(part.size), part // self.events.size
+        for rows, each in self._batches(log_exposure):
+            if (here := (row >= rows.start) & (row < rows.stop)).any():
+                log_rates[here] = each.draw(rng, part[here] - rows.start * self.events.size)
+        return log_rates

@@ -1,0 +1,140 @@
+"""Do two samples, or the causes of a series system, share the shape that the model gives them?
+
+A check of each sample against the fitted model has little power here, since the common shape
+settles between the true ones. Each test gives None where the data cannot tell.
+"""
+
+import numpy as np
+from scipy import special
+
+from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.masking.mle_shares import likeliest_failures
+from relzoo.analytic.model_check import Misfit
+from relzoo.analytic.series.series_solution import rows_in_sets
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError, quiet
+from relzoo.messages import Message, Named, Options, family_named
+from relzoo.problems.checks import Array
+from relzoo.problems.families import Custom, Family, InverseWeibull, Weibull
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.masked_series import MaskedSeries
+from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.priors import Dirichlet, LogNormal
+from relzoo.problems.stress_strength import StressStrength
+
+_OPEN_SHAPE = LogNormal(median=3, sigma=2)
+"""Wide, since the problem's own prior could hide a difference by forcing both shapes together."""
+_SCORES = np.arange(-10, 11) / 2
+_PERMUTATIONS, _MOST_PERMUTED = 2000, 1000
+
+
+def _own_shape(data: Observations, family: Family) -> Marginal | None:
+    if isinstance(data, Totals) or np.unique(data.upper[data.failed & (data.count > 0)]).size < 2:
+        return None
+    try:
+        with quiet():
+            return exact(Lifetime(data, family=family, fractions=()))["shape"]
+    except InputError:  # Such as a value of 0, which only the exponential allows.
+        return None
+
+
+def _chance_below(first: Marginal, second: Marginal) -> float:
+    """P(first < second), averaged over the quantiles of the narrower."""
+    weights = special.softmax(-(_SCORES**2) / 2)
+    values = [shape.ppf(special.ndtr(_SCORES)) for shape in (first, second)]
+    if np.std(np.log(values[0])) < np.std(np.log(values[1])):
+        return float(weights @ second.sf(values[0]))
+    return float(weights @ first.cdf(values[1]))
+
+
+def between_sides(problem: StressStrength) -> Misfit | None:
+    """Give each sample a shape of its own, and ask how sure it is which shape is the larger.
+
+    Under priors flat in log life and nearly flat in log shape, twice the smaller probability is
+    the p-value of the conditional test for complete samples, at any sample size.
+    """
+    if isinstance(problem.family, Custom):
+        return None
+    kind = Weibull if problem.family.increasing else InverseWeibull
+    stress, strength = (
+        _own_shape(data, kind(_OPEN_SHAPE)) for data in (problem.stress, problem.strength)
+    )
+    if stress is None or strength is None:
+        return None
+    below, own = _chance_below(stress, strength), family_named(kind.__name__)
+    return Misfit(
+        2 * max(min(below, 1 - below), 0.0),
+        f"The two samples do not share a shape: the stress sample's is about "
+        f"{stress.median():.3g}, and the strength sample's about {strength.median():.3g}",
+        Message(
+            "Before you rely on this answer, give each its own, with ",
+            Options(stress_family=own, strength_family=own),
+            " in place of ",
+            Named("family=", "--family"),
+            ".",
+        ),
+    )
+
+
+def _residuals(problem: MaskedSeries) -> Array:
+    """For each set of candidates: each cause's chance given the set, less its chance in all."""
+    sets = problem.causes.sets
+    failures, _ = likeliest_failures(sets, rows_in_sets(problem))
+    shares = failures / (failures.sum() or 1)
+    claims = sets * shares
+    totals = claims.sum(axis=1, keepdims=True)
+    residuals = np.where(totals > 0, claims / np.where(totals > 0, totals, 1) - shares, 0.0)
+    return np.where(np.abs(residuals) > 1e-9, residuals, 0.0)
+
+
+def _standardised(values: Array, count: Array) -> Array:
+    """Columns with a sum of 0 and a sum of squares of 1, or of zeros where they are constant."""
+    centred = values - count @ values / count.sum()
+    size = np.sqrt(count @ centred**2)
+    return np.where(np.ptp(values, axis=0) > 1e-9, centred / np.maximum(size, 1e-300), 0.0)
+
+
+def _trend(times: Array, residuals: Array, count: Array) -> tuple[Array, float]:
+    """Each cause's correlation with time, and the chance of one as large if causes are shuffled."""
+    if count.sum() > _MOST_PERMUTED:  # Ranks have no long tail, so their normal limit is safe.
+        index = np.unique(times, return_inverse=True)[1]
+        ties = np.bincount(index, count)
+        ranks = (ties.cumsum() - ties / 2)[index] - count.sum() / 2
+        z = np.sqrt(12) * (count * ranks / count.sum()) @ residuals
+        return z, min(1.0, 2 * float(special.ndtr(-np.abs(z).max())) * residuals.any(axis=0).sum())
+    logs = _standardised(np.log(np.maximum(times, times[times > 0].min() / 2)), count)
+    units = np.repeat(np.arange(count.size), count.astype(int))
+    found = logs[units] @ residuals[units]
+    shuffled = np.random.default_rng(0).permuted(np.tile(logs[units], (_PERMUTATIONS, 1)), axis=1)
+    larger = np.abs(shuffled @ residuals[units]).max(axis=1) >= np.abs(found).max() - 1e-12
+    return found, (larger.sum() + 1) / (_PERMUTATIONS + 1)
+
+
+def between_causes(problem: MaskedSeries) -> Misfit | None:
+    """Under one shape the hazards are proportional, so a failure's cause is unrelated to its time.
+
+    This is the score test of that, by permutation, so it holds for a cause with a single failure
+    and under any censoring. A masked row counts for each candidate by that candidate's chance.
+    """
+    residuals = _residuals(problem)[problem.causes.index]
+    telling = residuals.any(axis=1) & (problem.data.count > 0)
+    times, count = problem.data.lower[telling], problem.data.count[telling]
+    if np.unique(times).size < 2:
+        return None
+    if not (residuals := _standardised(residuals[telling], count)).any():
+        return None
+    trends, p_value = _trend(times, residuals, count)
+    early, late = (problem.causes.labels[j] for j in (trends.argmin(), trends.argmax()))
+    family = () if problem.family.shape_prior else (Options(family=family_named("Weibull")), ", ")
+    shares = isinstance(problem.prior, Dirichlet)
+    return Misfit(
+        float(p_value),
+        f"The causes do not share a shape: {early!r} takes more of the early failures, and "
+        f"{late!r} more of the late ones",
+        Message(
+            "Before you rely on this answer, give each its own, with ",
+            *family,
+            Options(separate_shapes=True),
+            ", and leave out the Dirichlet prior." if shares else ".",
+        ),
+    )
