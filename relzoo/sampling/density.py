@@ -55,9 +55,9 @@ class Terms:
     def bind(self, evaluate: Evaluator, rv: Any, value: Value) -> None:
         evaluate.known[rv] = evaluate.known[self.values[rv]] = value
 
-    def total(self, evaluate: Evaluator, priors: Mapping[Any, Prior]) -> Value:
-        """The log joint density, with ``priors`` in place of those variables' own."""
-        graphs = self.log_densities | {rv: prior.log_density for rv, prior in priors.items()}
+    def total(self, evaluate: Evaluator, instead: Mapping[Any, Any]) -> Value:
+        """The log joint density, with other terms ``instead`` of some variables' own."""
+        graphs = {**self.log_densities, **instead}
         return sum(_sum(evaluate(g)) for g in (*graphs.values(), *self.model.potentials))
 
     def components(self, rv: Any) -> list[Prior]:
@@ -79,7 +79,7 @@ class Branch:
     terms: Terms
     position: Traced
     evaluate: Evaluator
-    log_jacobian: Value
+    log_jacobians: dict[Any, Value]
     density: Program
     start: Array
     sizes: list[int]
@@ -129,15 +129,16 @@ def _branch(terms: Terms, priors: Mapping[Any, Prior]) -> Branch:
     numbers, evaluate = terms.evaluator(), terms.evaluator()
     starts = [_start(terms, rv, prior, numbers) for rv, prior in priors.items()]
     sizes = [start.size for start in starts]
-    position, log_jacobian = Traced.inputs(sum(sizes)), 0.0
+    position, log_jacobians = Traced.inputs(sum(sizes)), {}
     for (rv, prior), start, end in zip(priors.items(), starts, np.cumsum(sizes), strict=True):
         free = position.take(np.arange(end - start.size, end).reshape(start.shape))
         value, log_slopes = _constrain(prior, free, evaluate)
         terms.bind(evaluate, rv, value)
-        log_jacobian += _sum(log_slopes)
-    density = position.constant(terms.total(evaluate, priors) + log_jacobian).program()
+        log_jacobians[rv] = _sum(log_slopes)
+    own = {rv: prior.log_density for rv, prior in priors.items()}
+    density = position.constant(terms.total(evaluate, own) + sum(log_jacobians.values())).program()
     start = np.concatenate([np.empty(0), *(start.ravel() for start in starts)])
-    return Branch(terms, position, evaluate, log_jacobian, density, start, sizes)
+    return Branch(terms, position, evaluate, log_jacobians, density, start, sizes)
 
 
 @np.errstate(all="ignore")

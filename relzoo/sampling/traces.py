@@ -29,6 +29,21 @@ def as_datatree(trace: Any) -> "xr.DataTree":
     return tree
 
 
+def to_arviz(trace: Any) -> Any:
+    """A trace as the installed ArviZ and PyMC expect it, for ``az.summary``, ``az.loo`` and so on.
+
+    That is an ``InferenceData`` before ArviZ 1, and a ``DataTree`` since. It shares the draws with
+    ``trace``, but a group that is added to one is not added to the other.
+    """
+    import arviz
+
+    tree = as_datatree(trace)
+    if not arviz.__version__.startswith("0."):
+        return tree.copy()
+    groups = {name: group.to_dataset() for name, group in tree.children.items()}
+    return arviz.InferenceData(attrs=dict(tree.attrs), **groups)
+
+
 def labelled(
     variables: Mapping[str, tuple[tuple[str, ...], Any]],
     shape: tuple[int, ...],
