@@ -62,8 +62,8 @@ class Coordinates:
 
 def _shifted(z: Traced, mode: Value, scales: Value, loadings: Value) -> Traced:
     """What a `Laplace` says, for numbers or for splines."""
-    shared = loadings.shape[-1]
-    return z * scales + mode + (fn.total(z[:shared] * loadings) if shared else 0.0)
+    shared, own = loadings.shape[-1], z * scales
+    return own + mode + (fn.total(own[:shared] * loadings) if shared else 0.0)
 
 
 def _marginal_splines(density: Program, size: int, local: int) -> Array:
@@ -88,7 +88,7 @@ def _standardise(old: Coordinates, blocks: Blocks) -> Coordinates | None:
     held, fit = blocks.held, laplace(old.density, np.zeros(old.size), blocks)
     if fit is None:
         return None
-    loadings = fit.loadings * (np.abs(fit.loadings) > 0.01 * fit.widths[:, None])
+    loadings = fit.loadings * fit.correlated
 
     def linear(z: Traced) -> tuple[Traced, Value]:
         rest = _shifted(z[held:], fit.mode[held:], fit.scales, loadings)
@@ -127,9 +127,9 @@ def _follow(old: Coordinates, entry: int, local: int) -> Coordinates | None:
         own, log_slope = splines.rising(z[entry], controls)
         mode = follower(z, np.array([fit.mode[entry + 1 :] for fit in fits]), onward=True)
         log_scales = follower(z, np.log([fit.scales for fit in fits]))
-        loadings = np.array([fit.loadings / fit.scales[:, None] for fit in fits])
-        moving = follower(z, loadings) * (np.abs(loadings).max(axis=0) > 0.01)
-        rest = _shifted(z[entry + 1 :], 0.0, 1.0, moving) * fn.exp(log_scales) + mode
+        loadings = follower(z, np.array([fit.loadings for fit in fits]))
+        used = np.any([fit.correlated for fit in fits], axis=0)
+        rest = _shifted(z[entry + 1 :], mode, fn.exp(log_scales), loadings * used)
         return fn.concatenate([z[:entry], own, rest]), log_slope + log_scales.sum()
 
     return old.changed(change)

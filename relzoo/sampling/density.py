@@ -165,18 +165,3 @@ def values_at(branch: Branch, values: list[Value], points: Array) -> list[Array]
     )
     parts = np.split(program(points), np.cumsum([part.size for part in slots]), axis=1)
     return [p.reshape(len(points), *s.shape) for p, s in zip(parts, slots, strict=False)]
-
-
-@np.errstate(all="ignore")
-def check_against_numpy(branch: Branch, point: Array) -> None:
-    """The tape rearranges the arithmetic, so hold it against the graph as it was written."""
-    terms, free = branch.terms, branch.terms.model.free_RVs
-    traced = [terms.total(branch.evaluate, {}), *map(branch.evaluate, free)]
-    total, *values = (value[0] for value in values_at(branch, traced, point[None]))
-    numbers = terms.evaluator()
-    for rv, value in zip(free, values, strict=True):
-        terms.bind(numbers, rv, np.asarray(value))
-    if all((np.abs(np.log(np.abs(value))) < 200).all() for value in values):  # Else it overflows.
-        expected = terms.total(numbers, {})
-        if np.isfinite(expected) and not np.isclose(total, expected, rtol=1e-6, atol=1e-3):
-            raise UnsupportedError(f"The tape gives {total}, and the graph {expected}.")

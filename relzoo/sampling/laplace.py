@@ -21,8 +21,8 @@ class Blocks(NamedTuple):
 
 
 class Laplace(NamedTuple):
-    """The entries that are not held are about ``mode + loadings @ z + scales * z``, for standard
-    normal z. ``loadings`` has a column for each entry that is neither held nor local.
+    """The entries that are not held are about ``mode + own + loadings @ own``, where ``own`` is
+    normal with these scales. ``loadings`` has a column for each entry neither held nor local.
     """
 
     mode: Array
@@ -32,6 +32,12 @@ class Laplace(NamedTuple):
     log_mass: float
     widths: Array
     """Each entry's scale when all the others are fixed."""
+
+    @property
+    def correlated(self) -> Array:
+        """Which loadings matter."""
+        moves = np.abs(self.loadings) * self.scales[: self.loadings.shape[1]]
+        return moves > 0.01 * self.widths[:, None]
 
 
 def _curvature(density: Program, point: Array, widths: Array, blocks: Blocks) -> tuple[Array, ...]:
@@ -79,7 +85,7 @@ def laplace(
             lower = np.linalg.qr(root.T, mode="r").T if shared else root
             lower *= np.sign(lower.diagonal())
             scales = np.append(lower.diagonal(), local_scales)
-            loadings = np.vstack([np.tril(lower, -1), -pull @ lower])
+            loadings = np.vstack([np.tril(lower, -1), -pull @ lower]) / lower.diagonal()
             return Laplace(
                 point + step, scales, loadings, value + gain + np.log(scales).sum(), found
             )

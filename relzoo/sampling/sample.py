@@ -1,5 +1,6 @@
 """Draw from a posterior by MCMC."""
 
+import logging
 import sys
 from collections.abc import Sequence
 from numbers import Integral
@@ -14,6 +15,7 @@ from relzoo.models.verbs import standalone
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.sampling import samplers, variables
+from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
 from relzoo.sampling.compiling import exclusive
 from relzoo.sampling.coordinates import FAR, NEAR
 from relzoo.sampling.density import branches
@@ -30,20 +32,28 @@ class Prepared(NamedTuple):
     target: Target | None
 
 
-def prepare(subject: Any) -> Prepared:
-    """Build a problem's model, or take the one given, and find its coordinates."""
+def prepare(subject: Any, thorough: bool = False) -> Prepared:
+    """Build a problem's model, or take the one given, and find its coordinates.
+
+    The tape is checked against the model's graph, and if ``thorough`` by PyTensor itself.
+    """
     if isinstance(subject, Prepared):
         return subject
     if isinstance(subject, pm.Model) and not subject.free_RVs:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
     with exclusive():
         model = subject if isinstance(subject, pm.Model) else standalone(subject)
+        if not model.free_RVs:
+            return Prepared(model, None)
         try:
-            return Prepared(model, target_of(model) if model.free_RVs else None)
+            target = target_of(model)
+            require_agreement(target, *((by_pytensor, 4) if thorough else (by_numpy, 1)))
         except InputError:
             raise
         except Exception:  # Whatever stopped the tape, PyTensor either runs it or says why not.
+            logging.getLogger("relzoo").info("PyTensor will compile this model.", exc_info=True)
             return Prepared(model, None)
+    return Prepared(model, target)
 
 
 def as_generator(seed: Any) -> np.random.Generator:

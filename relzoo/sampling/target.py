@@ -13,7 +13,7 @@ from scipy import special
 
 from relzoo.problems.checks import Array
 from relzoo.sampling.coordinates import Coordinates, find_coordinates
-from relzoo.sampling.density import Branch, branches, check_against_numpy
+from relzoo.sampling.density import Branch, branches
 from relzoo.sampling.tape import Program
 from relzoo.sampling.traced import Traced
 
@@ -74,7 +74,6 @@ def target_of(model: pm.Model) -> Target:
     order = np.argsort(shares, kind="stable")
     uppers = np.append(special.ndtri_exp(np.logaddexp.accumulate(shares[order])[:-1]), np.inf)
     main = found[order[-1]]
-    check_against_numpy(parts[order[-1]], main.position(np.full((1, main.size), 0.3))[0])
     # In one dimension NUTS turns back at once. A spare one nearly triples the effective draws.
     padded = len(parts) > 1 or main.size == 1
     regions = [

@@ -20,13 +20,17 @@ from relzoo.sampling.traced import Value
 _BATCH = 1000
 
 
+def interpreted(inputs: Sequence[Any], outputs: Any) -> Any:
+    """A graph as a function, without the cost of compiling it."""
+    mode = Mode(linker="py", optimizer=None)
+    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
+
+
 def in_batches(graphs: Sequence[Any], draws: Mapping[Any, Array], count: int) -> list[Array]:
     """By PyTensor's Python code, given ``count`` draws of the variables that they depend on."""
     stacked = {v: pt.tensor(dtype=d.dtype, shape=(None, *d.shape[1:])) for v, d in draws.items()}
     outputs = vectorize_graph(list(graphs), stacked) if stacked else graphs
-    mode = Mode(linker="py", optimizer=None)
-    function = pytensor.function([*stacked.values()], outputs, mode=mode, on_unused_input="ignore")
-    parts = []
+    function, parts = interpreted([*stacked.values()], outputs), []
     for start in range(0, count, _BATCH):
         results = function(*(values[start : start + _BATCH] for values in draws.values()))
         size = min(_BATCH, count - start)

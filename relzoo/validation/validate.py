@@ -104,7 +104,7 @@ def validate(
             )
         trace, rows = measure(subject)
     else:
-        model = prepare(subject)
+        model = prepare(subject, thorough=True)
         most = min(MOST_DRAWS, max(1000, _MOST_VALUES // (4 * max(len(known), 1))))
         size = min(DRAWS, most) if draws is None else draws
         trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))

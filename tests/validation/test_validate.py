@@ -1,4 +1,6 @@
 import dataclasses
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from scipy import stats
 import relzoo as rz
 from benchmarks.power import slips
 from relzoo import families, priors
+from relzoo.validation.subjects import Check, check_of
 
 
 @pytest.fixture(scope="module")
@@ -182,3 +185,57 @@ def test_labelled_claims_are_matched_by_label():
     assert verdict(xr.DataArray([0, 3], {"lot": [1, 0]})) == "disagree"
     with pytest.raises(rz.InputError, match="labelled"):
         verdict(pd.Series([0, 3], index=["a", "b"]))
+
+
+def test_dropping_the_counts_from_the_model_is_caught(monkeypatch):
+    from relzoo.models import lifetime
+
+    data = rz.Observations([3.0, 5.0, 9.0], failed=[1, 1, 0], count=[2, 1, 4])
+    problem, right = rz.Lifetime(data, family=families.Exponential()), lifetime.observe
+    assert rz.validate(problem, seed=1, draws=2000).verdict == "agree"
+
+    def slipped(name, rows, *arguments, **options):
+        return right(name, rz.Observations(rows.lower, failed=rows.failed), *arguments, **options)
+
+    monkeypatch.setattr(lifetime, "observe", slipped)
+    report = rz.validate(problem, seed=1, draws=2000)
+    assert report.verdict == "disagree"
+    assert "disagree" in set(report.table.result)
+
+
+def test_two_added_samples_with_one_shape_match_stress_strength(fluid):
+    prior = priors.LogNormal(1, 0.5)
+    exact = rz.exact(rz.StressStrength(*fluid, family=families.Weibull(prior)))
+    with pm.Model() as model:
+        shape = pm.LogNormal("shape", 0.0, 0.5)
+        for name, sample in zip(["stress", "strength"], fluid, strict=True):
+            rz.add(rz.Lifetime(sample), name=name, shape=shape)
+    report = rz.assert_agrees(model, claims={"shape": exact["shape"]})
+    assert report.detectable < 0.05
+
+
+def test_validating_in_threads_leaves_the_warning_filters_alone(problem, report):
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(2) as pool:
+        reports = list(pool.map(lambda seed: rz.validate(problem, seed=seed, draws=500), range(4)))
+    assert warnings.filters == before
+    assert "disagree" not in {report.verdict for report in reports}
+
+
+def test_another_kind_of_subject_brings_its_own_claims_and_draws():
+    @dataclasses.dataclass
+    class Odds:
+        mean: float
+
+    @check_of.register
+    def _(odds: Odds):
+        with pm.Model() as model:
+            pm.Beta("p", 3.0, 9.0)
+        return Check(
+            model=model,
+            claims={"odds": {"mean": odds.mean}},
+            draws=lambda trace, seed: {"odds": 1 / (1 / trace["posterior"]["p"] - 1)},
+        )
+
+    assert rz.validate(Odds(3 / 8), seed=1, draws=3000).verdict == "agree"
+    assert rz.validate(Odds(3 / 9), seed=1, draws=3000).verdict == "disagree"
