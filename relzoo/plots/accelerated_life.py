@@ -14,7 +14,7 @@ from relzoo.analytic.lives.distribution import Lives
 from relzoo.digits import percent
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
-from relzoo.plots.canvas import INK, axes, axis_label, colour, posterior_of, text, x_axis
+from relzoo.plots.canvas import COLOURS, INK, axes, axis_label, colour, posterior_of, text, x_axis
 from relzoo.plots.curves import POINTS, has_times, span, thinned
 from relzoo.plots.papers import WEIBULL, paper_of
 from relzoo.plots.probability_plot import plotting_positions, rule_paper
@@ -26,6 +26,7 @@ from relzoo.problems.laws import LAWS
 from relzoo.problems.observations import Observations, Totals
 
 _DRAWS = 4000
+_SCALES = {"arrhenius": "Arrhenius scale", "power": "log scale", "linear": "linear scale"}
 
 
 class _Draws(NamedTuple):
@@ -45,9 +46,19 @@ class _Draws(NamedTuple):
         return replace(lives, mu=lives.mu + self.slopes @ np.atleast_2d(offsets).T)
 
 
-def _legend(ax: Axes) -> None:
-    """Beside the axes, since the levels' lines leave no corner free."""
+def _legend(ax: Axes, median: str, bounds: Bounds) -> None:
+    """Beside the axes, since the lines leave no corner free. ``median`` names the banded line."""
+    for line in ax.lines:
+        if str(line.get_label()).startswith("posterior median"):
+            line.set_label(f"{median},\n{bounds}" if bounds.side == "both" else median)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+
+
+def _grid(law: str, marked: Array) -> Array:
+    """Values of a condition, from a little below those marked to a little above."""
+    first, last, least = marked[0], marked[-1], LAWS[law].least
+    margin = 0.05 * ((last - first) or abs(first) or 1)
+    return np.linspace(first - min(margin, (first - least) / 10), last + margin, POINTS)
 
 
 def _units(ax: Axes, values: Array, data: Observations) -> None:
@@ -104,28 +115,13 @@ def life_stress(
     name = next(iter(problem.laws)) if condition is None else condition
     if name not in problem.laws:
         raise InputError(f"There is no condition {name!r}. Choose from {list(problem.laws)}.")
-    asked = (*problem.fractions, 0.1)[0] if fraction is None else fraction
-    asked, law, draws = (
-        checks.probability(asked, "fraction"),
-        problem.laws[name],
-        _Draws.of(problem, seed),
-    )
-    marked = np.unique([*problem.conditions[name], problem.use[name]])
-    margin = 0.05 * (np.ptp(marked) or abs(marked[0]) or 1)
-    lowest = max(
-        marked[0] - margin,
-        LAWS[law].least + 0.9 * (marked[0] - LAWS[law].least) if law != "linear" else -np.inf,
-    )
-    values = np.linspace(lowest, marked[-1] + margin, POINTS)
-    offsets = problem.offsets_of(
-        {n: values if n == name else [v] * POINTS for n, v in problem.use.items()}
-    )
-    lives, ax = draws.at(offsets), axes(ax)
+    usual = (*problem.fractions, 0.1)[0]
+    asked = usual if fraction is None else checks.probability(fraction, "fraction")
+    law, marked = problem.laws[name], np.unique([*problem.conditions[name], problem.use[name]])
+    ax, values, draws = axes(ax), _grid(law, marked), _Draws.of(problem, seed)
+    in_use = {each: np.full(POINTS, value) for each, value in problem.use.items()}
+    lives = draws.at(problem.offsets_of(in_use | {name: values}))
     bounds.draw(ax, values, lives.quantile(asked).clip(1e-100, 1e100), colour(0))
-    life = f"B{percent(asked)[:-1]} life"
-    ax.lines[-1 if side == "both" else -2].set_label(
-        f"{life}, {bounds}" if side == "both" else life
-    )
     if asked != 0.5:
         median = np.median(lives.quantile(0.5), axis=0)
         ax.plot(values, median, color=colour(1), linewidth=1, label="median life")
@@ -133,11 +129,11 @@ def life_stress(
     _units(ax, problem.conditions[name], stretched(problem.data, -problem.offsets @ others))
     ax.axvline(problem.use[name], color=INK, linestyle=":", linewidth=1, label="in use")
     held = conditions_named({n: v for n, v in problem.use.items() if n != name})
-    ax.set(yscale="log", ylabel=axis_label("life", unit), xlabel=f"{text(name)} ({law} scale)")
+    ax.set(yscale="log", ylabel=axis_label("life", unit), xlabel=f"{text(name)}, {_SCALES[law]}")
     ax.set_title(f"Life against {text(name)}" + f", at {text(held)}" * bool(held))
     _condition_axis(ax, law, values, marked)
     ax.grid(color="0.9", linewidth=0.6)
-    _legend(ax)
+    _legend(ax, f"B{percent(asked)[:-1]} life", bounds)
     return ax.figure
 
 
@@ -168,9 +164,6 @@ def levels_on_paper(
     times = np.geomspace(first / margin, last * margin, POINTS)
     in_use = np.exp(draws.in_use[:, None].log_cdf(times))
     bounds.opposite.draw(ax, times, in_use, INK, paper.height)
-    ax.lines[-1 if side == "both" else -2].set_label(
-        f"in use, {bounds}" if side == "both" else "in use"
-    )
     lines = np.quantile(in_use, [0.5, *bounds.opposite.levels], axis=0)
     shares = [0.01, 0.5, *np.concatenate([np.interp(asked, times, line) for line in lines])]
     for i, level in enumerate(levels_of(problem, np.median(draws.slopes, axis=0))):
@@ -178,14 +171,12 @@ def levels_on_paper(
         if x.size or level.offsets.any():
             fitted = np.median(np.exp(draws.at(level.offsets).log_cdf(times)), axis=0)
             ax.plot(times, paper.height(fitted), color=colour(i), linewidth=1)
-            marker, label = (
-                "osD^v"[i // 7],
-                text(level.name) + " (no failures)" * (not level.data.failed.any()),
-            )
+            label = text(level.name) + " (no failures)" * (not level.data.failed.any())
+            marker = "osD^v"[i // len(COLOURS)]
             ax.plot(x, paper.height(failed), marker, color=colour(i), markersize=3.5, label=label)
             shares += [*failed]
     mark_question(ax, posterior, bounds, unit, lambda surviving: paper.height(1 - surviving))
     rule_paper(ax, paper, paper.height(np.clip(shares, 1e-12, 0.9999)).tolist())
     x_axis(ax, times[0], times[-1], "log", axis_label("time", unit))
-    _legend(ax)
+    _legend(ax, "in use", bounds.opposite)
     return ax.figure

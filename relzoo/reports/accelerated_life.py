@@ -18,7 +18,7 @@ from relzoo.reports.presenter import Presenter, Quantity, presenter
 from relzoo.reports.priors import belief_in_words, prior_in_words
 
 _SLOPES = {
-    "arrhenius": "activation energy of {} (eV)",
+    "arrhenius": "activation energy for {}",
     "power": "exponent of {}",
     "linear": "slope of log life in {}",
 }
@@ -38,11 +38,17 @@ class AcceleratedLifePresenter(Presenter):
 
     def label(self, name: str, labels: Mapping[str, Any]) -> str:
         if name == "slope":
-            return _SLOPES[self.problem.laws[labels["condition"]]].format(labels["condition"])
+            law = self.problem.laws[condition := labels["condition"]]
+            unstated = law == "arrhenius" and not self.unit_of(name)
+            return _SLOPES[law].format(condition) + " (eV)" * unstated
         if name == "acceleration_factor":
             values = map(float, str(labels["level"]).split(","))
             labels = {"level": conditions_named(dict(zip(self.problem.laws, values, strict=True)))}
         return super().label(name, labels)
+
+    def unit_of(self, name: str) -> str | None:
+        in_ev = name == "slope" and set(self.problem.laws.values()) == {"arrhenius"}
+        return "eV" if in_ev else super().unit_of(name)
 
     def leading(self, entries: Sequence[Entry]) -> list[Entry]:
         """With no time to ask about, the first life."""
@@ -69,9 +75,9 @@ class AcceleratedLifePresenter(Presenter):
         for name, slope in problem.slope_priors.items():
             label = self.label("slope", {"condition": name})
             if isinstance(slope, Prior):
-                yield prior_in_words(label, slope)
+                yield prior_in_words(label, slope, self.unit_of("slope"))
             else:
-                yield f"The {label} is known to be {measure(slope, None)}."
+                yield f"The {label} is known to be {measure(slope, self.unit_of('slope'))}."
 
     def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
         slopes = [findings.summary[f"slope[{name}]"]["median"] for name in self.problem.laws]

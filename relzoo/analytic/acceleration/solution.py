@@ -28,6 +28,26 @@ from relzoo.problems.propriety import BELIEF
 _MOST_ON_A_GRID, _MOST_UNKNOWNS = 4, 12
 
 
+class Middle(NamedTuple):
+    """Roughly the posterior medians."""
+
+    slopes: Array
+    sigma: float
+
+
+class _Grids(Integral):
+    """Moments here blow up along ridges that lie askew to the axes, and so escape the probes."""
+
+    def tilted(self, log_function: Function, logs: Array, *, bounded: bool) -> Integral | None:
+        """A moment that draws on a far tail, and that no grid can hold there, is infinite."""
+        try:
+            return super().tilted(log_function, logs, bounded=bounded)
+        except ArithmeticError:
+            if bounded:
+                raise
+            return None
+
+
 class AcceleratedSolution(Solution):
     """Up to four unknowns go by quadrature, and more by importance sampling.
 
@@ -65,7 +85,7 @@ class AcceleratedSolution(Solution):
                 f"{len(parameters)}. " + ("Use rz.sample." if parameters else "Give one a prior.")
             )
         try:
-            return (Importance if self.sampled else Integral)(self._log_joint, parameters)
+            return (Importance if self.sampled else _Grids)(self._log_joint, parameters)
         except Improper:
             raise InputError(
                 "The posterior is improper, or too wide to hold: the data leave the shape, a slope "
@@ -84,11 +104,11 @@ class AcceleratedSolution(Solution):
         return Quantity(self.integral, score, link, support)
 
     def marginal(self, measure: Measure) -> Marginal:
-        if self.sampled and not is_point(self.problem.prior):
-            return Sampled(
-                self.integral, lambda at: measure.score(self.unknowns.lives(at)), measure.link
-            )
-        return super().marginal(measure)
+        if not self.sampled:
+            return super().marginal(measure)
+        return Sampled(
+            self.integral, lambda at: measure.score(self.unknowns.lives(at)), measure.link
+        )
 
     @cached_property
     def measures(self) -> Table:
@@ -150,8 +170,7 @@ class AcceleratedSolution(Solution):
         return self.values_at(self.unknowns, self.integral.draw(size, rng))
 
     @np.errstate(all="ignore")
-    def middle(self) -> "Middle":
-        """Roughly the posterior median of the slopes and of sigma."""
+    def middle(self) -> Middle:
         points, weights = self.integral.nodes(-1)
         sigma = self.unknowns.lives(points).sigma + np.zeros(weights.size)
         values = np.column_stack([self.unknowns.slopes(points), sigma])
@@ -177,8 +196,3 @@ class AcceleratedSolution(Solution):
         proper = all(prior.proper for prior in self.problem.priors.values())
         evidence = {"log_evidence_error": self.integral.error} if proper else {}
         return {"effective_draws": round(self.integral.effective_draws)} | evidence
-
-
-class Middle(NamedTuple):
-    slopes: Array
-    sigma: float

@@ -19,6 +19,8 @@ from relzoo.problems.priors import Flat, Prior, ScalarPrior
 
 Slopes = Mapping[str, float | ScalarPrior]
 
+_LOG_REACH, _NEAR_ZERO = 14.0, 1000.0
+
 
 def _rough_slopes(data: Observations, offsets: Array, slopes: Slopes) -> Array:
     """Least squares on the failures' log times, with each proper prior taken as a normal."""
@@ -80,7 +82,10 @@ class AcceleratedUnknowns(Unknowns):
             if (key := f"slope[{name}]") in self._flat:
                 slopes[key] = Parameter([0.0])
             elif coordinate := self.slope_coordinates.get(key):
-                slopes[key] = coordinate.parameter(float(coordinate.of(rough)))
+                slopes[key] = each = coordinate.parameter(float(coordinate.of(rough)))
+                if isinstance(coordinate, Log):  # It may lie very near 0, but never be huge.
+                    guesses = [min(each.guesses) - _NEAR_ZERO, *each.guesses]
+                    slopes[key] = replace(each, guesses=guesses, reach=_LOG_REACH)
         return {name: each for name, each in own.items() if name == "location"} | slopes | own
 
     def _sigma(self, points: Points) -> Array:
