@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.logprob.abstract import MeasurableOp
 from pytensor.graph.traversal import ancestors, toposort
 
 from relzoo.errors import InputError
-from relzoo.models.tensors import Tensor, register
+from relzoo.models.tensors import Tensor, double, register
 
 
 def _replaceable(source: pm.Model, variables: Mapping[str, Tensor]) -> list[str]:
@@ -23,21 +24,28 @@ def _replaceable(source: pm.Model, variables: Mapping[str, Tensor]) -> list[str]
     return [name for name, variable in variables.items() if variable in upstream]
 
 
-def _stand_in(name: str, value: Any, original: Tensor, source: pm.Model) -> Tensor:
+def _as_tensor(name: str, value: Any, target: pm.Model) -> Tensor:
+    if not isinstance(value, pt.TensorVariable):
+        numbers = np.asarray(value)
+        if numbers.dtype.kind not in "iuf" or not np.isfinite(numbers).all():
+            raise InputError(
+                f"{name} is {value!r}. Give a variable of your model or a number. A prior belongs "
+                "in the problem itself."
+            )
+        return double(numbers)
+    own = target.root.basic_RVs
+    for variable in ancestors([value], blockers=own):
+        if isinstance(getattr(variable.owner, "op", None), MeasurableOp) and variable not in own:
+            raise InputError(
+                f"{name} rests on a distribution that has no name, or is of another model. Give a "
+                f'variable of the open model, such as pm.Gamma("{name}", 4, 2).'
+            )
+    return value
+
+
+def _stand_in(name: str, given: Tensor, source: pm.Model) -> Tensor:
     """The user's value, with the type of the variable that it replaces."""
-    try:
-        given = (
-            value if isinstance(value, pt.TensorVariable) else pt.constant(np.array(value, float))
-        )
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} is {value!r}. Give a variable of your model or a number. A prior belongs in "
-            "the problem itself."
-        ) from None
-    if hasattr(getattr(given.owner, "op", None), "ndim_supp") and given.name is None:
-        raise InputError(
-            f'{name} is a distribution with no name. Give a variable: pm.Gamma("{name}", ...).'
-        )
+    original = source[name]
     dims = source.named_vars_to_dims.get(original.name, ())
     shape = tuple(len(source.coords[dim] or ()) or None for dim in dims) or original.type.shape
     if given.ndim == 0 and None not in shape:
@@ -103,7 +111,10 @@ def copy_into(
             f"{strangers[0]} is not an unknown parameter of this problem. Give any of "
             f"{', '.join(allowed)}. To replace a known shape, leave it unknown in the family."
         )
-    given = {named[n]: _stand_in(n, value, named[n], source) for n, value in replacements.items()}
+    given = {
+        named[name]: _stand_in(name, _as_tensor(name, value, target), source)
+        for name, value in replacements.items()
+    }
 
     # What only led to a replaced variable was a part of its prior, and goes with it.
     superseded = set(ancestors(given))

@@ -9,6 +9,9 @@ from pymc.distributions.distribution import _support_point
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.abstract import _logprob
 from pymc.logprob.transforms import Transform
+from pytensor.compile import optdb
+from pytensor.graph import Apply, node_rewriter
+from pytensor.graph.rewriting.basic import in2out
 
 from relzoo.errors import InputError
 from relzoo.models.prior_variables import FromRecord, filled, unbounding
@@ -17,8 +20,30 @@ from relzoo.problems import priors
 
 
 class _Undrawable(FromRecord):
-    def rng_fn(self, *arguments: Any) -> Any:
-        raise InputError("An improper prior cannot be drawn from. Give proper priors.")
+    """``pm.model_to_graphviz`` learns each shape by running the bare graph, so there a draw is a
+    placeholder. Any graph that is compiled to give values is first rewritten to refuse.
+    """
+
+    __props__ = (*FromRecord.__props__, "refuses")
+
+    def __init__(self, record: Any, refuses: bool = False, **options: Any) -> None:
+        super().__init__(record, **options)
+        self.refuses = refuses
+
+    def rng_fn(self, rng: Any, *parameters_and_size: Any) -> Any:
+        if self.refuses:
+            raise InputError("An improper prior cannot be drawn from. Give proper priors.")
+        return np.ones(parameters_and_size[-1] or ())
+
+
+@node_rewriter([_Undrawable])
+def _refuse(fgraph: Any, node: Apply) -> list[Tensor] | None:
+    if node.op.refuses:
+        return None
+    return type(node.op)(node.op.record, refuses=True).make_node(*node.inputs).outputs
+
+
+optdb.register("relzoo_improper_draws", in2out(_refuse), "fast_run", "fast_compile", position=49)
 
 
 class Scale(NamedTuple):

@@ -69,6 +69,8 @@ def _checked(dist: Tensor, data: Observations) -> Life:
             "Give each parameter one value, or one for each row."
         )
     life = as_life(dist)
+    if not data.timed.all() or data.entry.any():
+        life.require_tails()
     if isinstance(data, Totals) and not isinstance(life, Exponential):
         raise InputError(
             "Totals of failures and exposure suit only a constant hazard. "
@@ -98,6 +100,8 @@ def observe(name: str, observations: Observations | ArrayLike, dist: Tensor) -> 
     if pm.Model.get_context(error_if_none=False) is None:
         raise InputError("rz.observe needs a model to add to. Call it inside `with pm.Model():`.")
     data = as_observations(observations, "observations")
+    if not len(data):
+        raise InputError("observations has no rows. Give at least one, or leave rz.observe out.")
     life = dist if isinstance(dist, Life) else _checked(dist, data)
 
     def log_likelihood(lower: Tensor, *parameters: Tensor) -> Tensor:

@@ -41,6 +41,9 @@ class Life:
         """At any ``x``, with finite gradients however far out it lies."""
         raise NotImplementedError
 
+    def require_tails(self) -> None:
+        """Raise an `InputError` now if `tails` cannot be trusted."""
+
     def quantile(self, tails: Tails) -> Tensor:
         raise NotImplementedError
 

@@ -1,6 +1,7 @@
 """Any continuous PyMC distribution as a life, and any SciPy distribution as a known one."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -78,14 +79,17 @@ class AnyDistribution(Life):
         try:
             rough = pm.logcdf(self.source, x)
         except NotImplementedError:
-            self._require_one_mode()
             return Tails(*map(self._in_own_rows, integrated))
         sound = (rough > -600) & (rough < -1e-6)
         log_cdf = pm.logcdf(self.source, pt.switch(sound, x, centre))
         pairs = zip((log_cdf, pt.log1mexp(log_cdf)), integrated, strict=True)
         return Tails(*(self._in_own_rows(pt.switch(sound, *pair)) for pair in pairs))
 
-    def _require_one_mode(self) -> None:
+    def require_tails(self) -> None:
+        """With no cdf, the integral needs one mode and a known support, as PyMC's own have."""
+        with suppress(NotImplementedError):
+            pm.logcdf(self.source, pt.dscalar())
+            return
         op = self.source.owner.op
         own = type(op).__module__ in (
             "pymc.distributions.continuous",
