@@ -36,7 +36,8 @@ class Pooled:
 
     def _rules(self) -> Iterator[Nodes]:
         """Ever finer rules. In a large fleet the hyperparameters are nearly known."""
-        if len(self.posterior.problem.labels) > 30:
+        problem = self.posterior.problem
+        if len(problem.labels) > 30 and not problem.family.shape_prior:  # Each shape costs a pass.
             yield from map(self.posterior.gauss, (3, 5, 8))
         for fineness in range(-1, 5):
             nodes = self.posterior.integral.nodes(fineness, self.tolerance * 1e-5)
@@ -74,8 +75,9 @@ class Pooled:
         """
         log_exposure = self._log_exposure(np.array(shape), units.start, units.end)
         log_expected = float(log_sum(log_exposure + np.log(units.count)))
-        high = (np.log(np.maximum(special.gammainccinv(alpha, _TINY), 30)) - log_beta).max()
-        low = (np.log(special.gammaincinv(alpha, _TINY)) - log_beta).min()
+        # A gamma is below these bounds or above them with a chance of less than 1e-12.
+        high = (np.log(alpha + 8 * np.sqrt(alpha) + 30) - log_beta).max()
+        low = (np.log(alpha) - 8 / np.sqrt(alpha) - 28 / alpha - log_beta).min()
         low = min(max(low, min(-log_expected, high) + math.log(_TINY)), high - 1)
         most = min(np.exp(high + log_expected), units.count.sum())
         step = min(0.3, 0.9 / math.sqrt(alpha.max() + most))
@@ -87,14 +89,19 @@ class Pooled:
     def _parts(
         self, nodes: Nodes, groups: Mapping[int, Cohorts]
     ) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """For each group and shape: those nodes, the group's counts, and `_over_rate`."""
+        """For each group and batch of nodes: those nodes, the group's counts, and `_over_rate`.
+
+        A batch has one shape, and gammas of a like width, so that one grid suits them all.
+        """
+        hyper = self.posterior.hyper(nodes.points)
+        kinds = np.unique(hyper.shape, return_inverse=True)[1] * 64 + np.log(hyper.concentration + 9) // 2.5
+        batches = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
         for place, units in groups.items():
             rates = self.posterior.rates(self.posterior.groups.take(np.array([place])), nodes)
-            shapes, index = np.unique(rates.shapes, return_inverse=True)
-            for i, shape in enumerate(shapes):
-                at = np.flatnonzero(index == i)
-                alpha, log_beta = rates.alpha[0, at], rates.log_beta[0, at]
-                yield at, units.count, *self._over_rate(units, shape, alpha, log_beta)
+            alpha, log_beta = rates.alpha[0], rates.log_beta[0]
+            for at in batches:
+                grid = self._over_rate(units, rates.shapes[at[0]], alpha[at], log_beta[at])
+                yield at, units.count, *grid
 
     def _over_nodes(self, nodes: Nodes, groups: Mapping[int, Cohorts]) -> Count:
         means, variances = np.zeros((2, nodes.weights.size))
@@ -120,7 +127,8 @@ class Pooled:
         for block in np.split(omega, np.arange(64, omega.size, 128)):
             product = np.ones((nodes.weights.size, block.size), dtype=complex)
             for at, counts, chances, weights in self._parts(nodes, groups):
-                product[at] *= 1 + weights @ np.expm1(log_characteristic(chances, counts, block))
+                given = np.expm1(log_characteristic(chances, counts, block))
+                product[at] *= 1 + (weights @ given.view(float)).view(complex)
             found.append(nodes.weights @ product)
             if nodes.weights @ np.abs(product[:, -8:]).max(axis=1) < self.tolerance / 100:
                 break
