@@ -2,13 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench power
+.PHONY: demo test lowest lint bench power coverage
 
 demo: $(VENV)/has-base
 	$(BIN)/relzoo demo stress-strength
 
 test: $(VENV)/has-test
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# Each of our own dependencies at the lowest version that pyproject.toml and the others allow.
+lowest: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[test]"
+	OMP_NUM_THREADS=1 .venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
@@ -21,6 +28,10 @@ bench: $(VENV)/has-bench
 
 power: $(VENV)/has-base
 	$(BIN)/python -m benchmarks.power
+
+coverage: $(VENV)/has-base
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.forecast_coverage
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
