@@ -32,6 +32,7 @@ from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
 from .reports.html import write_report as write_report
 from .sampling.sample import sample as sample
+from .sampling.traces import to_arviz as to_arviz
 from .storage.netcdf import load as load
 from .storage.netcdf import save as save
 from .tables.reader import read_table as read_table
