@@ -16,20 +16,23 @@ from relzoo.analytic.engine.integral import Nodes
 from relzoo.analytic.engine.quantity import Quantity
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal
-from relzoo.analytic.numerics.special import capped_exp, log_gamma_draws
+from relzoo.analytic.model_check import ALARM, FitCheck, own_check
+from relzoo.analytic.numerics.special import capped_exp
 from relzoo.analytic.pooling import findings
+from relzoo.analytic.pooling.ages import check_ages
 from relzoo.analytic.pooling.column import Batches, Column
 from relzoo.analytic.pooling.estimates import estimates
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
-from relzoo.analytic.pooling.likelihood import Hyper
-from relzoo.analytic.pooling.outliers import outliers
+from relzoo.analytic.pooling.outliers import least_plausible
 from relzoo.analytic.pooling.quantity import EveryGroup, OneGroup
 from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.links import EXP
 from relzoo.analytic.verbs import classical_estimates, exact
+from relzoo.messages import Message
 from relzoo.problems.checks import Array
+from relzoo.problems.observations import Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 _OF_NEW = "reliability", "unreliability", "life", "mean_life"
@@ -63,17 +66,8 @@ def _quantities(source: Hyperposterior) -> dict[str, Marginal | Labelled]:
     return quantities
 
 
-def _draw_log_rates(
-    source: Hyperposterior, size: int, rng: np.random.Generator
-) -> tuple[Hyper, Array]:
-    """The hyperparameters, and the log rates by group and draw, with a new group's last."""
-    points = source.integral.draw(size, rng)
-    rates = source.rates(source.groups, Nodes(points, np.full(size, 1 / size)))
-    return source.hyper(points), log_gamma_draws(rates.alpha, rng) - rates.log_beta
-
-
 def _draw(source: Hyperposterior, size: int, rng: np.random.Generator) -> dict[str, Array]:
-    at, u = _draw_log_rates(source, size, rng)
+    at, u = source.draw(size, rng)
     values = {"concentration": at.concentration, "scale": np.exp(at.log_scale), "shape": at.shape}
     for name, (coords, each) in _formulas(source.problem).items():
         table = np.stack([formula.at(u, at.shape).T for formula in each], axis=-1)
@@ -101,17 +95,39 @@ def _log_density(source: Hyperposterior, values: Mapping[str, Array]) -> Array:
 @np.errstate(all="ignore")
 def _exact(problem: PooledLifetime) -> Posterior:
     source = Hyperposterior(problem)
-    quantities, strangers = _quantities(source), cache(partial(outliers, source))
+    quantities, suspects = _quantities(source), cache(partial(least_plausible, source))
     return Posterior(
         problem,
         quantities,
         draw=partial(_draw, source),
         log_evidence=source.integral.log_evidence if problem.prior.proper else None,
         density=JointDensity(("theta", "new_rank", *problem.priors), partial(_log_density, source)),
-        details=lambda: findings.details(problem, quantities, strangers()),
+        details=lambda: findings.details(problem, quantities, suspects()),
         doubts=source.integral.doubts,
-        cautions=lambda: findings.cautions(problem, strangers()),
+        cautions=lambda: findings.cautions(problem, quantities, suspects()),
     )
+
+
+@own_check.register(PooledLifetime)
+@np.errstate(all="ignore")
+def _check(problem: PooledLifetime, seed: int | None) -> FitCheck:
+    """Whether every group belongs, and whether the family fits the ages, if there are any."""
+    source, timed = Hyperposterior(problem), not isinstance(problem.data, Totals)
+    suspects, tests = least_plausible(source), 1 + timed
+    p_value = min(tests * suspects[0].p_value, 1.0) if suspects else 1.0
+    message = findings.strangers(problem, suspects)
+    if timed:
+        misfit = check_ages(source, np.random.default_rng(seed))
+        # A group that does not belong is among the posterior's own warnings in any case.
+        if tests * misfit.p_value < ALARM:
+            shown = findings.stated(tests * misfit.p_value)
+            message = Message(f"{misfit.fault} ({shown}). ", misfit.remedy)
+        p_value = min(p_value, tests * misfit.p_value)
+    if p_value < ALARM:
+        return FitCheck(False, p_value, message)
+    caveat = " Totals have no ages, so they cannot show whether the rate changes with age."
+    found = f"The model check found no misfit ({findings.stated(p_value)})."
+    return FitCheck(True, p_value, found + caveat * (not timed))
 
 
 classical_estimates.register(PooledLifetime)(estimates)

@@ -9,6 +9,7 @@ from relzoo.plots.comparison import agreement, density, ecdf_difference
 from relzoo.plots.corrective_action import fixes
 from relzoo.plots.lifetime import reliability
 from relzoo.plots.masked_causes import cdf_bounds
+from relzoo.plots.pooled_lifetime import forest
 from relzoo.plots.probability_plot import probability, weibull_probability
 from relzoo.plots.ranking import family_curves
 from relzoo.plots.sequential import stop_or_continue
@@ -23,6 +24,7 @@ __all__ = [
     "fixes",
     "levels_on_paper",
     "life_stress",
+    "forest",
     "overlap",
     "probability",
     "reliability",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from relzoo.errors import InputError, warn
-from relzoo.messages import Cell, Named
+from relzoo.messages import Cell, Named, Options, family_named
 from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.checks import Array
@@ -20,7 +20,7 @@ from relzoo.problems.priors import Flat, LogNormal, ScalarPrior, number_or_prior
 from relzoo.problems.support import within_support
 
 DEFAULT_CONCENTRATION = LogNormal(median=2, sigma=1.5)
-"""The groups' rates vary by 1 / sqrt(concentration) of their mean: from 16% to threefold."""
+"""The groups' rates vary by 1 / sqrt(concentration) of their mean: 0.16 to 3.1, with 95% chance."""
 
 
 def _labels(groups: Any, rows: int) -> tuple[Any, ...]:
@@ -44,8 +44,8 @@ class PooledLifetime(Problem):
     Each group has its own theta, and the thetas are drawn from
     ``InverseGamma(concentration, scale)``, whose two numbers are learned from the fleet. The
     quantities are ``reliability[group, time]``, ``unreliability[group, time]``,
-    ``life[group, fraction]``, ``mean_life[group]`` and ``theta[group]``; ``new_reliability[time]``
-    and ``new_life[fraction]`` for a group not yet seen; and ``scale``, ``concentration`` and
+    ``life[group, fraction]``, ``mean_life[group]`` and ``theta[group]``; the first four again
+    for a group not yet seen, as in ``new_reliability[time]``; ``scale``; and ``concentration`` and
     ``shape`` when they are unknown.
 
     Parameters
@@ -58,7 +58,8 @@ class PooledLifetime(Problem):
         A Weibull, whose shape the groups share, or an exponential or Rayleigh. By default a
         Weibull of unknown shape, or for totals the exponential.
     concentration
-        How alike the groups are, as a prior or a number.
+        How alike the groups are, as a prior or a number: their rates have a coefficient of
+        variation of ``1 / sqrt(concentration)``. By default ``LogNormal(median=2, sigma=1.5)``.
     prior
         The prior of ``scale``. By default ``Flat()``, which is flat in the log of a life.
     at, fractions
@@ -87,9 +88,8 @@ class PooledLifetime(Problem):
         rows = as_observations(data, "data")
         family = as_family(family, Exponential() if isinstance(rows, Totals) else Weibull())
         if not (family.proportional and family.increasing) or isinstance(family, Custom):
-            raise InputError(
-                f"PooledLifetime cannot use {family}. Use a Weibull or an exponential."
-            )
+            weibull = Options(family=family_named("Weibull"))
+            raise InputError(f"Pooling cannot use {family}. Use an exponential, or ", weibull, ".")
         freeze(self, data=within_support(rows, family, "time"), family=family)
         freeze(self, groups=_labels(paired(groups, rows, "groups"), len(rows)))
         freeze(self, at=checks.distinct(at, "at"), fractions=checks.fractions(fractions))
@@ -109,9 +109,17 @@ class PooledLifetime(Problem):
         )
         checks.refuse_rows(data.failed & ~data.timed, data.upper, "upper", *remedy)
         if not all(shape.proper for shape in self.family.shape_priors.values()):
-            raise InputError("PooledLifetime needs a proper prior on the shape. Use the default.")
+            raise InputError("Pooling needs a proper prior on the shape. Use the default.")
         if not data.count @ (data.lower > data.entry):
             raise InputError("No unit ran for any time. Correct the times.")
+        ran = np.bincount(self.index, data.count * (data.lower > data.entry)) > 0
+        checks.refuse_rows(
+            data.failed & (data.count > 0) & ~ran[self.index],
+            data.lower,
+            "time",
+            "Its group has a failure but no running time, so its rate has no limit. Correct the "
+            "time, or add the group's other units.",
+        )
         if self.prior.proper:
             return
         if self.prior.tails != (0, 0):
@@ -119,7 +127,9 @@ class PooledLifetime(Problem):
         if not data.count @ data.failed:
             raise InputError(
                 "The posterior is improper: nothing has failed in any group, so there is nothing "
-                "to share. Analyse all the units as one lifetime, with a belief."
+                "to share. Analyse all the units as one lifetime, with ",
+                Named("rz.Lifetime", "neither --by nor --pool"),
+                " and a belief.",
             )
 
     @cached_property

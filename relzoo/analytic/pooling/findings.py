@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.pooling.outliers import Outlier
+from relzoo.analytic.pooling.outliers import FALSE_ALARMS, Suspect
 from relzoo.analytic.pooling.quantity import EveryGroup
 from relzoo.messages import Message, Named
 from relzoo.problems.base import counted
+from relzoo.problems.cautions import extent_of, life_beyond
+from relzoo.problems.observations import Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 _LEVELS = {"q05": 0.05, "median": 0.5, "q95": 0.95}
@@ -29,8 +31,12 @@ def _quantiles(quantity: EveryGroup | None, prefix: str) -> dict[Any, dict[str, 
     return {label: dict(zip(names, row, strict=True)) for label, row in pairs}
 
 
+def _outliers(suspects: Sequence[Suspect]) -> list[Suspect]:
+    return [each for each in suspects if each.p_value < FALSE_ALARMS]
+
+
 def details(
-    problem: PooledLifetime, quantities: Mapping[str, Any], outliers: Sequence[Outlier]
+    problem: PooledLifetime, quantities: Mapping[str, Any], suspects: Sequence[Suspect]
 ) -> dict[str, Any]:
     quantity = quantities[compared(problem)]
     alone, pooled = _quantiles(quantity.alone(), "alone"), _quantiles(quantity, "pooled")
@@ -40,31 +46,50 @@ def details(
             {"group": label, "failures": int(count)} | alone.get(label, missing) | pooled[label]
             for label, count in zip(problem.labels, problem.failures, strict=True)
         ],
-        "outliers": {problem.labels[each.place]: each.p_value for each in outliers},
+        "outliers": {problem.labels[each.place]: each.p_value for each in _outliers(suspects)},
     }
 
 
-def _fault(problem: PooledLifetime, outlier: Outlier) -> str:
-    p, failures = outlier.p_value, problem.failures[outlier.place]
-    side, shown = "more" if outlier.too_many else "fewer", f"p = {p:.2g}"
+def weakest_first(groups: Sequence[Mapping[str, Any]]) -> list[int]:
+    """The places of ``details["groups"]``, by their pooled medians."""
+    return np.argsort([group["pooled_median"] for group in groups], kind="stable").tolist()
+
+
+def stated(p_value: float) -> str:
+    return f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
+
+
+def _fault(problem: PooledLifetime, outlier: Suspect) -> str:
+    failures, side = problem.failures[outlier.place], "more" if outlier.too_many else "fewer"
     return (
         f"Group {problem.labels[outlier.place]} does not seem to belong: it has "
         f"{counted(failures, 'failure')}, far {side} for its running time than the other groups "
-        f"suggest ({shown if p >= 0.001 else 'p < 0.001'})."
+        f"suggest ({stated(outlier.p_value)})."
     )
 
 
-def cautions(problem: PooledLifetime, outliers: Sequence[Outlier]) -> tuple[str, ...]:
-    if not outliers:
-        return ()
+def strangers(problem: PooledLifetime, suspects: Sequence[Suspect]) -> str:
+    """The warning of groups that do not belong, which is empty if all do."""
+    if not (outliers := _outliers(suspects)):
+        return ""
     rest = len(outliers) - _MOST_NAMED
-    return (
-        Message(
-            " ".join(_fault(problem, each) for each in outliers[:_MOST_NAMED]),
-            f" The same goes for {rest:,} more." * (rest > 0),
-            " Pooling pulls such a group towards the rest, and blurs their answers. Look for a "
-            "cause, and if there is one, analyse the group apart, with ",
-            Named("rz.Lifetime", "--where"),
-            ".",
-        ),
+    return Message(
+        " ".join(_fault(problem, each) for each in outliers[:_MOST_NAMED]),
+        f" So it is with {rest:,} more." * (rest > 0),
+        " Pooling pulls such a group towards the rest, and blurs their answers. Look for a "
+        "cause, and if there is one, analyse the group apart, with ",
+        Named("rz.Lifetime", "--where"),
+        ".",
     )
+
+
+def cautions(
+    problem: PooledLifetime, quantities: Mapping[str, Any], suspects: Sequence[Suspect]
+) -> list[str]:
+    """Groups that do not belong, and lives that lie far beyond any age that was seen."""
+    found = [strangers(problem, suspects)]
+    if problem.fractions and not isinstance(problem.data, Totals):
+        extent = extent_of(problem.data)
+        for (fraction,), life in quantities["new_life"].items():
+            found += life_beyond(extent, fraction, life.median())
+    return [text for text in found if text]

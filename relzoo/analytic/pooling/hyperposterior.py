@@ -10,7 +10,7 @@ from relzoo.analytic.engine.coordinates import SHAPE_REACH, Log
 from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.integral import Improper, Integral, Nodes
 from relzoo.analytic.engine.parameters import Parameter, Points
-from relzoo.analytic.numerics.special import log_sum
+from relzoo.analytic.numerics.special import log_gamma_draws, log_sum
 from relzoo.analytic.pooling.gauss import gauss_nodes
 from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.likelihood import Hyper, Likelihood, softplus
@@ -113,6 +113,12 @@ class Hyperposterior:
         log_beta = np.maximum(at.log_scale, log_exposure)
         log_beta += softplus(-np.abs(log_exposure - at.log_scale))
         return Rates(nodes.weights, at.shape, at.concentration, failures, log_beta)
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Hyper, Array]:
+        """Independent draws of the hyperparameters, and of the log rates by group and draw."""
+        points = self.integral.draw(size, rng)
+        rates = self.rates(self.groups, Nodes(points, np.full(size, 1 / size)))
+        return self.hyper(points), log_gamma_draws(rates.alpha, rng) - rates.log_beta
 
     def blocks(
         self, which: Index, nodes: Nodes, *, alone: bool = False

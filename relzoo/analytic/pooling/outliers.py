@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from relzoo.analytic.engine.integral import Nodes
+from relzoo.analytic.model_check import ALARM
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.pooling.groups import Groups
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
@@ -19,14 +20,14 @@ from relzoo.analytic.pooling.likelihood import group_terms
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 
-FALSE_ALARMS = 0.05
+FALSE_ALARMS = ALARM
 """The most that the chance may be of naming any group of a fleet that follows the model."""
 
-_SUSPECT, _MOST_REFITS = 0.03, 8
+_WORTH_A_REFIT, _MOST_REFITS = 0.03, 8
 _BLOCK = 100_000
 
 
-class Outlier(NamedTuple):
+class Suspect(NamedTuple):
     """``p_value`` allows for the number of groups."""
 
     place: int
@@ -64,8 +65,8 @@ def _refitted(source: Hyperposterior, place: int) -> Array:
     return _tails(without, source.groups.take(np.array([place])), nodes)[:, 0] @ nodes.weights
 
 
-def outliers(source: Hyperposterior) -> list[Outlier]:
-    """The groups that do not belong, the least plausible first."""
+def least_plausible(source: Hyperposterior) -> list[Suspect]:
+    """The least plausible group, and after it any others that do not belong."""
     tested = np.flatnonzero(source.groups.sizes > 0)
     if tested.size < 2:
         return []
@@ -76,13 +77,13 @@ def outliers(source: Hyperposterior) -> list[Outlier]:
     parts = [_reweighted(source, source.groups.take(block), nodes) for block in blocks]
     tails, efficiency = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     # A group that moves the posterior far cannot be divided out of it again.
-    suspects = np.flatnonzero(~(efficiency > 0.7) & (tails.min(axis=0) < _SUSPECT))
-    for k in suspects[np.argsort(tails.min(axis=0)[suspects])][:_MOST_REFITS]:
+    moving = np.flatnonzero(~(efficiency > 0.7) & (tails.min(axis=0) < _WORTH_A_REFIT))
+    for k in moving[np.argsort(tails.min(axis=0)[moving])][:_MOST_REFITS]:
         with suppress(InputError):  # The others alone may leave the posterior too wide.
             tails[:, k] = _refitted(source, tested[k])
     p_values = 2 * tested.size * tails.min(axis=0)
-    found = np.flatnonzero(p_values < FALSE_ALARMS)
+    found = np.union1d(np.flatnonzero(p_values < FALSE_ALARMS), [p_values.argmin()])
     return [
-        Outlier(int(tested[k]), float(p_values[k]), bool(tails[1, k] < tails[0, k]))
+        Suspect(int(tested[k]), float(p_values[k]), bool(tails[1, k] < tails[0, k]))
         for k in found[np.argsort(p_values[found], kind="stable")]
     ]
