@@ -135,7 +135,7 @@ def bracketed(header: str) -> str:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units below the header."""
-    signs = {"", "-", "%", "#", "\u00b0c", "\u00b0f"}
+    signs = {"", "-", "%", "#", "$", "\u20ac", "usd", "eur", "\u00b0c", "\u00b0f"}
     return cell.casefold() in UNITS | signs or bool(
         re.fullmatch(r"[(\[](?![\d., ;]+.$).*[)\]]", cell)
     )

@@ -110,3 +110,40 @@ def test_anything_gives_a_table_or_an_input_error(content, model):
     except rz.InputError:
         return
     assert {len(values) for values in table.columns.values()} == {len(table.rows)}
+
+
+HEADERS = [
+    *["Hours", "Status", "lower", "upper", "Start", "End", "Failures", "Suspensions", "Qty", "id"],
+    *["Inspected", "At risk", "Survivors", "Installed", "Failure date", "Removed", "Shipped", "x"],
+    *["Month", "Feb-24", "Mar-24", "1", "2", "Mode", "Temp (K)", "part", "c", "Truncation type"],
+]
+COLUMNS = [
+    ["0", "1"],
+    ["0", "1", "2", "7", "30"],
+    ["5", "9.5", "", "-1", "12+", "<3", "4 h", "1:30:00", "2-4", "*"],
+    ["F", "S", "Left", "Interval", "Exact", ""],
+    ["2024-01-15", "01/02/2024", "2024-03-01", ""],
+    ["Jan-24", "Feb-24"],
+    ["seal", "", "Sold"],
+]
+
+
+@st.composite
+def sheets(draw):
+    headers = draw(st.lists(st.sampled_from(HEADERS), min_size=1, max_size=5, unique=True))
+    kinds = [st.sampled_from(draw(st.sampled_from(COLUMNS))) for _ in headers]
+    rows = draw(st.lists(st.tuples(*kinds), min_size=1, max_size=3))
+    return "\n".join(map(",".join, [headers, *rows]))
+
+
+@seeded
+@given(sheets(), st.sampled_from([rz.Lifetime, rz.PooledLifetime, rz.AcceleratedLife]))
+def test_a_remedy_that_states_its_counts_reads_the_file(text, model):
+    try:
+        tables = [rz.read_table(io.StringIO(text), model=model)]
+    except rz.InputError as error:
+        whole = "(giving" in str(error) and "Even then" not in str(error)
+        remedies = error.remedies if whole else ()
+        tables = [rz.read_table(io.StringIO(text), model=model, **each) for each in remedies]
+    for table in tables:
+        assert {len(values) for values in table.columns.values()} == {len(table.rows)}

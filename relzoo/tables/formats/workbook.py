@@ -14,7 +14,9 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from relzoo.errors import InputError
+from relzoo.tables.cells.dates import is_date
 from relzoo.tables.cells.numerals import is_number
+from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.formats import limits, markup
@@ -83,12 +85,12 @@ def _choose(book: Book, wanted: str | None) -> str:
     """The sheet that is named, or else the only one with numbers in it."""
     if wanted is not None and wanted in book.visible:
         return wanted
-    filled = [
-        name
-        for name, visible in book.visible.items()
-        if visible and any(map(is_number, chain.from_iterable(book.load(name).rows[:1000])))
-    ]
     shown = [name for name, visible in book.visible.items() if visible]
+
+    def holding(test: Callable[[str], bool]) -> list[str]:
+        return [n for n in shown if any(map(test, chain.from_iterable(book.load(n).rows[:1000])))]
+
+    filled = holding(is_number) or holding(is_date) or holding(is_time)
     if wanted is None and len(filled) <= 1:
         return (filled or shown or list(book.visible))[0]
     raise Doubt(

@@ -31,7 +31,9 @@ def known_names(row: list[str], names: Collection[str]) -> int:
         return 0
     # A cell such as "1200 h" is a time, whatever is left of it without its unit.
     named = ((k, c) for k, c in zip(keys, cells, strict=True) if fold(c) in names or not is_time(c))
-    return sum(key in vocabulary.KNOWN or fold(cell) in names for key, cell in named)
+    known = sum(key in vocabulary.KNOWN or fold(cell) in names for key, cell in named)
+    dated = sum("date" in key.split() for key in keys)
+    return known + (dated if dated > 1 and not any(map(_is_datum, cells)) else 0)
 
 
 def _is_datum(cell: str) -> bool:

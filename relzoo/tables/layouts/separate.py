@@ -14,7 +14,7 @@ from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.tallies import has_times, is_flag
 from relzoo.tables.roles.times import could_be_time
 from relzoo.tables.roles.values import read_numbers
-from relzoo.tables.vocabulary import IDENTIFIERS
+from relzoo.tables.vocabulary import IDENTIFIERS, MISSING
 
 _ROLES = {Fate.FAILED: "failure_time", Fate.RUNNING: "running_time"}
 
@@ -60,7 +60,9 @@ def _check_lists(roles: Roles, failed: Column, stopped: Column) -> None:
     lists = answer(
         "each time is one unit's", columns=dict(zip(_ROLES.values(), names, strict=True))
     )
-    filled = np.array([[bool(cell) for cell in column.cells] for column in (failed, stopped)])
+    filled = np.array(
+        [[cell.casefold() not in MISSING for cell in column.cells] for column in (failed, stopped)]
+    )
     shared = filled.all(axis=0).any()
     named = any(
         headers.has(column.name, IDENTIFIERS - {"no", "row", "index"}) for column in roles.free

@@ -15,13 +15,14 @@ from relzoo.tables import units
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.cells.periods import is_period, read_periods
 from relzoo.tables.column import Column, listed, quoted
+from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.status import sense_of
 from relzoo.tables.roles.values import read_numbers
-from relzoo.tables.vocabulary import phrases
+from relzoo.tables.vocabulary import code, phrases
 
 _NUMBERED = re.compile(
     r"(?i)(months?|mis|mos|m|weeks?|w|quarters?|q|years?|period|age)?"
@@ -42,7 +43,8 @@ class _Ages(NamedTuple):
 
 
 def _label(column: Column) -> str:
-    return _PREFIX.sub("", column.name)
+    label = _PREFIX.sub("", column.name)
+    return code(label) if re.fullmatch(r"\d+[.,]0+|\d\.\d+[eE]\+?\d+", label) else label
 
 
 def _shipments(roles: Roles, returns: list[Column]) -> list[Column]:
@@ -65,11 +67,9 @@ def _by_calendar(roles: Roles, returns: list[Column]) -> _Ages:
     if periods is None:
         raise InputError(
             f"The columns {listed(c.name for c in returns)} must be periods that follow one "
-            "another, "
-            f"of the same kind as those in {quoted(column.name)}. Add any that is missing."
+            f"another, of the same kind as those in {quoted(column.name)}. Add any that is missing."
         )
     roles.unit = periods.unit
-    roles.applied.add("dates")
     returned, shipped = np.split(np.array(periods.numbers, dtype=float), [len(returns)])
     return _Ages(returned - shipped[:, None], np.full((shipped.size, returned.size), True))
 
@@ -100,9 +100,8 @@ def _by_number(roles: Roles, returns: list[Column], given: Array) -> _Ages:
     if given.all() or (seen != stairs).any():
         raise InputError(
             f"The columns {listed(c.name for c in returns)} seem to be ages, but the chart does "
-            "not "
-            "show how old each shipment is. Give one row to each period in order, write 0 where "
-            "nothing came back, and leave empty the ages that a shipment has not reached."
+            "not show how old each shipment is. Give one row to each period in order, write 0 "
+            "where nothing came back, and leave empty the ages that a shipment has not reached."
         )
     if (seen[-1] + seen.size - 1) > numbers.size:
         roles.warn("The oldest shipments outlast the chart's columns, and were aged to its last.")
@@ -131,12 +130,32 @@ def _has_status(roles: Roles) -> bool:
     return any(sense_of(column) and amounts(column).max(initial=0) < 3 for column in roles.free)
 
 
+def _refuse_lookalike(roles: Roles) -> None:
+    """A chart whose periods are not understood must not pass for ages and their counts."""
+    periods = [c for c in roles.free if headers.text(c.name) in ("month", "week", "year", "period")]
+    ragged = [c for c in roles.free if "" in c.distinct and holds_whole_numbers(c)]
+    if (
+        periods
+        and roles.headed("count")
+        and len(ragged) > 1
+        and not any(headers.fate(c.name) for c in ragged)
+    ):
+        raise Doubt(
+            "The table looks like a warranty chart. Head each column of returns with its period, "
+            "such as 2024-02, or with its age.",
+            answer("it is no chart", columns={"time": roles.handle(periods[0])}),
+        )
+
+
 def read(roles: Roles) -> Columns | None:
     dated = [column for column in roles.free if is_period(_label(column))]
     numbered = [c for c in roles.free if _NUMBERED.fullmatch(_label(c))]
-    steps = np.diff([int(re.sub(r"\D", "", column.name)) for column in numbered])
+    steps = np.diff([int(re.sub(r"\D", "", _label(column))) for column in numbered])
     returns = dated if len(dated) > 1 else numbered if (steps == 1).all() else []
-    if len(returns) < 2 or "time" in roles.used or _has_status(roles):
+    if "time" in roles.used or _has_status(roles):
+        return None
+    if len(returns) < 2:
+        _refuse_lookalike(roles)
         return None
     if not roles.one_of("shipped", _shipments(roles, returns)):
         if any(c.unit in ("hours", "cycles", "km", "miles") for c in roles.headed("time")):

@@ -10,6 +10,7 @@ from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
 from relzoo.tables.cells.fates import NOT_A_FAILURE, RUNNING, Fate, maybe_no_failure
+from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Answer, Doubt, answer
 from relzoo.tables.roles import headers
@@ -75,19 +76,26 @@ def _flags_more_failures(column: Column, failed: Array) -> Array | None:
 def check_agreement(roles: Roles, failed: Array, exact: Array, source: str) -> None:
     """``source`` is what the reading rests on. A status that the user named only gets a warning."""
     named = any(role in roles.choices.columns for role in STATUS_ROLES)
+    implied = "causes" in roles.used and roles.used.keys().isdisjoint(STATUS_ROLES)
     sound = ~np.isin(roles.rows, list(roles.spoilt))
     for column in roles.free:
         said = _testimony(roles, column)
-        if said is None and "causes" in roles.used and not roles.used.keys() & {*STATUS_ROLES}:
+        rival = sense_of(column) or (
+            implied
+            and headers.may_name_status(column.name)
+            and not amounts(column).size
+            and len(column.distinct) < 6
+        )
+        if said is None and implied:
             said = _flags_more_failures(column, failed)
-        if said is None and not sense_of(column):
+        if said is None and not rival:
             continue
         said = np.full(failed.size, np.nan) if said is None else said
         clash = ~np.isnan(said) & ((said != Fate.RUNNING) != failed)
         clash |= np.isin(said, (Fate.LEFT, Fate.INTERVAL)) & exact
         problem = f", which goes against {source}"
         unread = np.isnan(said) & np.array([bool(cell) for cell in column.cells])
-        if not clash.any() and sense_of(column) and not divides_alike(column, failed):
+        if not clash.any() and rival and not divides_alike(column, failed):
             clash, problem = unread, f", and may go against {source}"
         if not (clash & sound).any():
             continue

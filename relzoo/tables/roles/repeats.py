@@ -91,8 +91,7 @@ def check_repeats(roles: Roles, columns: Mapping[str, Array], end: Array, failed
                 column.at(rows[repeated][1]),
                 f", as does row {column.rows[rows[repeated][0]]}. If these are the ages at which "
                 "one unit was repaired, they are not lives. Keep each unit's first failure or, if "
-                "a "
-                "repair makes it as good as new, give the times between failures.",
+                "a repair makes it as good as new, give the times between failures.",
             ),
             answer(
                 f"each row is a separate life, whatever its {quoted(column.name)}",
