@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relzoo.problems.checks import Array
-from relzoo.sampling.density import Terms, values_at
+from relzoo.sampling.density import Terms, function_of
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
 from relzoo.sampling.variables import interpreted
@@ -19,7 +19,7 @@ def by_numpy(terms: Terms) -> Callable[[Sequence[Array]], float]:
 
     def total(values: Sequence[Array]) -> float:
         numbers = terms.evaluator()
-        for rv, value in zip(terms.model.free_RVs, values, strict=True):
+        for rv, value in zip(terms.free, values, strict=True):
             terms.bind(numbers, rv, value)
         return float(terms.total(numbers, {}))
 
@@ -31,8 +31,10 @@ def by_pytensor(terms: Terms) -> Callable[[Sequence[Array]], float]:
     from pymc.model.transform.conditioning import remove_value_transforms
 
     plain = remove_value_transforms(terms.model)
-    inputs = [plain.rvs_to_values[plain[rv.name]] for rv in terms.model.free_RVs]
-    function = interpreted(inputs, plain.logp())
+    inputs = [plain.rvs_to_values[plain[rv.name]] for rv in terms.free]
+    function = interpreted(
+        inputs, plain.logp([plain[v.name] for v in (*terms.values, *plain.potentials)])
+    )
     return lambda values: float(function(*values))
 
 
@@ -41,10 +43,10 @@ def require_agreement(target: Target, reference: Reference, count: int) -> None:
     """At points in the posterior's bulk, other than those where plain arithmetic overflows."""
     branch, coordinates = target.regions[-1].branch, target.regions[-1].coordinates
     points = np.random.default_rng(0).normal(0, 0.7, (count, coordinates.size))
-    free = map(branch.evaluate, branch.terms.model.free_RVs)
+    free = map(branch.evaluate, branch.terms.free)
     traced = [branch.terms.total(branch.evaluate, {}), *free]
     log_density = reference(branch.terms)
-    for total, *row in zip(*values_at(branch, traced, coordinates.position(points)), strict=True):
+    for total, *row in zip(*function_of(branch, traced)(coordinates.position(points)), strict=True):
         if all((np.abs(np.log(np.abs(value))) < 300).all() for value in row):
             expected = log_density([np.asarray(value) for value in row])
             if np.isfinite(expected) and not np.isclose(total, expected, rtol=1e-6, atol=1e-3):

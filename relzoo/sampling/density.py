@@ -5,7 +5,7 @@ branches, one for each choice of components, which add up to the whole.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -17,6 +17,8 @@ from pymc.distributions.distribution import support_point
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.basic import conditional_logp
 from pymc.logprob.transforms import SimplexTransform
+from pytensor.graph.traversal import ancestors
+from pytensor.tensor.random.op import RandomVariable
 
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
@@ -37,12 +39,24 @@ class Prior(NamedTuple):
     log_density: Any
 
 
+def unknowns(model: pm.Model) -> list[Any]:
+    """The free variables but for discrete ones that only predict, which are drawn afterwards."""
+    later = [
+        rv
+        for rv in model.free_RVs
+        if not rv.dtype.startswith("float") and isinstance(rv.owner.op, RandomVariable)
+    ]
+    others = [rv for rv in model.basic_RVs if rv not in later]
+    informed = set(ancestors([*others, *model.potentials])) if later else others
+    return [rv for rv in model.free_RVs if rv in informed]
+
+
 class Terms:
     """The graph of each variable's log density, as PyMC derives it."""
 
     def __init__(self, model: pm.Model) -> None:
-        self.model = model
-        self.values = {rv: rv.type() for rv in model.free_RVs}
+        self.model, self.free = model, unknowns(model)
+        self.values = {rv: rv.type() for rv in self.free}
         self.values |= {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
         derived = conditional_logp(self.values, warn_rvs=False) if self.values else {}
         self.log_densities = {rv: derived[value] for rv, value in self.values.items()}
@@ -144,24 +158,30 @@ def _branch(terms: Terms, priors: Mapping[Any, Prior]) -> Branch:
 @np.errstate(all="ignore")
 def branches(model: pm.Model) -> list[Branch]:
     """Raises `UnsupportedError` if the density cannot be put on a tape."""
-    if model.discrete_value_vars:
-        raise UnsupportedError("A parameter is discrete.")
     terms = Terms(model)
-    options = [terms.components(rv) for rv in model.free_RVs]
+    if not all(rv.dtype.startswith("float") for rv in terms.free):
+        raise UnsupportedError("A parameter is discrete.")
+    options = [terms.components(rv) for rv in terms.free]
     if (count := math.prod(map(len, options))) > MOST_BRANCHES:
         raise InputError(
             f"The mixture priors combine in {count:,} ways, and the sampler takes "
             f"{MOST_BRANCHES:,}. Give fewer parameters a mixture, or use fewer components."
         )
-    choices: Iterator[Any] = (zip(model.free_RVs, c, strict=True) for c in product(*options))
+    choices: Iterator[Any] = (zip(terms.free, c, strict=True) for c in product(*options))
     return [_branch(terms, dict(choice)) for choice in choices]
 
 
-def values_at(branch: Branch, values: list[Value], points: Array) -> list[Array]:
-    """Each of these functions of the position, with a row for each point."""
+def function_of(branch: Branch, values: Sequence[Value]) -> Callable[[Array], list[Array]]:
+    """From rows of positions to each of these values, with a row for each."""
     slots = [branch.position.constant(value).stored() for value in values]
-    program = branch.position.tape.program(
-        np.concatenate([np.empty(0, int), *map(np.ravel, slots)])
+    flat = np.concatenate([np.empty(0, int), *map(np.ravel, slots)])
+    program, ends = (
+        branch.position.tape.program(flat),
+        np.cumsum([s.size for s in slots], dtype=int),
     )
-    parts = np.split(program(points), np.cumsum([part.size for part in slots]), axis=1)
-    return [p.reshape(len(points), *s.shape) for p, s in zip(parts, slots, strict=False)]
+
+    def function(positions: Array) -> list[Array]:
+        parts = zip(np.split(program(positions), ends, axis=1)[:-1], slots, strict=True)
+        return [part.reshape(len(positions), *own.shape) for part, own in parts]
+
+    return function

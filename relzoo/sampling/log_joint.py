@@ -12,7 +12,7 @@ from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling.compiling import exclusive
-from relzoo.sampling.density import Branch, values_at
+from relzoo.sampling.density import Branch, function_of
 from relzoo.sampling.sample import as_generator, prepare
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.traced import Traced
@@ -40,7 +40,7 @@ def _log_determinants(
     scaled = slopes / (np.abs(slopes).max(axis=2, keepdims=True) + 1e-300)
     scaled /= np.abs(scaled).max(axis=1, keepdims=True) + 1e-300
     found = np.linalg.slogdet(slopes).logabsdet
-    for value in values_at(branch, logs, positions):
+    for value in function_of(branch, logs)(positions):
         found += value.reshape(len(positions), -1).sum(axis=1)
     return np.where(np.linalg.cond(scaled) < _WORST_CONDITION, found, np.nan)
 
@@ -67,12 +67,12 @@ def _measure(
     free = [q[..., :-1] if name in simplexes else q for name, q in whole.items()]
     # A variable that only predicts, such as a new group's, integrates to one.
     used = set(ancestors([*named.values(), *model.observed_RVs, *model.potentials]))
-    columns = np.repeat([rv in used for rv in model.free_RVs], branch.sizes)
+    columns = np.repeat([rv in used for rv in branch.terms.free], branch.sizes)
     if sum(quantity.size for quantity in free) != columns.sum():
         return None
-    joint = branch.terms.total(evaluate, {rv: pt.zeros(()) for rv in set(model.free_RVs) - used})
+    joint = branch.terms.total(evaluate, {rv: pt.zeros(()) for rv in set(branch.terms.free) - used})
     joint += sum(value for rv, value in branch.log_jacobians.items() if rv in used)
-    density, *values = values_at(branch, [joint, *whole.values()], positions)
+    density, *values = function_of(branch, [joint, *whole.values()])(positions)
     density = density - _log_determinants(branch, free, positions, columns)
     sizes = np.abs(np.hstack([value.reshape(len(positions), -1) for value in values]))
     good = np.isfinite(density) & ((sizes > 1e-300) & (sizes < 1e300)).all(axis=1)
@@ -92,7 +92,8 @@ def log_joint(
     The result is None if the quantities do not match the model's dimensions one to one, if there
     are over 60, if floating point cannot give the Jacobian, or if the model is not on a tape.
     """
-    rng, (model, target) = as_generator(seed), prepare(subject)
+    rng, prepared = as_generator(seed), prepare(subject)
+    model, target = prepared.model, prepared.target
     named = {name: _variable(model, name) for name in parameters}
     if target is None or not parameters or target.regions[-1].coordinates.size > MOST_DIMENSIONS:
         return None

@@ -18,7 +18,7 @@ from relzoo.sampling import samplers, variables
 from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
 from relzoo.sampling.compiling import exclusive
 from relzoo.sampling.coordinates import FAR, NEAR
-from relzoo.sampling.density import branches
+from relzoo.sampling.density import branches, unknowns
 from relzoo.sampling.target import Target, target_of
 from relzoo.sampling.traces import labelled
 
@@ -30,6 +30,8 @@ class Prepared(NamedTuple):
 
     model: pm.Model
     target: Target | None
+    kept: Sequence[str] | None = None
+    """The variables to store, if not all."""
 
 
 def prepare(subject: Any, thorough: bool = False) -> Prepared:
@@ -43,7 +45,7 @@ def prepare(subject: Any, thorough: bool = False) -> Prepared:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
     with exclusive():
         model = subject if isinstance(subject, pm.Model) else standalone(subject)
-        if not model.free_RVs:
+        if not unknowns(model):
             return Prepared(model, None)
         try:
             target = target_of(model)
@@ -89,10 +91,10 @@ def _group(
 def _draw(
     prepared: Prepared, settings: samplers.Settings, sampler: str, log_likelihood: bool
 ) -> xr.DataTree:
-    (model, target), count = prepared, settings.chains * settings.draws
-    named = [*model.free_RVs, *model.deterministics]
+    (model, target, kept), count = prepared, settings.chains * settings.draws
+    named = [model[name] for name in kept] if kept else [*model.free_RVs, *model.deterministics]
     observed = model.observed_RVs if log_likelihood else []
-    if target is None and model.free_RVs:
+    if target is None and unknowns(model):
         run = samplers.nutpie_on_model if sampler == "nutpie" else samplers.pymc_on_model
         trace = run(model, settings)
         with exclusive():
@@ -108,9 +110,9 @@ def _draw(
             branch = branches(model)[0] if target is None else target.regions[0].branch
             graphs = named + [branch.terms.log_densities[rv] for rv in observed]
             if target is None:
-                values = variables.at_positions(branch, graphs, np.empty((count, 0)))
+                values = variables.at_positions(branch, graphs, np.empty((count, 0)), settings.seed)
             else:
-                values = variables.at_points(target, graphs, points)
+                values = variables.at_points(target, graphs, points, settings.seed)
         posterior, logs = _group(model, named, values[: len(named)], settings), values[len(named) :]
         trace = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
     if observed:

@@ -1,87 +1,97 @@
 """The values of a model's variables at each draw."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
+from pymc.pytensorf import collect_default_updates, reseed_rngs
 from pytensor.compile import Mode
 from pytensor.graph.replace import vectorize_graph
+from pytensor.tensor.random.op import RandomVariable
 
 from relzoo.problems.checks import Array
-from relzoo.sampling.density import Branch, Terms, values_at
+from relzoo.sampling.density import Branch, Terms, function_of
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
-from relzoo.sampling.traced import Value
+from relzoo.sampling.traced import Traced, Value
 
-_BATCH = 1000
+_VALUES_IN_A_BATCH, _MOST_IN_A_BATCH = 2_000_000, 2000
 
 
-def interpreted(inputs: Sequence[Any], outputs: Any) -> Any:
+def interpreted(inputs: Sequence[Any], outputs: Any, updates: Any = None) -> Any:
     """A graph as a function, without the cost of compiling it."""
     mode = Mode(linker="py", optimizer=None)
-    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
+    return pytensor.function(inputs, outputs, mode=mode, updates=updates, on_unused_input="ignore")
 
 
-def in_batches(graphs: Sequence[Any], draws: Mapping[Any, Array], count: int) -> list[Array]:
-    """By PyTensor's Python code, given ``count`` draws of the variables that they depend on."""
-    stacked = {v: pt.tensor(dtype=d.dtype, shape=(None, *d.shape[1:])) for v, d in draws.items()}
-    outputs = vectorize_graph(list(graphs), stacked) if stacked else graphs
-    function, parts = interpreted([*stacked.values()], outputs), []
-    for start in range(0, count, _BATCH):
-        results = function(*(values[start : start + _BATCH] for values in draws.values()))
-        size = min(_BATCH, count - start)
+def _in_batches(
+    graphs: Sequence[Any], given: Sequence[Any], draws: Callable[[Any], Any], rows: Array, seed: int
+) -> list[Array]:
+    """By PyTensor's Python code. ``draws`` takes some of the rows to the ``given`` variables."""
+    first = draws(rows[:1])
+    stacked = [
+        pt.tensor(dtype=variable.dtype, shape=(None, *value.shape[1:]))
+        for variable, value in zip(given, first, strict=True)
+    ]
+    outputs = vectorize_graph(list(graphs), dict(zip(given, stacked, strict=True)))
+    updates = collect_default_updates(outputs, inputs=stacked)
+    reseed_rngs(list(updates), seed)
+    function, parts = interpreted(stacked, outputs, updates), []
+    step = min(_MOST_IN_A_BATCH, 1 + _VALUES_IN_A_BATCH // sum(value.size + 1 for value in first))
+    for batch in np.split(rows, range(step, len(rows), step)):
+        inputs = (values.astype(v.dtype) for v, values in zip(given, draws(batch), strict=True))
+        results = zip(graphs, function(*inputs), strict=True)
         parts.append(
-            [
-                np.broadcast_to(result, (size, *result.shape[result.ndim - graph.ndim :]))
-                for graph, result in zip(graphs, results, strict=True)
-            ]
+            [np.broadcast_to(r, (len(batch), *r.shape[r.ndim - g.ndim :])) for g, r in results]
         )
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
-def _frontier(graphs: Sequence[Any], evaluate: Evaluator) -> dict[Any, Value]:
-    """The nearest ancestors that the tape can give."""
-    found, seen, pending = {}, set(), list(graphs)
+def _frontier(graphs: Sequence[Any], evaluate: Evaluator) -> Mapping[Any, Value]:
+    """The nearest ancestors that the tape can give, and that differ from draw to draw."""
+    found, seen, pending, wanted = {}, set(), list(graphs), set(graphs)
     while pending:
-        if (variable := pending.pop()) not in seen and (
-            variable.owner or variable in evaluate.known
-        ):
-            seen.add(variable)
-            try:
-                value = evaluate(variable)
-            except UnsupportedError:
-                pending += variable.owner.inputs
-                continue
-            if hasattr(value, "tape") or variable in graphs:
+        if (variable := pending.pop()) in seen and variable not in wanted:
+            continue
+        seen.add(variable)
+        try:
+            value = evaluate(variable)
+        except UnsupportedError:
+            if isinstance(variable.owner.op, RandomVariable):  # Draw anew even from constants.
+                wanted.update(variable.owner.op.dist_params(variable.owner))
+            pending += variable.owner.inputs
+        else:
+            if isinstance(value, Traced) or variable in wanted:
                 found[variable] = value
     return found
 
 
-def at_positions(branch: Branch, graphs: Sequence[Any], positions: Array) -> list[Array]:
-    """On the tape as far as it goes, and by PyTensor from there."""
-    traced = _frontier(graphs, Evaluator(branch.evaluate.known, callbacks=False))
-    values = values_at(branch, list(traced.values()), positions)
-    known = {
-        variable: value if variable.dtype.startswith("float") else value.astype(variable.dtype)
-        for variable, value in zip(traced, values, strict=True)
-    }
-    if rest := [graph for graph in graphs if graph not in known]:
-        known |= dict(zip(rest, in_batches(rest, known, len(positions)), strict=True))
-    return [known[graph] for graph in graphs]
-
-
 @np.errstate(all="ignore")
-def at_points(target: Target, graphs: Sequence[Any], points: Array) -> list[Array]:
+def at_positions(branch: Branch, graphs: Sequence[Any], positions: Array, seed: int) -> list[Array]:
+    """On the tape as far as it goes, and by PyTensor from there."""
+    evaluate = Evaluator(branch.evaluate.known, callbacks=False)
+    traced = _frontier(graphs, evaluate)
+    direct, rest = ([g for g in graphs if (g in traced) == side] for side in (True, False))
+    values = function_of(branch, [traced[graph] for graph in direct])(positions)
+    if rest:
+        given = _frontier(rest, evaluate)
+        draws = function_of(branch, list(given.values()))
+        values += _in_batches(rest, list(given), draws, positions, seed)
+    found = dict(zip(direct + rest, values, strict=True))
+    return [found[g].astype(float if "float" in g.dtype else g.dtype, copy=False) for g in graphs]
+
+
+def at_points(target: Target, graphs: Sequence[Any], points: Array, seed: int) -> list[Array]:
     """Each graph's values, with a row for each of the sampler's points."""
     located, parts = target.locate(points), []
-    for index in np.unique(located):
+    for index in np.unique(located).tolist():
         region = target.regions[index]
         positions = region.coordinates.position(points[located == index])
-        parts.append(at_positions(region.branch, graphs, positions))
+        parts.append(at_positions(region.branch, graphs, positions, seed + index))
     if len(parts) == 1:
         return parts[0]
     back = np.argsort(np.argsort(located, kind="stable"))
@@ -92,6 +102,11 @@ def at_points(target: Target, graphs: Sequence[Any], points: Array) -> list[Arra
 def log_likelihoods(model: pm.Model, posterior: Any) -> list[Array]:
     """Of each observed variable, for a model that is not on a tape."""
     terms, count = Terms(model), posterior.sizes["chain"] * posterior.sizes["draw"]
-    arrays = {terms.values[rv]: posterior[rv.name].to_numpy() for rv in model.free_RVs}
-    draws = {value: array.reshape(count, *array.shape[2:]) for value, array in arrays.items()}
-    return in_batches([terms.log_densities[rv] for rv in model.observed_RVs], draws, count)
+    arrays = [posterior[rv.name].to_numpy() for rv in terms.free]
+    return _in_batches(
+        [terms.log_densities[rv] for rv in model.observed_RVs],
+        [terms.values[rv] for rv in terms.free],
+        lambda rows: [array.reshape(count, *array.shape[2:])[rows] for array in arrays],
+        np.arange(count),
+        seed=0,
+    )

@@ -1,6 +1,6 @@
 """How to validate something that is computed from a problem, such as a forecast."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
 from importlib import import_module
@@ -22,11 +22,17 @@ class Check:
         As for `rz.validate`.
     draws
         From the trace and a seed, the draws of each claimed name, by chain and draw.
+    variables
+        Those of the model that ``draws`` reads, if the rest need not be stored.
+    doubts
+        Why the claims may be too rough to judge.
     """
 
     model: Any
     claims: Mapping[str, Any]
     draws: Callable[[xr.DataTree, int], Mapping[str, xr.DataArray]]
+    variables: Sequence[str] | None = None
+    doubts: Sequence[str] = ()
 
     def extend(self, trace: xr.DataTree, seed: int) -> xr.DataTree:
         trace["posterior"] = trace["posterior"].to_dataset().assign(self.draws(trace, seed))

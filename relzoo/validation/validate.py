@@ -73,8 +73,8 @@ def validate(
     Parameters
     ----------
     subject
-        A problem, whose exact posterior is checked unless there are claims. Or, with claims, a
-        ``pm.Model`` or an existing trace.
+        A problem, whose exact posterior is checked unless there are claims, or a forecast. Or,
+        with claims, a ``pm.Model`` or an existing trace.
     claims
         Your own answer for each quantity: a frozen SciPy distribution, or statistics such as
         ``{"mean": 0.893, "std": 0.054, "q05": 0.791}``. A whole `Posterior` also serves.
@@ -88,7 +88,7 @@ def validate(
     """
     if check := find_check(subject):
         subject, claims = check.model, check.claims if claims is None else claims
-    seed, posterior = checked_seed(seed), _reference(subject, claims)
+    seed, posterior = checked_seed(seed), None if check else _reference(subject, claims)
     claimed: Any = posterior if claims is None else claims
     known = {entry.title: entry.marginal for entry in posterior.entries()} if posterior else {}
 
@@ -97,14 +97,14 @@ def validate(
         return trace, compare(read_claims(claimed, trace, known))
 
     density = None
-    if not isinstance(subject, Problem | pm.Model):
+    if not check and not isinstance(subject, Problem | pm.Model):
         if not hasattr(subject, "groups"):
             raise InputError(
                 f"Cannot validate a {type(subject).__name__}. Pass a problem, model or trace."
             )
         trace, rows = measure(subject)
     else:
-        model = prepare(subject, thorough=True)
+        model = prepare(subject, thorough=True)._replace(kept=check.variables if check else None)
         most = min(MOST_DRAWS, max(1000, _MOST_VALUES // (4 * max(len(known), 1))))
         size = min(DRAWS, most) if draws is None else draws
         trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
@@ -117,7 +117,7 @@ def validate(
             trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
         if isinstance(claimed, Posterior):
             density = check_density(model, claimed, seed)
-    doubts = claimed.doubts if isinstance(claimed, Posterior) else ()
+    doubts = claimed.doubts if isinstance(claimed, Posterior) else check.doubts if check else ()
     return judge(trace, rows, density, doubts, posterior, seed)
 
 

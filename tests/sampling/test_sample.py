@@ -268,7 +268,7 @@ def test_a_quantity_that_no_tape_can_hold_is_left_to_pytensor():
 
 def test_a_discrete_parameter_goes_to_pymc():
     with pm.Model() as model:
-        pm.Bernoulli("on", 0.25)
+        pm.Bernoulli("seen", 0.25 + 0.5 * pm.Bernoulli("on", 0.1), observed=1)
     draws = rz.sample(model, draws=500, chains=2, seed=1)["posterior"]["on"]
     assert float(draws.mean()) == pytest.approx(0.25, abs=0.06)
 
@@ -282,3 +282,17 @@ def test_the_density_of_signed_entries_leaves_out_what_only_predicts():
     np.testing.assert_allclose(found, stats.norm(-6, 2).logpdf(values["slope[heat]"]), 1e-9)
     with pytest.raises(rz.InputError, match="no variable"):
         log_joint(model, ["slope[cold]"])
+
+
+def test_counts_that_only_predict_are_drawn_afterwards():
+    with pm.Model() as model:
+        first = pm.Binomial("first", 6, pm.Beta("p", 2.0, 3.0))
+        pm.Deterministic("both", first + pm.Binomial("second", 6 - first, model["p"]))
+        pm.Poisson("apart", 3.0)
+    assert prepare(model).target is not None
+    posterior, again = (rz.sample(model, seed=1)["posterior"] for _ in range(2))
+    np.testing.assert_array_equal(posterior["both"], again["both"], strict=True)
+    np.testing.assert_array_equal(posterior["both"], posterior["first"] + posterior["second"])
+    for name, mean in {"first": 2.4, "both": 6 * (1 - 3 * 4 / (5 * 6)), "apart": 3}.items():
+        draws = posterior[name].values
+        assert abs(draws.mean() - mean) < 4.5 * array_stats.mcse(draws) < 0.2

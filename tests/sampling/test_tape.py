@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 import pytest
 from scipy import special
 
-from relzoo.sampling import functions
+from relzoo.sampling import functions, graph
 from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
 from relzoo.sampling.density import branches
 from relzoo.sampling.graph import Evaluator
@@ -99,7 +99,6 @@ def test_a_slip_in_the_tape_is_caught(reference, monkeypatch):
         life = pm.LogNormal.dist(cells, spread)
         pm.Censored("t", life, None, 3.0, observed=pm.Data("data", [1.0, 2.0, 3.0, 3.0]))
     require_agreement(target_of(model), reference, 2)
-    right = functions.log
-    monkeypatch.setattr(functions, "log", lambda x: right(x) * 1.01)
+    monkeypatch.setitem(graph._ELEMENTWISE, "Log", lambda x: functions.log(x) * 1.01)
     with pytest.raises(UnsupportedError, match="The tape gives"):
         require_agreement(target_of(model), reference, 2)
