@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
+from relzoo.analytic.numerics.quadrature import Rows, Tail, panels_between, refine
 from relzoo.analytic.numerics.special import log_complement, log_sum
 from relzoo.analytic.rates.prior_features import breaks
 from relzoo.analytic.strength.sides import Batch, Known, SystemStrength, support
@@ -108,11 +108,26 @@ class Interference:
             logs = self.stress[row].log_pdf(x) + self.strength[row].log_tail(x, failing)
             return np.fmax(logs + log_slope, -np.inf)
 
+        if self.size == 1:  # `refine` refuses a lone row with a large error.
+            tolerance = min(tolerance, 1e-7)
         start = panels_between(integrand, self.marks, *axis.bounds)
         within = refine(integrand, start, *axis.bounds, tolerance=tolerance).log_value
         # Beyond each end, either the stress has no mass or the system's fate is certain.
         beyond = axis.log_beyond(self.stress) + self.strength[:, None].log_tail(axis.ends, failing)
         return np.minimum(np.logaddexp(within, log_sum(beyond)), 0)
+
+    def meeting(self) -> tuple[float, float]:
+        """Where on the axis a lone stress meets its system's strength, and over what width."""
+
+        def integrand(_: Rows, t: Array) -> Array:
+            x, log_slope = self.axis.value(t)
+            unsure = self.strength.log_tail(x, True) + self.strength.log_tail(x, False)
+            return np.fmax(self.stress.log_pdf(x) + unsure + log_slope, -np.inf)
+
+        start = panels_between(integrand, self.marks, *self.axis.bounds)
+        below = Tail(refine(integrand, start, *self.axis.bounds, tolerance=1e-7), right=False)
+        low, middle, high = below.quantile(np.zeros(1, np.intp), np.array([0.16, 0.5, 0.84]))
+        return middle, high - low
 
     def log_odds(self, tolerance: float) -> Array:
         """The log odds that the system works, in each row."""

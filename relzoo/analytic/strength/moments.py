@@ -10,13 +10,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Points
-from relzoo.analytic.numerics.quadrature import INACCURATE, Rows, panels_between, refine
+from relzoo.analytic.numerics.quadrature import INACCURATE
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.strength.interference import Interference
 from relzoo.analytic.strength.sides import Batch, Known, SystemStrength
@@ -26,7 +26,10 @@ Terms = Callable[[Batch], Array]
 """Maps a batch of distributions to the logs of their terms, with a row for each."""
 
 _BLOCK = 256
-_MOST_NODES, _MOST_POINTS, _DEEPEST = 400_000, 2000, 400.0
+_MOST_TERMS = 6_000_000
+"""Nodes times points, past which nothing more is refined."""
+_MOST_POINTS, _DEEPEST = 1000, 130.0
+_SCAN = np.arange(-40, 41) / 2
 
 
 class Moments(NamedTuple):
@@ -89,7 +92,8 @@ class Nodes:
         excess, products, rim = np.zeros(log_units.size), *np.zeros((2, *[log_units.size] * 2))
         for log_weights, logs in self._blocks(terms):
             roots = np.exp(log_weights / 2)
-            scaled = np.exp(log_weights / 2 + logs - log_units)
+            # Subnormal numbers would slow the products a hundredfold.
+            scaled = np.exp(np.maximum(log_weights / 2 + logs - log_units, -300))
             centred, outer = scaled - roots, scaled[log_weights[:, 0] < -self.depth]
             excess += roots[:, 0] @ centred
             products += centred.T @ centred
@@ -98,49 +102,47 @@ class Nodes:
 
 
 class _Sum:
-    """The chance of failing, or of working, as a sum over one rule of points."""
+    """The chance of failing, or of working, by the trapezoid rule in s.
 
-    def __init__(
-        self, stress: Nodes, strength: Nodes, system: tuple[int, int], failing: bool, error: float
-    ) -> None:
-        self.system, self.failing = system, failing
+    The axis is stretched by sinh(s) about the place where the two sides meet. The rule is even,
+    because adapting it would chase each narrow density among the nodes, whose average is smooth.
+    """
+
+    def __init__(self, stress: Nodes, strength: Nodes, system: tuple[int, int], aim: float) -> None:
         typical = Interference(stress.heaviest, SystemStrength(strength.heaviest, *system))
-        axis, found = typical.axis, {}
+        self.axis, self.failing = typical.axis, bool(typical.log_odds(1e-7)[0] > 0)
+        self.sides, self.system, self.least = (stress, strength), system, math.log(aim / 1e4)
+        self.centre, self.width = typical.meeting()
+        self.range = np.arcsinh((np.array(self.axis.bounds) - self.centre) / self.width)
+        self._lay(np.unique(_SCAN.clip(*self.range)))
+        self.range = np.clip([self.s[0] - 0.5, self.s[-1] + 0.5], *self.range)
 
-        def integrand(_: Rows, t: Array) -> Array:
-            x, log_slope = axis.value(t.ravel())
-            first = stress.log_means(lambda batch: batch[:, None].log_pdf(x))
-            second = strength.log_means(lambda batch: self._log_tail(batch, x))
-            found.update(zip(t.ravel().tolist(), np.vstack([first, second]).T, strict=True))
-            return (first + second + log_slope).reshape(2, *t.shape)
-
-        start = panels_between(integrand, typical.marks, *axis.bounds)
-        panels = refine(integrand, start, *axis.bounds, tolerance=error).panels
-        self.x, log_slope = axis.value(panels.points.ravel())
-        self.axis = axis
-        beyond = (
-            stress.log_means(axis.log_beyond),
-            strength.log_means(lambda batch: self._log_tail(batch, axis.ends)),
-        )
-        means = np.vstack([[found[t] for t in panels.points.ravel().tolist()], np.vstack(beyond).T])
-        first, second = np.split(means.T, 2)
-        logs = first + second + np.append(panels.log_weights.ravel() + log_slope, [0, 0])
-        kept = (logs - log_sum(logs)[:, None] > math.log(1e-5 * error)).any(axis=0)
-        if kept.sum() > _MOST_POINTS:
+    def _lay(self, s: Array) -> None:
+        """Keep the points that matter to the mean, or to a bound on the mean square."""
+        self.x, log_slope = self.axis.value(self.centre + self.width * np.sinh(s))
+        spans = np.diff(s, prepend=s[0]) + np.diff(s, append=s[-1])
+        self.ends = np.ones(2, dtype=bool)
+        first = self.sides[0].log_means(self._stress_terms)
+        second = self.sides[1].log_means(self._strength_terms)
+        log_weights = np.append(log_slope + np.log(self.width * np.cosh(s) * spans / 2), [0, 0])
+        logs = first + second + log_weights
+        if not (kept := (logs - log_sum(logs)[:, None] > self.least).any(axis=0))[:-2].any():
             raise ArithmeticError(INACCURATE)
-        self.x, self.kept_ends = self.x[kept[:-2]], kept[-2:]
+        self.s, self.x, self.ends = s[kept[:-2]], self.x[kept[:-2]], kept[-2:]
         self.log_units, self.log_total = (first[0, kept], second[0, kept]), log_sum(logs[0])
         self.shares = np.exp(logs[0, kept] - self.log_total)
 
-    def _log_tail(self, batch: Batch, x: Array) -> Array:
-        return SystemStrength(batch[:, None], *self.system).log_tail(x, self.failing)
+    def with_step(self, step: float) -> Self:
+        self._lay(np.linspace(*self.range, 2 + int(np.ptp(self.range) / step)))
+        return self
 
     def _stress_terms(self, batch: Batch) -> Array:
         within = np.atleast_2d(batch[:, None].log_pdf(self.x))
-        return np.hstack([within, self.axis.log_beyond(batch)[:, self.kept_ends]])
+        return np.hstack([within, self.axis.log_beyond(batch)[:, self.ends]])
 
     def _strength_terms(self, batch: Batch) -> Array:
-        return self._log_tail(batch, np.append(self.x, self.axis.ends[self.kept_ends]))
+        x = np.append(self.x, self.axis.ends[self.ends])
+        return SystemStrength(batch[:, None], *self.system).log_tail(x, self.failing)
 
     def moments(self, stress: Nodes, strength: Nodes) -> tuple[Array, Array]:
         """The log mean and standard deviation, and the variance's share on each side's rim."""
@@ -153,36 +155,34 @@ class _Sum:
         return logs, np.array(rims) / variance
 
 
-def _settled(sides: list[Nodes], system: tuple[int, int], failing: bool, aim: float) -> Moments:
-    """Deepen each grid until its rim is negligible, and refine both until two levels agree."""
-    sides = [side.finer(-1) for side in sides]
-    while True:
-        total = _Sum(sides[0], sides[1], system, failing, 10 * aim)
-        if total.log_total < -1e4:  # Far below the smallest double.
-            return Moments(failing, 0.0, 0.0, 0.0)
-        logs, rims = total.moments(*sides)
-        shallow = [
-            rim > aim and it.depth < _DEEPEST / 3 for it, rim in zip(sides, rims, strict=True)
-        ]
-        if not any(shallow):
-            break
-        sides = [it.deeper() if deepen else it for it, deepen in zip(sides, shallow, strict=True)]
-    for _ in range(5):
-        sides = [side.finer(1) for side in sides]
-        before, (logs, rims) = logs, total.moments(*sides)
-        error = float(np.abs(logs - before).max())
-        if not error > aim or max(side.size for side in sides) > _MOST_NODES / 2:
-            break
-    if not (error := max(error, rims.max())) < 0.01:
-        raise ArithmeticError(INACCURATE)
-    return Moments(failing, math.exp(logs[0]), math.exp(2 * logs[1]), error)
-
-
 def known(distribution: Known) -> Nodes:
     return Nodes(None, lambda _: distribution)
 
 
 def moments(stress: Nodes, strength: Nodes, system: tuple[int, int], aim: float) -> Moments:
-    """Of whichever chance is the smaller, to a relative error of ``aim`` if that can be reached."""
-    typical = Interference(stress.heaviest, SystemStrength(strength.heaviest, *system))
-    return _settled([stress, strength], system, bool(typical.log_odds(1e-4)[0] > 0), aim)
+    """Of the smaller chance, to a relative error of ``aim`` if that can be reached.
+
+    Each grid is deepened until its rim is negligible. Then the grids and the rule are refined
+    together, until two levels agree.
+    """
+    sides, step = [stress.finer(-1), strength.finer(-1)], 0.12
+    while True:
+        total = _Sum(sides[0], sides[1], system, aim).with_step(step)
+        if total.log_total < -1000:  # Far below the smallest double.
+            return Moments(total.failing, 0.0, 0.0, 0.0)
+        logs, rims = total.moments(*sides)
+        shallow = (rims > aim) & [side.depth < _DEEPEST for side in sides]
+        if not shallow.any():
+            break
+        sides = [it.deeper() if deepen else it for it, deepen in zip(sides, shallow, strict=True)]
+    error = math.inf
+    while error > aim:
+        sides, step = [side.finer(1) for side in sides], 0.7 * step
+        before, (logs, rims) = logs, total.with_step(step).moments(*sides)
+        error = float(np.abs(logs - before).max())
+        points = total.x.size
+        if points * max(side.size for side in sides) > _MOST_TERMS or points > _MOST_POINTS:
+            break
+    if not (error := max(error, rims.max())) < 0.01:
+        raise ArithmeticError(INACCURATE)
+    return Moments(total.failing, math.exp(logs[0]), math.exp(2 * logs[1]), error)

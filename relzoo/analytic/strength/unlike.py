@@ -29,6 +29,8 @@ from relzoo.problems.stress_strength import StressStrength
 
 DRAWS = 2**14
 """How many draws stand behind the quantiles, where no grid can give them."""
+_TRUSTED = 1e-4
+"""Moments with a larger relative error come with a doubt."""
 _MOST_NODES = 40_000
 """Of a grid on which every node costs an integral."""
 
@@ -81,6 +83,7 @@ class UnlikeSides:
             return self.log_odds({k: it.unknowns.lives(self._own(k, points)) for k, it in sides})
 
         axes = {f"{k}_{key}": x for k, it in densities.items() for key, x in it.parameters.items()}
+
         integral = Integral(log_density, axes, most_nodes=most_nodes)
         self._doubts = integral.doubts
         works = Quantity(integral, score, LOGISTIC)
@@ -122,7 +125,7 @@ class UnlikeSides:
                 f"from {DRAWS:,} draws, which can miss a rare large chance of failure. Tighter "
                 "priors on the shapes make the posterior easier to integrate.",
             )
-        if self._moments.error <= self._aim:
+        if self._moments.error <= max(self._aim, _TRUSTED):
             return ()
         return (
             f"The reliability's moments reached a relative error of {self._moments.error:.1g}, "

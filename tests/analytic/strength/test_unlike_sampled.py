@@ -33,7 +33,7 @@ def gauss(low, high, size):
 def variances(size, std):
     """Nodes and weights for a normal's variance, under flat priors on mu and log sigma."""
     law = stats.invgamma((size - 1) / 2, scale=(size - 1) * std**2 / 2)
-    v, w = gauss(*np.log([law.ppf(1e-20), law.isf(1e-40)]), 320 if size < 10 else 120)
+    v, w = gauss(*np.log([law.ppf(1e-20), law.isf(1e-40)]), 240)
     return np.exp(v), w * np.exp(v) * law.pdf(np.exp(v))
 
 
@@ -240,7 +240,11 @@ def test_the_model_check_names_the_side_that_misfits():
 
 def test_moments_that_quadrature_cannot_reach_come_from_draws_with_a_doubt(monkeypatch):
     want = solved()["reliability"].mean()
-    monkeypatch.setattr(moments, "_MOST_POINTS", 1)
+
+    def fail(*_):
+        raise ArithmeticError
+
+    monkeypatch.setattr(moments, "moments", fail)
     posterior = rz.exact(solved().problem)
     assert "come from 16,384 draws" in posterior.doubts[0]
     found = posterior["reliability"]
