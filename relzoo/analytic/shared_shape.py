@@ -25,7 +25,7 @@ from relzoo.problems.stress_strength import StressStrength
 _OPEN_SHAPE = LogNormal(median=3, sigma=2)
 """Wide, since the problem's own prior could hide a difference by forcing both shapes together."""
 _SCORES = np.arange(-10, 11) / 2
-_PERMUTATIONS, _MOST_PERMUTED = 2000, 1000
+_PERMUTATIONS, _MOST_PERMUTED = 4000, 1000
 
 
 def _own_shape(data: Observations, family: Family) -> Marginal | None:
@@ -94,20 +94,31 @@ def _standardised(values: Array, count: Array) -> Array:
     return np.where(np.ptp(values, axis=0) > 1e-9, centred / np.maximum(size, 1e-300), 0.0)
 
 
+def _smaller_tails(values: Array) -> Array:
+    """How many of the values are at least as extreme as each, on its own side."""
+    ordered = np.sort(values)
+    below = np.searchsorted(ordered, values + 1e-10)
+    return np.minimum(below, values.size - np.searchsorted(ordered, values - 1e-10))
+
+
 def _trend(times: Array, residuals: Array, count: Array) -> tuple[Array, float]:
-    """Each cause's correlation with time, and the chance of one as large if causes are shuffled."""
+    """Each cause's correlation with time, and the chance of one as extreme by luck."""
     if count.sum() > _MOST_PERMUTED:  # Ranks have no long tail, so their normal limit is safe.
         index = np.unique(times, return_inverse=True)[1]
         ties = np.bincount(index, count)
         ranks = (ties.cumsum() - ties / 2)[index] - count.sum() / 2
         z = np.sqrt(12) * (count * ranks / count.sum()) @ residuals
-        return z, min(1.0, 2 * float(special.ndtr(-np.abs(z).max())) * residuals.any(axis=0).sum())
+        causes = np.count_nonzero(residuals.any(axis=0))
+        tests = 1 if causes == 2 else causes  # Two causes mirror each other.
+        return z, min(1.0, 2 * float(special.ndtr(-np.abs(z).max())) * tests)
     logs = _standardised(np.log(np.maximum(times, times[times > 0].min() / 2)), count)
     units = np.repeat(np.arange(count.size), count.astype(int))
-    found = logs[units] @ residuals[units]
-    shuffled = np.random.default_rng(0).permuted(np.tile(logs[units], (_PERMUTATIONS, 1)), axis=1)
-    larger = np.abs(shuffled @ residuals[units]).max(axis=1) >= np.abs(found).max() - 1e-12
-    return found, (larger.sum() + 1) / (_PERMUTATIONS + 1)
+    orders = np.tile(logs[units], (_PERMUTATIONS, 1))
+    orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+    trends = orders @ residuals[units]
+    # Log times are skewed, so judge each trend by its own tail, and then the most extreme of all.
+    tails = np.min([_smaller_tails(each) for each in trends.T], axis=0)
+    return trends[0], float(np.mean(tails <= tails[0]))
 
 
 def between_causes(problem: MaskedSeries) -> Misfit | None:

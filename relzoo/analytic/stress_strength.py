@@ -27,10 +27,11 @@ from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.prior_density import as_gamma
+from relzoo.analytic.rates.rate_axis import has_edges
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.rates.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
 from relzoo.analytic.strength import estimates
-from relzoo.analytic.strength.shared_grid import SharedGrid, has_edges
+from relzoo.analytic.strength.shared_grid import SharedGrid
 from relzoo.analytic.strength.unlike import UnlikeSides
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks

@@ -12,6 +12,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from relzoo.analytic.masking.cdf_bounds import rows_by
 from relzoo.errors import InputError
+from relzoo.messages import Named, Options
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_causes import MaskedCauses
@@ -38,7 +39,10 @@ def row_chances(problem: MaskedCauses, probabilities: Any) -> Array:
     if hasattr(probabilities, "keys"):
         if set(probabilities.keys()) != set(labels):
             named = list(probabilities.keys())
-            raise InputError(f"probabilities names {named}. Give one for each of {list(labels)}.")
+            raise InputError(
+                Named("probabilities", "--weight"),
+                f" names {named}. Give one for each of {list(labels)}.",
+            )
         by_label: Mapping[Any, Any] = probabilities
         columns = [by_label[label] for label in labels]
     else:
@@ -105,7 +109,9 @@ def fractions(early: Count, late: Count) -> tuple[Array, Array]:
     if early.pmf.size * late.pmf.size > MAX_PAIRS:
         raise InputError(
             f"The rule 'most_probable' is for small samples, and here it has over {MAX_PAIRS:,} "
-            "pairs of counts to weigh. Use rule='minimax'."
+            "pairs of counts to weigh. Use ",
+            Options(rule="minimax"),
+            ".",
         )
     by, total = np.broadcast_arrays(early.values[:, None], early.values[:, None] + late.values)
     some = total > 0

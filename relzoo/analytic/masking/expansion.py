@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from relzoo.errors import InputError
+from relzoo.messages import Named
 from relzoo.problems.checks import Array
 
 Index = NDArray[np.intp]
@@ -29,8 +30,9 @@ _DIRECT = 4_000_000
 def too_large(size: str, limit: float) -> InputError:
     """The refusal of a posterior that would take too much time or memory."""
     return InputError(
-        f"The exact posterior of these masked rows needs {size}, and the limit is {limit:,.0f}. "
-        "Use rz.sample(problem), which has no such limit."
+        f"The exact posterior of these masked rows needs {size}, and the limit is {limit:,.0f}. ",
+        Named("Use rz.sample(problem)", "In Python, use rz.sample(problem)"),
+        ", which has no such limit.",
     )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from relzoo.analytic.numerics.quadrature import Rows
 from relzoo.analytic.numerics.special import capped_exp, log_complement
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import GammaTail
+from relzoo.analytic.rates.links import GammaTail, Link
 from relzoo.analytic.rates.prior_density import as_gamma, landmarks, log_support
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.series.count_integrals import CountIntegrals
@@ -64,25 +64,24 @@ class CauseParts:
         rest = self._log_integrals(np.minimum(log_exposure, longest))
         return rest - capped_exp(least + log_exposure)[:, None]
 
-    def _moments(self, log_exposure: Array, offset: Array) -> Array:
-        """The log mean and variance of the chance of failing, and then of surviving."""
-        links = _FAILING, _SURVIVING
+    def _log_moments(self, link: Link, log_exposure: Array, offset: Array) -> Array:
+        """The log mean and variance of ``link(log rate + offset)``."""
         if not self.conjugate:
             batches = self._batches(log_exposure)
-            return np.concatenate([each.log_moments(links, offset[r]) for r, each in batches], 2)
+            return np.concatenate([each.log_moments(link, offset[r]) for r, each in batches], 1)
         law, offsets = self.gammas(log_exposure), np.repeat(offset, self.events.size)
         line = np.ones(offsets.size), offsets
-        means = [(link, law.log_mean(link, *line)) for link in links]
-        moments = [(mean, law.log_variance(link, *line, mean)) for link, mean in means]
-        return np.reshape(moments, (2, 2, offset.size, -1))
+        mean = law.log_mean(link, *line)
+        return np.reshape([mean, law.log_variance(link, *line, mean)], (2, offset.size, -1))
 
     def log_survival(self, log_exposure: Array, offset: Array) -> tuple[Array, Array]:
         """The logs of the mean of ``exp(-rate * exp(offset))`` and of 1 + variance / mean**2."""
-        (fails, fails_variance), (lasts, lasts_variance) = self._moments(log_exposure, offset)
+        fails, variance = self._log_moments(_FAILING, log_exposure, offset)
         # Work from the chance of failing unless it is near one, where it has no digits left.
-        rare = fails < -0.1
-        mean = np.where(rare, log_complement(fails), lasts)
-        variance = np.where(rare, fails_variance, lasts_variance)
+        mean, common = log_complement(fails), fails >= -0.1
+        if (rows := common.any(axis=1)).any():
+            lasting = self._log_moments(_SURVIVING, log_exposure[rows], offset[rows])
+            mean[common], variance[common] = lasting[:, common[rows]]
         return mean, np.where(mean > -np.inf, np.logaddexp(0, variance - 2 * mean), 0)
 
     def draw(self, rng: np.random.Generator, log_exposure: Array, part: Rows) -> Array:

@@ -16,6 +16,7 @@ from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.analytic.rates.shape import Finite, UnknownShape, over_shape
+from relzoo.analytic.series.cause_grid import CauseGrid
 from relzoo.analytic.series.mixed_law import MixedLaw
 from relzoo.analytic.series.series_rates import DirichletShares, EqualGammas, RateModel
 from relzoo.analytic.series.series_solution import DRAWS, Parameters, SeriesSolution
@@ -32,6 +33,7 @@ class CommonShape(SeriesSolution):
         super().__init__(problem)
         self.model, self._likelihood = self._model(), Likelihood(problem.data, problem.family)
         self.source = over_shape(problem.family.shape_prior, self._given)
+        self._grids: dict[int, CauseGrid] = {}
 
     def _model(self) -> RateModel:
         prior, tally = self.problem.rate_prior, self.tally
@@ -52,6 +54,10 @@ class CommonShape(SeriesSolution):
 
     def component(self, j: int, formula: Formula) -> Marginal:
         if isinstance(self.source, UnknownShape):
+            if isinstance(self.model, AnyPriors) and not (parts := self.model.parts[j]).conjugate:
+                if j not in self._grids:
+                    self._grids[j] = CauseGrid(self.source, self.likelihood, j, parts)
+                return self._grids[j].marginal(formula)
             return Derived(self.source, *formula, methodcaller("cause", j))
         law = self.source.conditional.cause(j)
         if isinstance(law, MixedLaw):
@@ -89,6 +95,9 @@ class CommonShape(SeriesSolution):
         rng = np.random.default_rng(1988)
         levels = (np.arange(_STRATA) + rng.random(_STRATA)) / _STRATA
         return self._draw(levels, DRAWS // _STRATA, rng)
+
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(note for grid in self._grids.values() for note in grid.integral.doubts())[:1]
 
     def log_evidence(self) -> float:
         return self.source.log_evidence

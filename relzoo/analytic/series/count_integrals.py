@@ -6,7 +6,7 @@ densities that overlap, so one quadrature rule for each exposure serves them all
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from relzoo.analytic.numerics.quadrature import (
     panels_between,
     refine,
 )
-from relzoo.analytic.numerics.special import capped_exp, log_distance, log_sum
+from relzoo.analytic.numerics.special import capped_exp, log_sum
 from relzoo.analytic.rates.links import Link
 from relzoo.analytic.rates.prior_density import landmarks, log_density, log_support
 from relzoo.problems.checks import Array
@@ -45,7 +45,9 @@ class CountIntegrals:
         self._log_expected = np.minimum(self._centre + log_exposure, 60)
         self._tilts, roots = events - middle, np.sqrt(events[[0, -1]])
         # A rule that resolves counts four standard deviations apart resolves those between.
-        self._guides = np.linspace(*roots, 1 + math.ceil(np.ptp(roots) / 2)) ** 2 - middle
+        self._guides = (
+            np.linspace(roots[0], roots[1], 1 + math.ceil(np.ptp(roots) / 2)) ** 2 - middle
+        )
         self._ends = np.log(np.maximum(events[[0, -1]], 1) / max(middle, 1))
         self._ends += np.array([-8, 5]) / np.maximum(roots, 1)
 
@@ -92,27 +94,24 @@ class CountIntegrals:
         powers = np.outer(self._centre, self._middle + 1 + self._tilts)
         return self._sums(self._panels, lambda _: np.zeros(1)) + powers - beyond[:, None]
 
-    def log_moments(self, links: Sequence[Link], offset: Array) -> list[tuple[Array, Array]]:
-        """The log mean and variance of each ``link(u + offset)``, with an offset in each row."""
-
+    def log_moments(self, link: Link, offset: Array) -> tuple[Array, Array]:
+        """The log mean and variance of a probability ``link(u + offset)``, by an offset a row."""
         offset = offset + self._centre
-
-        def squared(link: Link) -> LogIntegrand:
-            return lambda row, d: 2 * link.log(d + offset[row])
-
-        panels = self._rule(*map(squared, links))
+        panels = self._rule(lambda row, d: 2 * link.log(d + offset[row]))
         total = self._sums(panels, lambda _: np.zeros(1))
 
         def average(log_function: Callable[[slice], Array]) -> Array:
             return np.where(total > -np.inf, self._sums(panels, log_function) - total, -np.inf)
 
-        def moments(link: Link) -> tuple[Array, Array]:
-            logs = link.log(panels.points + offset[panels.row, None])
-            mean = np.minimum(average(lambda _: logs), 0)
-            centres = mean.T[:, panels.row, None]
-            return mean, average(lambda block: 2 * log_distance(logs, centres[block]))
+        logs = link.log(panels.points + offset[panels.row, None])
+        mean = np.minimum(average(lambda _: logs), 0)
+        centres = mean.T[:, panels.row, None]
 
-        return [moments(link) for link in links]
+        def log_square(block: slice) -> Array:
+            gaps = np.log(-np.expm1(-np.abs(logs - centres[block])))
+            return np.fmax(2 * (np.maximum(logs, centres[block]) + gaps), -np.inf)
+
+        return mean, average(log_square)
 
     def draw(self, rng: np.random.Generator, part: Rows) -> Array:
         """A log rate from each given part, by rejection from a bound between every two nodes."""

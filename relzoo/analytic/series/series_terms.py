@@ -12,7 +12,7 @@ import numpy as np
 
 from relzoo.analytic.masking.expansion import Terms, checked_plan, expand, plan, too_large
 from relzoo.analytic.masking.masked_cells import Tally
-from relzoo.analytic.numerics.quadrature import Rows
+from relzoo.analytic.numerics.quadrature import TOLERANCE, Rows
 from relzoo.analytic.numerics.special import log_complement, log_distance, log_sum
 from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.links import Link
@@ -121,6 +121,15 @@ class _Expanded(Rates):
                     block.flat = np.bincount(cells.ravel(), chances, block.size)
         return weights
 
+    def log_update(self, j: int, row: Rows, u: Array) -> Array:
+        """The log of a cause's posterior over its prior, at one log rate in each given row."""
+        weights, events = self._count_weights[j], self.model.parts[j].events
+        logs = np.where(weights > 0, np.log(weights) - self._integrals[j], -np.inf)
+        step = max(1, _BLOCK // events.size)
+        blocks = (slice(at, at + step) for at in range(0, u.size, step))
+        sums = [log_sum(logs[row[block]] + u[block, None] * events) for block in blocks]
+        return np.concatenate(sums) - np.exp(u + self.log_exposure[row])
+
     def _numerical(self, j: int) -> Law:
         """The rate's own likelihood times a polynomial in it, which stands for the other causes."""
         weights, alone = self._count_weights[j], self.model.tally.alone[j]
@@ -201,7 +210,8 @@ class _Survival:
         return self._known.setdefault(key, (log_mean, 2 * log_mean + log_distance(spread, 0.0)))
 
     def errors(self, link: Link) -> Array:
-        return np.max([self.rates.cause(j).errors(link) for j in self.rates.causes], axis=0)
+        closed = all(parts.conjugate for parts in self.rates.model.parts)
+        return np.full(self.rates.shapes, 0.0 if closed else TOLERANCE)
 
     def log_mean(self, link: Link, slope: Array, offset: Array) -> Array:
         survives = self._moments(offset)[0]

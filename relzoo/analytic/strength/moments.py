@@ -66,7 +66,7 @@ class Nodes:
 
     @property
     def heaviest(self) -> Batch:
-        return self._rule[0][self._rule[1].argmax(keepdims=True)]
+        return self._rule[0][[int(self._rule[1].argmax())]]
 
     def finer(self, steps: int) -> "Nodes":
         return replace(self, fineness=self.fineness + steps)
@@ -133,7 +133,7 @@ class _Sum:
         self.shares = np.exp(logs[0, kept] - self.log_total)
 
     def with_step(self, step: float) -> Self:
-        self._lay(np.linspace(*self.range, 2 + int(np.ptp(self.range) / step)))
+        self._lay(np.linspace(self.range[0], self.range[1], 2 + int(np.ptp(self.range) / step)))
         return self
 
     def _stress_terms(self, batch: Batch) -> Array:

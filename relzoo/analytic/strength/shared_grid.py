@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from relzoo.analytic.engine.coordinates import SHAPE_REACH, Log
+from relzoo.analytic.engine.coordinates import Log
 from relzoo.analytic.engine.integral import Improper, Integral
 from relzoo.analytic.engine.parameters import Parameter, Points
 from relzoo.analytic.engine.quantity import Quantity
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.links import EXP, Link
-from relzoo.analytic.rates.prior_density import quantiles
-from relzoo.analytic.rates.prior_features import breaks
+from relzoo.analytic.rates.rate_axis import RateAxis, shape_parameter
 from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.errors import InputError
 from relzoo.messages import prior_named
@@ -23,51 +22,38 @@ from relzoo.problems.priors import Flat, ScalarPrior
 from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 
-_COMMON_SHAPES = np.array([-1.0, 0.0, 1.0, 2.0, 3.0, 5.0])
-
-
-def has_edges(prior: ScalarPrior) -> bool:
-    """Whether a prior ends, jumps or has a kink anywhere between 0 and infinity."""
-    return prior.support != (0, np.inf) or bool(breaks(prior))
-
 
 class _Rate:
-    """One side's coordinate: its log rate, less where the data would put it at the same shape.
-
-    That straightens the ridge along which the rate falls as the shape grows. Under a prior that has
-    edges, or is sharper than the data, the coordinate is the log rate itself.
-    """
+    """One side's coordinate, prior and likelihood."""
 
     def __init__(self, data: Observations, family: Family, prior: ScalarPrior) -> None:
-        self.prior, self.likelihood = Log(prior), Likelihood(data, family)
-        spread = np.ptp(quantiles(prior, np.array([-0.5, 0.5]))) if prior.proper else np.inf
-        failures = data.count @ data.failed
-        self.shifted = not has_edges(prior) and not spread**2 * failures < 1
+        self.axis, self.likelihood = (
+            RateAxis(prior, data.count @ data.failed),
+            Likelihood(data, family),
+        )
 
     def _kernel(self, log_shapes: Array) -> tuple[Kernel, Array, Array]:
         """The likelihood at each distinct shape, each point's row in it, and each point's shift."""
         distinct, row = np.unique(log_shapes, return_inverse=True)
         kernel = self.likelihood(np.exp(distinct))
-        return kernel, row, kernel.peak[0][row] * self.shifted
+        return kernel, row, self.axis.shift(kernel.peak[0][row])
 
     def shift(self, log_shapes: Array) -> Array:
         return self._kernel(log_shapes)[2]
 
     def parameter(self, log_shapes: Array) -> Parameter:
-        if self.shifted:
-            return Parameter([-4.0, -1.0, 0.0, 1.0, 4.0])
-        return self.prior.parameter(*self.likelihood(np.exp(log_shapes)).peak[0])
+        return self.axis.parameter(self.likelihood(np.exp(log_shapes)).peak[0])
 
     def log_joint(self, y: Array, log_shapes: Array) -> Array:
         """The prior times the likelihood, given the shape."""
         kernel, row, shift = self._kernel(log_shapes)
         (varying, constant), u = kernel.centred(), y + shift
-        logs = varying(row[:, None], u[:, None])[:, 0] + constant[row] + self.prior.log_prior(u)
-        return logs - log_shapes if isinstance(self.prior.prior, Flat) else logs
+        logs = varying(row[:, None], u[:, None])[:, 0] + constant[row] + self.axis.log_prior(u)
+        return logs - log_shapes if isinstance(self.axis.prior, Flat) else logs
 
 
 class SharedGrid:
-    """The coordinates are each side's `_Rate`, and the log of the shape."""
+    """The coordinates are each side's `RateAxis`, and the log of the shape."""
 
     def __init__(self, problem: StressStrength) -> None:
         self.shape = Log(problem.family.shape_prior)
@@ -75,7 +61,7 @@ class SharedGrid:
             side: _Rate(getattr(problem, side), problem.family, getattr(problem, f"{side}_prior"))
             for side in SIDES
         }
-        shape = self.shape.parameter(*_COMMON_SHAPES, reach=SHAPE_REACH)
+        shape = shape_parameter(self.shape.prior)
         axes = {side: rate.parameter(np.array(shape.guesses)) for side, rate in self.rates.items()}
         try:
             self.integral = Integral(
@@ -101,7 +87,7 @@ class SharedGrid:
         if law == "shape":
             return Quantity(self.integral, lambda at: at["shape"], EXP, self.shape.support)
         if law in self.rates:
-            support = self.rates[law].prior.support
+            support = self.rates[law].axis.prior.support
             return Quantity(self.integral, lambda at: self._log_rate(law, at), EXP, support)
         return Quantity(
             self.integral,
