@@ -15,6 +15,19 @@ def show(value: float, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
+def chance(value: float) -> str:
+    """A probability to two digits of its distance from 0 or from 1, whichever is nearer."""
+    near = min(value, 1 - value)
+    return Digits(value - near, value, value + near, True).estimate(value)
+
+
+def rounded_up(value: float) -> str:
+    """Five significant digits, and never less than the value, as a test's length must be."""
+    number = Decimal(f"{value:.9g}")
+    step = Decimal(1).scaleb(number.adjusted() - 4)
+    return f"{number.quantize(step, ROUND_CEILING).normalize():,f}"
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.12g}%"
 
@@ -27,6 +40,8 @@ def singular(unit: str) -> str:
 def measure(number: float | str, unit: str | None) -> str:
     """Such as "8,000 hours". A number keeps every digit."""
     text = number if isinstance(number, str) else f"{number:,.15g}"
+    if unit and (scale := unit.split()[0]) in ("hundreds", "thousands", "millions"):
+        return f"{text} {unit.replace(f'{scale} of', scale[:-1], 1)}"
     return f"{text} {singular(unit) if text == '1' else unit}" if unit else text
 
 

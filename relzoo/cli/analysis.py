@@ -6,7 +6,7 @@ from typing import Any
 
 import relzoo as rz
 from relzoo.cli.gathering import gathering
-from relzoo.cli.options import RunOptions
+from relzoo.cli.options import RunOptions, chosen_seed
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.messages import Message
@@ -32,7 +32,7 @@ def _findings(
     problem: Any, table: Table | None, run: RunOptions, notes: list[str], select: Any
 ) -> Findings:
     selection = select and select(problem)
-    report = rz.validate(problem, seed=run.chosen_seed()) if run.validate else None
+    report = rz.validate(problem, seed=chosen_seed(run.seed)) if run.validate else None
     return Findings(
         split_result(report or rz.exact(problem))[0],
         report,

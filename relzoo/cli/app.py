@@ -22,6 +22,8 @@ _COMMANDS = (
     "stress-strength",
     "lifetime",
     "accelerated",
+    "forecast",
+    "demonstrate",
     "survivors",
     "plan",
     "corrective",

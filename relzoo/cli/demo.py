@@ -23,6 +23,18 @@ _TOUR = {
         "Generator fans: how many will last 8,000 hours?",
         "generator_fans.csv --family weibull --at 8000",
     ),
+    "forecast": (
+        "Generator fans: how many of those still running will fail in the next 2,000 hours?",
+        "generator_fans.csv --within 2000",
+    ),
+    "demonstrate": (
+        "Generator fans: what further test would show that 90% last 3,000 hours?",
+        "generator_fans.csv --reliability 0.9 --at 3000 --confidence 0.8",
+    ),
+    "accelerated": (
+        "Motor insulation: how long will it last at 130 C, from tests at 150 to 220 C?",
+        "motor_insulation.csv --use 130 --family lognormal",
+    ),
     "survivors": (
         "Shuttle O-rings: will at least 5 of 6 come through a launch undamaged?",
         "shuttle_orings.csv --system 5/6",

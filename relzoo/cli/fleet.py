@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import relzoo as rz
-from relzoo.cli.options import RunOptions
+from relzoo.cli.options import RunOptions, chosen_seed
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.messages import joined
@@ -67,7 +67,7 @@ def analyse_fleet(
     options: dict[str, Any],
     notes: Sequence[str],
 ) -> None:
-    groups, seed = _Groups(table), run.chosen_seed()
+    groups, seed = _Groups(table), chosen_seed(run.seed) if run.validate else run.seed
     frame = rz.fleet(
         table.model, table.columns, groups.by, validate=run.validate, seed=seed, **options
     )

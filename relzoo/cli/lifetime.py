@@ -7,7 +7,7 @@ from typer import Option
 import relzoo as rz
 from relzoo.cli.analysis import analyse
 from relzoo.cli.families import build_family
-from relzoo.cli.lifetime_model import LifeModelOptions
+from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
 from relzoo.cli.options import File, RunOptions, SampleOptions, Times, text
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
@@ -53,12 +53,7 @@ def lifetime(
     families: Annotated[
         str | None, text("LIST", "Compare these instead, such as weibull,lognormal.")
     ] = None,
-    pool: Annotated[
-        bool, Option("--pool", help="With --by, let the groups learn from each other.")
-    ] = False,
-    concentration: Annotated[
-        str | None, text("VALUE", "With --pool, how alike the groups are: a number or a prior.")
-    ] = None,
+    pooling: PoolOptions,
     run: RunOptions,
     reader: SampleOptions,
 ) -> None:
@@ -67,20 +62,22 @@ def lifetime(
     FILE holds times, intervals or dates, and may hold a status, a count and an age at entry. The
     default family is a Weibull of unknown shape. Without --at, the answer is the B10 life.
     """
-    run.check(file, pooled=pool)
+    run.check(file, pooled=pooling.pool)
+    pooling.check(run.by)
     question = {"at": at, "fractions": fraction}
     options = {name: values for name, values in question.items() if values} | model.arguments()
     comparing = compare or families is not None
-    if pool:
-        if run.by is None or comparing:
-            raise InputError("--pool joins groups in one family. Give --by NAME, and no --compare.")
+    if pooling.pool and not comparing:
         from relzoo.cli.pool import analyse_pool
 
         return analyse_pool(
-            invocation, file, run=run, reader=reader, options=options, concentration=concentration
+            invocation,
+            file,
+            run=run,
+            reader=reader,
+            options=options,
+            concentration=pooling.concentration,
         )
-    if concentration is not None:
-        raise InputError("--concentration is for pooled groups. Add --pool, or leave it out.")
     table = reader.read(file, Lifetime, by=run.by)
     if comparing:
         return _compare(invocation, file, table, run, options, families)

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from typer import Option
+
 from relzoo.cli.families import FamilyOptions
 from relzoo.cli.options import number_or_prior, parse_prior, text
+from relzoo.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,19 @@ class LifeModelOptions(FamilyOptions):
             "defective": number_or_prior(self.defective, "--defective"),
         }
         return {name: value for name, value in offered.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class PoolOptions:
+    pool: Annotated[
+        bool, Option("--pool", help="With --by, let the groups learn from each other.")
+    ] = False
+    concentration: Annotated[
+        str | None, text("VALUE", "With --pool, how alike the groups are: a number or a prior.")
+    ] = None
+
+    def check(self, by: str | None) -> None:
+        if self.pool and by is None:
+            raise InputError("--pool joins groups. Name their column with --by NAME.")
+        if self.concentration is not None and not self.pool:
+            raise InputError("--concentration is for pooled groups. Add --pool, or leave it out.")

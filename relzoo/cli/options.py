@@ -37,6 +37,8 @@ Times = Annotated[list[float] | None, text("TIME", "A time to ask about. Repeat 
 CellPrior = Annotated[str | None, text("PRIOR", 'Such as "dirichlet(0.5)".')]
 Tested = Annotated[int | None, text("M", "The size of a string, if no column gives it.")]
 Unit = Annotated[str | None, text("NAME", "The unit of the data, if no header gives it.")]
+Validate = Annotated[bool, Option("--validate", help="Check the answer against MCMC.")]
+Seed = Annotated[int | None, Option(min=0, metavar="N", help="The seed of any draws.")]
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
 Report = Annotated[Path | None, text("FILE.html", "Write a self-contained report.")]
 
@@ -142,6 +144,12 @@ class SampleOptions(FileOptions):
     failed_at_zero: Annotated[
         str | None, text("TIME", 'A time by which failures at 0 occurred, or "omit".')
     ] = None
+    returns: Annotated[
+        str | None, text("KIND", "What a warranty chart counts: per-period or cumulative.")
+    ] = None
+    shipped_at: Annotated[
+        str | None, text("WHEN", "When in its period a shipment left: start or end.")
+    ] = None
 
     def read(self, file: str, model: type[Problem], **options: Any) -> Table:
         offered = {
@@ -151,6 +159,8 @@ class SampleOptions(FileOptions):
             "as_of": self.as_of,
             "date_order": self.date_order,
             "failed_at_zero": self.failed_at_zero,
+            "returns": self.returns,
+            "shipped_at": self.shipped_at,
         }
         given = {name: value for name, value in offered.items() if value is not None}
         return super().read(file, model, **given, **options)
@@ -158,8 +168,8 @@ class SampleOptions(FileOptions):
 
 @dataclass(frozen=True)
 class RunOptions:
-    validate: Annotated[bool, Option("--validate", help="Check the answer against MCMC.")] = False
-    seed: Annotated[int | None, Option(min=0, metavar="N", help="The seed of any draws.")] = None
+    validate: Validate = False
+    seed: Seed = None
     confidence: Annotated[
         float, Option(metavar="P", help="The probability that goes with the bound.")
     ] = 0.95
@@ -175,10 +185,6 @@ class RunOptions:
     report: Report = None
     save: Annotated[Path | None, text("FILE.nc", "Save the result as netCDF.")] = None
 
-    def chosen_seed(self) -> int | None:
-        """A validation's seed is always stated, so that the run can be repeated."""
-        return secrets.randbelow(10**6) if self.seed is None and self.validate else self.seed
-
     def check(self, file: str | None, *, pooled: bool = False) -> None:
         """Refuse now what would otherwise fail after the work is done."""
         check_confidence(self.confidence)
@@ -189,6 +195,11 @@ class RunOptions:
                 "Choose it with --where NAME=LABEL instead of --by."
             )
         check_destinations(file, self.report, self.save)
+
+
+def chosen_seed(seed: int | None) -> int:
+    """A validation's seed is always stated, so that the run can be repeated."""
+    return secrets.randbelow(10**6) if seed is None else seed
 
 
 def check_confidence(confidence: float) -> None:

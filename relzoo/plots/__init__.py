@@ -7,6 +7,8 @@ Figures are made without pyplot, so they need no screen and change no global sta
 from relzoo.plots.accelerated_life import levels_on_paper, life_stress
 from relzoo.plots.comparison import agreement, density, ecdf_difference
 from relzoo.plots.corrective_action import fixes
+from relzoo.plots.demonstration import demonstration
+from relzoo.plots.forecast import forecast
 from relzoo.plots.lifetime import reliability
 from relzoo.plots.masked_causes import cdf_bounds
 from relzoo.plots.pooled_lifetime import forest
@@ -18,13 +20,15 @@ from relzoo.plots.stress_strength import overlap
 __all__ = [
     "agreement",
     "cdf_bounds",
+    "demonstration",
     "density",
     "ecdf_difference",
     "family_curves",
     "fixes",
+    "forecast",
+    "forest",
     "levels_on_paper",
     "life_stress",
-    "forest",
     "overlap",
     "probability",
     "reliability",

@@ -1,28 +1,22 @@
 """Fitted distributions as curves, from draws of the exact posterior."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.model_check import FittedSample, fitted_samples
 from relzoo.analytic.posterior import Posterior
-from relzoo.analytic.verbs import exact
-from relzoo.errors import quiet
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
-from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations, Totals
 
-POINTS = 160
-_DRAWS, _MOST_STEPS = 4000, 600
+DRAWS, POINTS = 4000, 160
+_MOST_STEPS = 600
 
 
 class Curve(NamedTuple):
-    """A sample, its family's median shapes, and draws of the share failed by any times."""
+    """A sample, the median of any p or q, and draws of the share failed by any times."""
 
     name: str
     data: Observations
@@ -31,37 +25,22 @@ class Curve(NamedTuple):
     failing: Callable[[Array], Array]
 
 
-def _from_sample(name: str, sample: FittedSample) -> Curve:
-    lives = sample.lives or Lives.from_log_rates(sample.family, sample.log_rates, sample.shapes)
+def _from_sample(sample: FittedSample) -> Curve:
+    lives = sample.lives
 
     def failing(times: Array) -> Array:
         return -np.expm1(lives[:, None].log_sf(times))
 
-    shapes = {shape: float(np.median(lives.shape(shape))) for shape in sample.family.shapes}
-    return Curve(name, sample.data, sample.family, shapes, failing)
-
-
-def series_draws(problem: MaskedSeries, times: Array, seed: int | None) -> Any:
-    with quiet():  # The problem has given its warnings once.
-        return exact(replace(problem, at=tuple(times))).draws(_DRAWS, seed)["posterior"]
+    on_paper = sample.family.shapes.keys() & {"p", "q"}
+    shapes = {shape: float(np.median(lives.shape(shape))) for shape in on_paper}
+    return Curve(sample.name.removesuffix(" sample"), sample.data, sample.family, shapes, failing)
 
 
 def curves(posterior: Posterior, seed: int | None) -> list[Curve]:
     """One for each sample. A known side has none."""
-    problem = posterior.problem
-    if isinstance(problem, MaskedSeries):
-
-        def failing(times: Array) -> Array:
-            return 1 - series_draws(problem, times, seed)["reliability"].values[0]
-
-        return [Curve("data", problem.data, problem.family, {}, failing)]
-    rng = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        if sides := getattr(problem, "sides", None):
-            sampled = {name: side for name, side in sides.items() if isinstance(side, Lifetime)}
-            return [_from_sample(n, *fitted_samples(s, _DRAWS, rng)) for n, s in sampled.items()]
-        samples = fitted_samples(problem, _DRAWS, rng)
-    return [_from_sample(sample.name.removesuffix(" sample"), sample) for sample in samples]
+        samples = fitted_samples(posterior.problem, DRAWS, np.random.default_rng(seed))
+    return list(map(_from_sample, samples))
 
 
 def has_times(data: Any) -> bool:

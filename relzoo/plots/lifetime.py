@@ -1,14 +1,17 @@
 """The reliability curve of a lifetime or of a series system."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from relzoo.analytic.verbs import exact
+from relzoo.errors import quiet
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import INK, NUMBERS, axes, axis_label, colour, legend, posterior_of, text
-from relzoo.plots.curves import POINTS, curves, has_times, series_draws, span, thinned
+from relzoo.plots.curves import DRAWS, POINTS, curves, has_times, span, thinned
 from relzoo.plots.empirical import empirical
 from relzoo.plots.question import asked_times, mark_question
 from relzoo.problems.checks import Array
@@ -35,6 +38,14 @@ def _data(ax: Axes, data: Observations, start: float) -> None:
         ax.step(x, y, where="post", color=INK, linewidth=1, label=steps.name)
 
 
+def _components(ax: Axes, problem: MaskedSeries, times: Array, seed: int | None) -> None:
+    with quiet():  # The problem has given its warnings once.
+        draws = exact(replace(problem, at=tuple(times))).draws(DRAWS, seed)["posterior"]
+    medians = np.median(draws["component_reliability"].values[0], axis=0)
+    for i, (cause, median) in enumerate(zip(problem.causes.labels, medians, strict=True), 1):
+        ax.plot(times, median, color=colour(i), linewidth=1, label=f"{text(cause)} alone")
+
+
 def reliability(
     result: Any,
     *,
@@ -53,14 +64,9 @@ def reliability(
     posterior, bounds = posterior_of(result, (Lifetime, MaskedSeries)), Bounds(confidence, side)
     problem: Any = posterior.problem
     ax, times = axes(ax), _times(problem, asked_times(posterior))
+    bounds.draw(ax, times, 1 - curves(posterior, seed)[0].failing(times), colour(0))
     if isinstance(problem, MaskedSeries):
-        draws = series_draws(problem, times, seed)
-        bounds.draw(ax, times, draws["reliability"].values[0], colour(0))
-        medians = np.median(draws["component_reliability"].values[0], axis=0)
-        for i, (cause, median) in enumerate(zip(problem.causes.labels, medians, strict=True), 1):
-            ax.plot(times, median, color=colour(i), linewidth=1, label=f"{text(cause)} alone")
-    else:
-        bounds.draw(ax, times, 1 - curves(posterior, seed)[0].failing(times), colour(0))
+        _components(ax, problem, times, seed)
     if has_times(problem.data):
         _data(ax, problem.data, times[0])
     mark_question(ax, posterior, bounds, unit, np.asarray)

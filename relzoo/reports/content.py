@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.reports.agreement import validation_json
 from relzoo.reports.data import table_json
 from relzoo.reports.document import Rows
-from relzoo.reports.findings import Findings, frame_rows
+from relzoo.reports.findings import Findings
 
 
 def selection_json(selection: Any) -> dict[str, Any]:
@@ -37,10 +38,6 @@ def _quantities(findings: Findings) -> dict[str, Any]:
 
 def content(findings: Findings) -> dict[str, Any]:
     posterior, problem, report = findings.posterior, findings.posterior.problem, findings.report
-    validation = report and {
-        **{name: getattr(report, name) for name in ("verdict", "reasons", "detectable", "seed")},
-        "table": frame_rows(report.table),
-    }
     return {
         "model": type(problem).__name__,
         "answers": answers_json(findings),
@@ -56,6 +53,6 @@ def content(findings: Findings) -> dict[str, Any]:
         "details": findings.details,
         "model_check": findings.fit and vars(findings.fit),
         "selection": findings.selection and selection_json(findings.selection),
-        "validation": validation,
+        "validation": validation_json(report),
         **findings.tables,
     }

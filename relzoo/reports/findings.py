@@ -45,6 +45,11 @@ def estimates_of(problem: Any) -> Mapping[str, Any]:
         return {}
 
 
+def misfit(fit: Any) -> list[str]:
+    """The warning of a model check that has failed."""
+    return [fit.message] if fit and not fit.ok else []
+
+
 def frame_rows(frame: Any) -> Rows:
     """A DataFrame as plain rows, with its index first unless that only counts them."""
     frame = frame.reset_index(drop=frame.index.name is None and frame.index.dtype.kind == "i")
@@ -100,6 +105,8 @@ class Findings:
 
     @cached_property
     def summary(self) -> dict[str, dict[str, Any]]:
+        if len(self.listed) < len(self.entries):  # Too many to list are best computed together.
+            return self.posterior.statistics()
         return {name: self.statistics(entry) for name, entry in self.entries.items()}
 
     @cached_property
@@ -117,9 +124,10 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        misfit = [self.fit.message] if self.fit and not self.fit.ok else []
         read = read_warnings(self.table, self.unit)
-        return list(dict.fromkeys([*misfit, *read, *self.posterior.warnings, *self.cautions]))
+        return list(
+            dict.fromkeys([*misfit(self.fit), *read, *self.posterior.warnings, *self.cautions])
+        )
 
     def bounds(self, entry: Entry) -> tuple[float, float]:
         """The lower and the upper bound, each of which holds with probability ``confidence``."""

@@ -37,7 +37,10 @@ QUANTITIES = {
 @presenter.register(Lifetime)
 class LifetimePresenter(Presenter):
     def estimates(self) -> Mapping[str, str]:
-        return {"mle": f"MLE of the {QUANTITIES[self.problem.family.parameter].label}"}
+        return {
+            "mle": f"MLE of the {QUANTITIES[self.problem.family.parameter].label}",
+            "mle_mu": "MLE of mu",
+        }
 
     def quantities(self) -> Mapping[str, Quantity]:
         return QUANTITIES

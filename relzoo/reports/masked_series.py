@@ -1,16 +1,11 @@
 """A series system with masked causes, put to an engineer."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from relzoo.analytic.model_check import FitCheck
 from relzoo.analytic.posterior import Entry
 from relzoo.digits import singular
-from relzoo.errors import quiet
-from relzoo.messages import Message
-from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.priors import Dirichlet
 from relzoo.reports.data import candidate_column, data_rows, sample_columns
@@ -73,15 +68,6 @@ class MaskedSeriesPresenter(Presenter):
     def estimates(self) -> Mapping[str, str]:
         causes = self.problem.causes.labels
         return {f"mle[{c}]": f"MLE of the {self.label('rate', {'cause': c})}" for c in causes}
-
-    def model_check(self) -> FitCheck | None:
-        if self.problem.separate_shapes:
-            return None
-        # Components in series that share a shape give the system that same family.
-        with quiet():
-            fit = Presenter(Lifetime(self.problem.data, family=self.problem.family)).model_check()
-        scope = "For the system's lives, whatever the cause: "
-        return fit and replace(fit, message=Message(scope, fit.message))
 
     def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
         yield probable_causes(details.pop("probable_cause", {}))

@@ -1,24 +1,19 @@
 """The document of a posterior: the answer first, and the workings last."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from relzoo.analytic.marginal import DRAWS, QUADRATURE
 from relzoo.analytic.posterior import Entry
 from relzoo.digits import Digits, percent
+from relzoo.reports.agreement import agreement_section, with_verdict
 from relzoo.reports.content import content
 from relzoo.reports.data import data_section
 from relzoo.reports.document import Document, Line, Numeral, Rows, Section, answer_section, lines
-from relzoo.reports.findings import Findings, estimates_of, frame_rows, split_result
+from relzoo.reports.findings import Findings, estimates_of, split_result
 from relzoo.reports.presenter import presenter_of
 from relzoo.tables.reader import Table
-
-_VERDICTS = {
-    "agree": "the exact answer and MCMC match within Monte Carlo error.",
-    "disagree": "the exact answer and MCMC differ. Do not use this answer.",
-    "inconclusive": "this run could not check the exact answer.",
-}
 
 
 def bound_cells(digits: Digits, lower: float, upper: float, confidence: float) -> dict[str, Any]:
@@ -54,10 +49,14 @@ def _unlisted(findings: Findings) -> set[str]:
     return findings.entries.keys() - {entry.title for entry in findings.listed}
 
 
-def _fit(fit: Any) -> Line:
+def model_section(assumptions: Iterable[str], fit: Any) -> Section:
     if fit is None:
-        return Line("No check of fit applies to this model.")
-    return Line(fit.message) if fit.ok else Line("The model check failed: see above.", "warning")
+        check = Line("No check of fit applies to this model.")
+    else:
+        check = (
+            Line(fit.message) if fit.ok else Line("The model check failed: see above.", "warning")
+        )
+    return Section("Model", [*lines(assumptions), check])
 
 
 def _prior_tables(findings: Findings) -> Iterator[Section]:
@@ -83,7 +82,8 @@ def _estimates(findings: Findings) -> Rows:
     labels |= findings.presenter.estimates()
     hidden = {f"mle_{title}" for title in _unlisted(findings)}
     shown = (pair for pair in findings.estimates.items() if pair[0] not in hidden)
-    return [{"estimate": labels.get(name, name), "value": value} for name, value in shown]
+    values = {labels.get(name, name): value for name, value in shown}
+    return [{"estimate": label, "value": value} for label, value in values.items()]
 
 
 def _other_results(details: Mapping[str, Any]) -> Rows:
@@ -106,34 +106,19 @@ def _methods(findings: Findings) -> Iterator[str]:
         yield f"By {method}: {len(each):,} of {len(findings.listed):,} quantities{within}."
 
 
-def _verdict(report: Any) -> Line:
-    return Line(f"Verdict: {report.verdict}: {_VERDICTS[report.verdict]}", report.verdict)
-
-
 def _agreement(findings: Findings) -> Iterator[Section]:
     """The terminal's table keeps to the answer and any failure."""
-    report, leading = findings.report, {answer.entry.title for answer in findings.answers}
-    every, text = frame_rows(report.table), [_verdict(report), *lines(report.reasons)]
-    left_out: dict[Literal["terminal", "page"], set[str]] = {
-        "terminal": findings.entries.keys() - leading,
-        "page": _unlisted(findings) - leading,
-    }
-    for place, hidden in left_out.items():
-        rows = [
-            row for row in every if row["quantity"] not in hidden or row["result"] == "disagree"
-        ]
-        some = f" Below are {len(rows):,} of its {len(every):,} comparisons."
-        seed = Line(f"Seed {report.seed}.{some if len(rows) < len(every) else ''}")
-        yield Section("Exact against sampled", [*text, seed], rows, place)
+    leading = {answer.entry.title for answer in findings.answers}
+    yield agreement_section(findings.report, findings.entries.keys() - leading, "terminal")
+    yield agreement_section(findings.report, _unlisted(findings) - leading, "page")
 
 
 def _sections(findings: Findings) -> Iterator[Section]:
     posterior, presenter, report = findings.posterior, findings.presenter, findings.report
-    answer = answer_section(presenter.conclusion(findings), findings.warnings)
-    yield answer._replace(lines=[*answer.lines, *([_verdict(report)] if report else [])])
+    yield with_verdict(answer_section(presenter.conclusion(findings), findings.warnings), report)
     yield data_section(posterior.problem.describe(), findings.table, findings.notes)
     yield Section("Priors", lines(presenter.priors()))
-    yield Section("Model", [*lines(posterior.problem.assumptions), _fit(findings.fit)])
+    yield model_section(posterior.problem.assumptions, findings.fit)
     yield Section("Results", rows=_results(findings, parameters=False))
     details = dict(findings.details)
     yield from presenter.sections(findings, details)

@@ -1,0 +1,69 @@
+"""``relzoo demonstrate``: how much more testing shows a reliability?"""
+
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import relzoo as rz
+from relzoo.cli.lifetime_model import LifeModelOptions
+from relzoo.cli.options import (
+    Json,
+    Report,
+    SampleOptions,
+    Unit,
+    check_confidence,
+    check_destinations,
+    text,
+)
+from relzoo.cli.outcome import Invocation
+from relzoo.problems.families import Exponential
+from relzoo.problems.lifetime import Lifetime
+
+
+def demonstrate(
+    invocation: Invocation,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="The lives seen so far, if any.")
+    ] = None,
+    *,
+    reliability: Annotated[float | None, text("R", "The reliability to show, such as 0.9.")] = None,
+    at: Annotated[float | None, text("TIME", "The time at which to show it.")] = None,
+    mean_life: Annotated[float | None, text("TIME", "Or an exponential life's MTBF.")] = None,
+    confidence: Annotated[
+        float, Option(metavar="P", help="The probability with which to show it.")
+    ] = 0.9,
+    failures: Annotated[int, Option(metavar="N", help="The most that a pass allows.")] = 0,
+    duration: Annotated[
+        float | None, text("TIME", "How long each unit runs. By default, as long as --at.")
+    ] = None,
+    units: Annotated[int | None, text("N", "Test this many, and find the duration.")] = None,
+    model: LifeModelOptions,
+    unit: Unit = None,
+    json: Json = False,
+    report: Report = None,
+    reader: SampleOptions,
+) -> None:
+    """How many units, or how long, to show a reliability?
+
+    The plan takes credit for the lives in FILE. With no FILE, state what is known with --prior.
+    """
+    from relzoo.reports.demonstration import document
+
+    check_confidence(confidence)
+    check_destinations(file, report)
+    options = {"at": at, "fractions": ()} | model.arguments()
+    if mean_life is not None:
+        options.setdefault("family", Exponential())
+    table = None if file is None else reader.read(file, Lifetime)
+    plan = rz.demonstration_plan(
+        table.problem(**options) if table else Lifetime(None, **options),
+        reliability=reliability,
+        at=at,
+        mean_life=mean_life,
+        confidence=confidence,
+        failures=failures,
+        duration=duration,
+        units=units,
+    )
+    invocation.publish(document(plan, table=table, unit=unit, confidence=confidence), report, file)

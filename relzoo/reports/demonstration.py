@@ -1,0 +1,120 @@
+"""The document of a demonstration plan: what to test, and how likely it is to pass."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from relzoo.analytic.demonstration import DemonstrationPlan
+from relzoo.analytic.verbs import Undefined
+from relzoo.digits import chance, measure, moment, percent, rounded_up
+from relzoo.problems.base import counted
+from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
+from relzoo.reports.document import Document, Numeral, Section, answer_section, lines
+from relzoo.reports.findings import misfit
+from relzoo.reports.posterior import model_section
+from relzoo.reports.presenter import presenter_of
+from relzoo.tables.reader import Table
+
+_FIGURES = (
+    *("needed", "units", "duration", "solved_for", "total_time", "probability_now"),
+    *("pass_probability", "producer_risk", "consumer_risk"),
+)
+
+
+def _target(plan: DemonstrationPlan, unit: str | None) -> str:
+    goal = plan.goal
+    if goal.exponential and goal.reliability == math.exp(-1):
+        return f"a mean life of {measure(goal.at, unit)}"
+    return f"a reliability of {goal.reliability:.15g} at {moment(goal.at, unit)}"
+
+
+def _duration(plan: DemonstrationPlan, duration: float) -> str:
+    return rounded_up(duration) if plan.solved_for == "duration" else measure(duration, None)
+
+
+def _conclusion(plan: DemonstrationPlan, unit: str | None) -> Iterator[str]:
+    goal, target = plan.goal, _target(plan, unit)
+    if not plan.needed:
+        yield (
+            f"No test is needed: {target} already has probability {chance(plan.probability_now)}, "
+            f"and {goal.confidence:.15g} is asked for."
+        )
+        return
+    allowed = f"at most {counted(goal.failures, 'failure')}" if goal.failures else "no failure"
+    yield (
+        f"To show {target} with {percent(goal.confidence)} probability, run "
+        f"{counted(plan.units, 'unit')} for {measure(_duration(plan, plan.duration), unit)} each, "
+        f"with {allowed}."
+    )
+    yield f"On what is known today, the chance of passing is {chance(plan.pass_probability)}."
+    if not isinstance(plan.total_time, Undefined):
+        total = measure(rounded_up(plan.total_time), unit)
+        yield f"If failed units are replaced, a total time on test of {total} will do instead."
+
+
+def _risks(plan: DemonstrationPlan) -> Iterator[str]:
+    producer = plan.producer_risk
+    yield f"Today the target is met with probability {chance(plan.probability_now)}."
+    yield (
+        "The consumer's risk, that the target is missed although the test passes, is "
+        f"{chance(plan.consumer_risk)}."
+    )
+    yield (
+        "The producer's risk, that the target is met although the test fails, is "
+        f"{producer if isinstance(producer, Undefined) else chance(producer)}."
+    )
+
+
+def _beside_classical(plan: DemonstrationPlan, unit: str | None) -> Section:
+    def shown(value: Any, spell: Any) -> Any:
+        return value if isinstance(value, Undefined) else Numeral(spell(value))
+
+    rows, of = [], f" ({unit})" if unit else ""
+    for name, it in (("this plan", plan), ("classical", plan.classical)):
+        row = {"plan": name, "units": shown(it.units, "{:,}".format)}
+        row[f"duration{of}"] = shown(it.duration, lambda value: _duration(plan, value))
+        if plan.goal.exponential:
+            row[f"or total time{of}"] = shown(it.total_time, rounded_up)
+        rows.append(row)
+    assumes = f" It takes as known that {plan.classical.assumes}." * bool(plan.classical.assumes)
+    text = f"The classical plan gives no credit for a prior or for earlier data.{assumes}"
+    return Section("Beside the classical plan", lines([text]), rows[not plan.needed :])
+
+
+def document(
+    plan: DemonstrationPlan, *, table: Table | None, unit: str | None, confidence: float
+) -> Document:
+    """The plan has its own confidence, which stands in place of the report's."""
+    goal, problem = plan.goal, plan.goal.problem
+    read, unit = read_warnings(table, unit), unit_of(table, unit)
+    presenter = presenter_of(problem, unit)
+    fit = presenter.model_check() if len(problem.data) else None
+    warnings = list(dict.fromkeys([*misfit(fit), *read, *plan.warnings]))
+    sections = [
+        answer_section(_conclusion(plan, unit), warnings),
+        data_section(problem.describe(), table),
+        Section("Priors", lines(presenter.priors())),
+        model_section(problem.assumptions, fit),
+        *([Section("Risks", lines(_risks(plan)))] if plan.needed else []),
+        _beside_classical(plan, unit),
+    ]
+
+    def content() -> dict[str, Any]:
+        return {name: getattr(plan, name) for name in _FIGURES} | {
+            "goal": {name: value for name, value in vars(goal).items() if name != "problem"},
+            "classical": vars(plan.classical),
+            "unit": unit,
+            "data": {"description": problem.describe(), **table_json(table)},
+            "priors": problem.priors,
+            "assumptions": problem.assumptions,
+            "warnings": warnings,
+            "model_check": fit and vars(fit),
+        }
+
+    def figures() -> Iterator[Any]:
+        from relzoo import plots
+
+        if plan.needed:
+            yield plots.demonstration(plan, unit=unit)
+
+    return Document(sections, content, figures, presenter.data if len(problem.data) else dict)
