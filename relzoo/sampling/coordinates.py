@@ -50,6 +50,10 @@ class Coordinates:
     def misfit(self) -> float:
         """How far the gradient strays from a standard normal's, in its worst entry."""
         z, values, slopes = self._trial
+        # Far down a funnel's neck, rounding can make a mode that has a smooth gradient.
+        near = self.density(1e-4 * np.vstack([z[:4], -z[:4]]))[:, 0]
+        if not np.ptp(near[:4] + near[4:]) < 0.01 + 1e-14 * abs(near[0]):
+            return np.inf
         errors = np.where(np.isfinite(values), np.abs(slopes + z).max(axis=1), np.inf)
         return float(np.sqrt(np.mean(np.fmin(errors, 300) ** 2)))
 

@@ -39,7 +39,8 @@ class Code(IntEnum):
     """The cubic B-spline whose control points, at 0, 1, 2..., are row ``index`` of the tables."""
     SPLINE_SLOPE = 18
     CALL = 19
-    """The C function at address ``index``. An operand of negative weight is a constant."""
+    """The C function at address ``index``. An operand of negative weight is a constant. The
+    slopes are central differences, unless ``offset`` is the address of the derivative."""
 
 
 INSTRUCTION = np.dtype(
@@ -169,7 +170,9 @@ def _forward(
             elif code == Code.CALL:
                 value = _call(own.index, stop - start, x, y, z)
                 for j in range(start, stop):
-                    if slopes and operands[j].weight > 0:
+                    if slopes and own.offset:
+                        partials[j] = _call(int(own.offset), 1, x, y, z)
+                    elif slopes and operands[j].weight > 0:
                         h = 1e-6 * abs(values[operands[j].slot]) + 1e-300
                         a, b, c = h * (j == start), h * (j == start + 1), h * (j == start + 2)
                         above = _call(own.index, stop - start, x + a, y + b, z + c)

@@ -178,7 +178,7 @@ def aligned(*values: Value) -> list[Traced]:
     return [part.spread(shape) for part in parts]
 
 
-def apply(code: Code, *values: Value, index: Any = 0) -> Traced:
+def apply(code: Code, *values: Value, index: Any = 0, offset: float = 0) -> Traced:
     """One instruction for each entry."""
     traced = next(value for value in values if isinstance(value, Traced))
     stored = [traced.constant(value).stored() for value in values]
@@ -186,7 +186,9 @@ def apply(code: Code, *values: Value, index: Any = 0) -> Traced:
     for column, part in enumerate(stored):
         slots[..., column] = part
     weights = [1.0 if isinstance(value, Traced) else -1.0 for value in values]
-    return Traced.at(traced.tape, traced.tape.write(code, slots, weights, index=index))
+    return Traced.at(
+        traced.tape, traced.tape.write(code, slots, weights, index=index, offset=offset)
+    )
 
 
 def joined(values: Sequence[Value]) -> Traced:
