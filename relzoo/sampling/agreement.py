@@ -1,17 +1,25 @@
 """The tape rearranges a model's arithmetic, so hold it against the graph as PyMC wrote it."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+import pytensor
+from pytensor.compile import Mode
 
 from relzoo.problems.checks import Array
 from relzoo.sampling.density import Terms, function_of
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
-from relzoo.sampling.variables import interpreted
 
 Reference = Callable[[Terms], Callable[[Sequence[Array]], float]]
 """Gives the log joint density as a function of the free variables' values."""
+
+
+def interpreted(inputs: Sequence[Any], outputs: Any) -> Any:
+    """A graph as a function, without the cost of compiling it."""
+    mode = Mode(linker="py", optimizer=None)
+    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
 
 
 def by_numpy(terms: Terms) -> Callable[[Sequence[Array]], float]:

@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from pytensor.tensor.blockwise import Blockwise
 from pytensor.tensor.elemwise import CAReduce, DimShuffle
 
 from relzoo.sampling import functions as fn
@@ -32,12 +33,15 @@ def name_of(op: Any) -> str:
 
 
 def perform(node: Any, values: Sequence[Any]) -> list[Any]:
-    outputs: list[list[Any]] = [[None] for _ in node.outputs]
+    """Run an op's own Python code on numbers."""
+    storage = {variable: [None] for variable in node.outputs}
     try:
-        node.op.perform(node, list(values), outputs)
+        if isinstance(node.op, Blockwise):
+            node.op.prepare_node(node, None, None, "py")
+        node.op.perform(node, list(values), list(storage.values()))
     except NotImplementedError:
         raise UnsupportedError(f"{node.op} has no Python code.") from None
-    return [output[0] for output in outputs]
+    return [cell[0] for cell in storage.values()]
 
 
 def _last(x: Traced, axes: Any) -> Traced:

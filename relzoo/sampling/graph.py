@@ -1,7 +1,7 @@
 """Evaluate a PyTensor graph in which some variables are traced, and the rest are numbers."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from pytensor.graph.rewriting.utils import rewrite_graph
 from pytensor.graph.traversal import applys_between
 from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.elemwise import Elemwise
-from pytensor.tensor.random.op import RNGConsumerOp
+from pytensor.tensor.random.op import RandomVariable, RNGConsumerOp
 
 from relzoo.sampling import functions as fn
 from relzoo.sampling.arrays import dot, name_of, on_arrays, perform
@@ -61,6 +61,20 @@ _LOGICAL: dict[str, Callable[..., Value]] = {
 }
 
 
+def _entry_by_entry(scalar_op: Any, *values: Any) -> Any:
+    """A scalar op that NumPy lacks, by a tape of one entry unless there are few."""
+    arrays = np.broadcast_arrays(*values)
+    if arrays[0].size < 100:
+        return np.vectorize(scalar_op.impl, [float])(*arrays)
+    position = Traced.inputs(len(arrays))
+    entries, function = (
+        [position[i] for i in range(len(arrays))],
+        _ELEMENTWISE.get(name_of(scalar_op)),
+    )
+    traced = function(*entries) if function else call(scalar_op, entries, callbacks=True)
+    return traced.program()(np.stack([a.ravel() for a in arrays], axis=1)).reshape(arrays[0].shape)
+
+
 def _on_numbers(node: Any, values: list[Any]) -> list[Any]:
     if not isinstance(node.op, Elemwise) or len(node.outputs) > 1:
         return perform(node, values)
@@ -77,15 +91,18 @@ def _on_numbers(node: Any, values: list[Any]) -> list[Any]:
         return [np.asarray(reduce(function, values), dtype)]
     if type(node.op) is not Elemwise:
         return perform(node, values)
-    function = numpy_function(node.op.scalar_op) or np.vectorize(node.op.scalar_op.impl, [dtype])
+    function = numpy_function(node.op.scalar_op) or partial(_entry_by_entry, node.op.scalar_op)
     return [np.asarray(function(*values), dtype)]
 
 
 class Evaluator:
-    """The values of variables, given some. With ``callbacks``, a tape may call back to Python."""
+    """The values of variables, given some.
 
-    def __init__(self, given: Mapping[Any, Value], callbacks: bool = True) -> None:
-        self.known, self.callbacks = dict(given), callbacks
+    With ``callbacks``, a tape may call back to Python. With ``rng``, random variables are drawn.
+    """
+
+    def __init__(self, given: Mapping[Any, Value], callbacks: bool = True, rng: Any = None) -> None:
+        self.known, self.callbacks, self.rng = dict(given), callbacks, rng
 
     @np.errstate(all="ignore")
     def __call__(self, variable: Any) -> Value:
@@ -96,9 +113,9 @@ class Evaluator:
                 pending.pop()
             elif node is None:
                 known[pending[-1]] = _root(pending[-1])
-            elif isinstance(node.op, RNGConsumerOp):
+            elif isinstance(node.op, RNGConsumerOp) and self.rng is None:
                 raise UnsupportedError(f"{pending[-1]} is random.")
-            elif _reads_shape(node) and self._is_undrawn(node.inputs[0]):
+            elif _reads_shape(node) and self.rng is None and self._is_undrawn(node.inputs[0]):
                 blank = np.zeros(self._shape(node.inputs[0]))
                 known[pending[-1]] = self._node(node, [blank, *map(self, node.inputs[1:])])[0]
             elif missing := [v for v in node.inputs if v not in known]:
@@ -123,8 +140,12 @@ class Evaluator:
     def _node(self, node: Any, values: list[Value]) -> list[Value]:
         op, traced = node.op, any(isinstance(value, Traced) for value in values)
         if isinstance(op, OpFromGraph):
-            inner = Evaluator(dict(zip(op.inner_inputs, values, strict=True)), self.callbacks)
+            inner = Evaluator(
+                dict(zip(op.inner_inputs, values, strict=True)), self.callbacks, self.rng
+            )
             return [inner(output) for output in op.inner_outputs]
+        if isinstance(op, RandomVariable):
+            return perform(node, [self.rng.spawn(1)[0], *values[1:]])
         if isinstance(op, CheckAndRaise) and getattr(op, "can_be_replaced_by_ninf", False):
             return [fn.add(values[0], fn.where(reduce(fn.both, values[1:]), 0.0, -np.inf))]
         if name_of(getattr(op, "core_op", op)) == "Dot":

@@ -5,10 +5,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
-from pymc.pytensorf import collect_default_updates, reseed_rngs
-from pytensor.compile import Mode
 from pytensor.graph.replace import vectorize_graph
 from pytensor.tensor.random.op import RandomVariable
 
@@ -19,35 +16,31 @@ from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
 from relzoo.sampling.traced import Traced, Value
 
-_VALUES_IN_A_BATCH, _MOST_IN_A_BATCH = 2_000_000, 2000
-
-
-def interpreted(inputs: Sequence[Any], outputs: Any, updates: Any = None) -> Any:
-    """A graph as a function, without the cost of compiling it."""
-    mode = Mode(linker="py", optimizer=None)
-    return pytensor.function(inputs, outputs, mode=mode, updates=updates, on_unused_input="ignore")
+_VALUES_IN_A_BATCH = 5_000_000
 
 
 def _in_batches(
     graphs: Sequence[Any], given: Sequence[Any], draws: Callable[[Any], Any], rows: Array, seed: int
 ) -> list[Array]:
-    """By PyTensor's Python code. ``draws`` takes some of the rows to the ``given`` variables."""
+    """By NumPy. ``draws`` takes some of the rows to the ``given`` variables."""
     first = draws(rows[:1])
     stacked = [
         pt.tensor(dtype=variable.dtype, shape=(None, *value.shape[1:]))
         for variable, value in zip(given, first, strict=True)
     ]
     outputs = vectorize_graph(list(graphs), dict(zip(given, stacked, strict=True)))
-    updates = collect_default_updates(outputs, inputs=stacked)
-    reseed_rngs(list(updates), seed)
-    function, parts = interpreted(stacked, outputs, updates), []
-    step = min(_MOST_IN_A_BATCH, 1 + _VALUES_IN_A_BATCH // sum(value.size + 1 for value in first))
-    for batch in np.split(rows, range(step, len(rows), step)):
-        inputs = (values.astype(v.dtype) for v, values in zip(given, draws(batch), strict=True))
-        results = zip(graphs, function(*inputs), strict=True)
+    rng, parts, done, step = np.random.default_rng(seed), [], 0, 2
+    while done < len(rows):
+        batch = rows[done : done + step]
+        inputs = [values.astype(v.dtype) for v, values in zip(given, draws(batch), strict=True)]
+        evaluate = Evaluator(dict(zip(stacked, inputs, strict=True)), rng=rng)
+        results = [np.asarray(evaluate(output)) for output in outputs]
+        pairs = zip(graphs, results, strict=True)
         parts.append(
-            [np.broadcast_to(r, (len(batch), *r.shape[r.ndim - g.ndim :])) for g, r in results]
+            [np.broadcast_to(r, (len(batch), *r.shape[r.ndim - g.ndim :])) for g, r in pairs]
         )
+        held = sum(map(np.size, evaluate.known.values())) / len(batch)
+        done, step = done + step, 1 + int(_VALUES_IN_A_BATCH / (held + 1))
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
@@ -72,7 +65,7 @@ def _frontier(graphs: Sequence[Any], evaluate: Evaluator) -> Mapping[Any, Value]
 
 @np.errstate(all="ignore")
 def at_positions(branch: Branch, graphs: Sequence[Any], positions: Array, seed: int) -> list[Array]:
-    """On the tape as far as it goes, and by PyTensor from there."""
+    """On the tape as far as it goes, and by NumPy from there."""
     evaluate = Evaluator(branch.evaluate.known, callbacks=False)
     traced = _frontier(graphs, evaluate)
     direct, rest = ([g for g in graphs if (g in traced) == side] for side in (True, False))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import arviz
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 import pytest
 import xarray as xr
@@ -253,16 +254,21 @@ def test_a_density_that_no_tape_can_hold_is_compiled_instead():
     np.testing.assert_allclose(trace["log_likelihood"]["y"][..., 0], expected)
 
 
-def test_a_quantity_that_no_tape_can_hold_is_left_to_pytensor():
+@pytest.mark.filterwarnings("ignore:Scan return signature")
+def test_a_quantity_that_no_tape_can_hold_is_left_to_numpy():
     with pm.Model() as model:
         x = pm.Normal("x", shape=3)
         pm.Deterministic("sorted", pt.sort(pt.exp(x)) + x[0])
         pm.Deterministic("positive", (x > 0).sum())
+        pm.Deterministic("soft", pt.softplus(pt.sort(x)))
+        pm.Deterministic("scanned", pytensor.scan(lambda a, b: a + b, x, pt.zeros(()))[0])
     assert prepare(model).target is not None
     posterior = rz.sample(model, draws=300, seed=1)["posterior"]
     x = posterior["x"].values
     np.testing.assert_allclose(posterior["sorted"], np.sort(np.exp(x)) + x[..., :1], atol=1e-12)
     np.testing.assert_array_equal(posterior["positive"], (x > 0).sum(axis=-1), strict=True)
+    np.testing.assert_allclose(posterior["soft"], np.logaddexp(0, np.sort(x)))
+    np.testing.assert_allclose(posterior["scanned"], x.cumsum(axis=-1))
     assert list(posterior["x_dim_0"]) == [0, 1, 2]
 
 

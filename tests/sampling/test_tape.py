@@ -7,13 +7,12 @@ import pytest
 from scipy import special
 
 from relzoo.sampling import functions, graph
-from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
+from relzoo.sampling.agreement import by_numpy, by_pytensor, interpreted, require_agreement
 from relzoo.sampling.density import branches
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import target_of
 from relzoo.sampling.traced import Traced
-from relzoo.sampling.variables import interpreted
 
 POINT = np.array([0.3, -1.2, 0.8, 2.1])
 ROWS = np.array([0.5, 0.0, 2.0, 7.0, 7.0])
