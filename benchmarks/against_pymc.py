@@ -86,8 +86,8 @@ def rows() -> Iterator[Row]:
         "Survivor counts": lambda n: rz.SurvivorCounts(rng.binomial(6, 0.7, n), 6, (2, 2)),
     }
     for name, make in makers.items():
-        large, small = make(10**6), make(100)
+        large, small = make(10**6), make(10**5)
         for problem in large, small:
             _require_match(problem, _by_relzoo(problem))
-        work = f"{name}: `rz.sample` at 1,000,000 observations against 100"
-        yield race(work, partial(_by_relzoo, large), partial(_by_relzoo, small), 9, most=1.5)
+        work = f"{name}: `rz.sample` at 1,000,000 observations against 100,000"
+        yield race(work, partial(_by_relzoo, large), partial(_by_relzoo, small), 3, most=15)

@@ -1,11 +1,13 @@
 """How often the validator cries wolf, and how often it sees a planted error.
 
 Each run simulates fresh data from a model and validates its exact posterior at default settings.
-The same draws then judge a copy of that posterior with one number moved.
+The same draws then judge a copy of that posterior with one number moved. To measure another model,
+add it to `DESIGNS`.
 """
 
 import argparse
 import dataclasses
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +17,7 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import families, priors
+from relzoo.errors import quiet
 from relzoo.parallel import run_all, task_seeds
 from relzoo.simulation.verbs import replicate
 from relzoo.validation.claims import read_claims
@@ -24,6 +27,7 @@ from relzoo.validation.draws import Trace
 _TEST = rz.Observations([1.0, 1.5], failed=[1, 0], count=[15, 10])
 _MASKED = [["a"], ["b"], ["c"], ["a", "b"], ["a", "b", "c"]]
 _COUNTS = [8, 8, 8, 4, 2]
+_HEATED = rz.Observations([1.0, 1.5] * 3, failed=[1, 0] * 3, count=[8, 2] * 3)
 
 # Each model's test plan, and the parameters that its data are simulated from.
 DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
@@ -62,9 +66,24 @@ DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
         ),
         {"rate": [0.4, 0.6, 0.5]},
     ),
+    "Lifetime, lognormal": (
+        rz.Lifetime(_TEST, family=families.LogNormal(), at=0.5),
+        {"scale": 1.0, "sigma": 0.8},
+    ),
+    "Accelerated life": (
+        rz.AcceleratedLife(
+            _HEATED, {"load": [2, 2, 3, 3, 4, 4]}, {"load": "power"}, {"load": 1.5}, at=1
+        ),
+        {"theta": 3.0, "shape": 1.7, "slope[load]": 1.5},
+    ),
+    "Pooled lifetime": (
+        rz.PooledLifetime(_HEATED, [1, 1, 2, 2, 3, 3], family=families.Exponential(), at=0.5),
+        {"theta": [0.7, 1.0, 1.5]},
+    ),
 }
 
 
+@quiet()
 def one_run(design: str, seed: int) -> dict[str, bool]:
     rng = np.random.default_rng(seed)
     problem = replicate(*DESIGNS[design], rng)
@@ -110,14 +129,19 @@ def _share(flags: list[bool]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=150, help="for each of the seven designs")
-    runs = parser.parse_args().runs
-    seeds = iter(task_seeds(0, runs * len(DESIGNS)))
+    parser.add_argument("--runs", type=int, default=150, help="for each model")
+    parser.add_argument("models", nargs="*", help=f"any part of these names: {'; '.join(DESIGNS)}")
+    arguments = parser.parse_args()
+    runs, wanted = arguments.runs, [part.lower() for part in arguments.models]
+    chosen = [name for name in DESIGNS if any(part in name.lower() for part in wanted or [""])]
+    if not chosen or runs < 1:
+        parser.error("Give at least one run, and a model that --help lists.")
     everything: dict[str, list[bool]] = defaultdict(list)
     print('| Model | Runs | "disagree" | "inconclusive" | Mean caught | Std caught |')
     print("|---" * 6 + "|")
-    for design in DESIGNS:
-        outcomes = run_all(one_run, [(design, next(seeds)) for _ in range(runs)], None, design)
+    for design in chosen:
+        seeds = task_seeds(zlib.crc32(design.encode()), runs)  # The same whatever else is run.
+        outcomes = run_all(one_run, [(design, seed) for seed in seeds], None, design)
         columns = {key: [outcome[key] for outcome in outcomes] for key in outcomes[0]}
         for key, flags in columns.items():
             everything[key] += flags
@@ -127,8 +151,9 @@ def main() -> None:
             "|",
             flush=True,
         )
-    print(f"| **All** | {runs * len(DESIGNS)} |", " | ".join(map(_share, everything.values())), "|")
-
+    print(f"| **All** | {runs * len(chosen)} |", " | ".join(map(_share, everything.values())), "|")
+    if wanted:
+        return
     print("\n| Slip | By the draws alone | With the density check |\n|---|---|---|")
     for name, problem, slipped in slips():
         claims = rz.exact(slipped)
