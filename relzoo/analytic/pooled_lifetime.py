@@ -36,12 +36,13 @@ from relzoo.problems.observations import Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 _OF_NEW = "reliability", "unreliability", "life", "mean_life"
-_OF_EACH = (*_OF_NEW, "theta")
 
 
 def _formulas(problem: PooledLifetime) -> dict[str, tuple[dict[str, Any], list[Formula]]]:
     table = life_quantities.formulas(problem.family, problem.at, problem.fractions)
-    return {name: table[name] for name in _OF_EACH if name in table}
+    # Under an unknown shape, theta's unit is a time to an unknown power.
+    names = _OF_NEW if problem.family.shape_prior else (*_OF_NEW, "theta")
+    return {name: table[name] for name in names if name in table}
 
 
 def _quantities(source: Hyperposterior) -> dict[str, Marginal | Labelled]:

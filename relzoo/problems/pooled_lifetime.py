@@ -44,7 +44,8 @@ class PooledLifetime(Problem):
     Each group has its own theta, and the thetas are drawn from
     ``InverseGamma(concentration, scale)``, whose two numbers are learned from the fleet. The
     quantities are ``reliability[group, time]``, ``unreliability[group, time]``,
-    ``life[group, fraction]``, ``mean_life[group]`` and ``theta[group]``; the first four again
+    ``life[group, fraction]``, ``mean_life[group]``, and at a known shape ``theta[group]``; the
+    first four again
     for a group not yet seen, as in ``new_reliability[time]``; ``scale``; and ``concentration`` and
     ``shape`` when they are unknown.
 

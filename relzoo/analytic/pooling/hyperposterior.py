@@ -1,6 +1,5 @@
 """The posterior of the hyperparameters, and averages over it for many groups at once."""
 
-import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from relzoo.analytic.engine.parameters import Parameter, Points
 from relzoo.analytic.numerics.special import log_gamma_draws, log_sum
 from relzoo.analytic.pooling.gauss import gauss_nodes
 from relzoo.analytic.pooling.groups import Groups, Index
-from relzoo.analytic.pooling.likelihood import Hyper, Likelihood, softplus
+from relzoo.analytic.pooling.likelihood import Hyper, Likelihood, log_totals
 from relzoo.analytic.rates.likelihood import base_power
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
@@ -59,9 +58,6 @@ class Hyperposterior:
         self.problem, self.groups = problem, groups or Groups.of(problem)
         self.likelihood = Likelihood(self.groups, base_power(problem.family))
         self._priors = {name: Log(prior) for name, prior in problem.priors.items()}
-        # Under a prior that is free of units, measure ages in a unit near the failures' own.
-        free = "shape" in self._priors and not problem.prior.proper
-        self._log_unit = self.likelihood.log_ages / self.likelihood.failures if free else 0.0
         self._rules: dict[int, Nodes] = {}
         try:
             self.integral = Integral(self.log_density, self._parameters())
@@ -78,23 +74,33 @@ class Hyperposterior:
             if name in self._priors
         }
         shapes = np.exp(others["shape"].guesses) if "shape" in others else np.ones(1)
-        exposure = log_sum(self.groups.log_exposure(shapes), axis=0) - shapes * self._log_unit
         known = self.problem.concentration
-        level = (math.log(known) if isinstance(known, float) else 0.0) + exposure
-        guesses = level - math.log(max(self.likelihood.failures, 1))
+        a = np.full(shapes.size, known if isinstance(known, float) else 1.0)
+        exposure = log_sum(self.groups.log_exposure(shapes), axis=0)
+        guesses = exposure + np.log(a / max(self.likelihood.failures, 1)) - self._origin(a, shapes)
         return {"scale": self._priors["scale"].parameter(*guesses, reach=1e12), **others}
+
+    def _origin(self, concentration: Array, shape: Array) -> Array | float:
+        """The log scale at which its coordinate is 0.
+
+        Under a flat prior that coordinate is minus the log of the fleet's mean cumulative hazard
+        at a typical age of failure, which the other two barely move.
+        """
+        if self.problem.prior.proper:
+            return 0.0
+        return np.log(concentration) + shape * self.likelihood.log_ages / self.likelihood.failures
 
     def hyper(self, at: Points) -> Hyper:
         """The hyperparameters at coordinates of the integral."""
         ones, known = np.ones(at["scale"].size), self.problem.concentration
         shape = np.exp(at["shape"]) if "shape" in at else ones
         a = np.exp(at["concentration"]) if isinstance(known, ScalarPrior) else known * ones
-        return Hyper(a, at["scale"] + shape * self._log_unit, shape)
+        return Hyper(a, at["scale"] + self._origin(a, shape), shape)
 
     def coordinates(self, logs: Points) -> Points:
         """The coordinates at which the unknown hyperparameters have these logs."""
-        shift = np.exp(logs["shape"]) * self._log_unit if "shape" in logs else 0.0
-        return {**logs, "scale": logs["scale"] - shift}
+        at = self.hyper(logs)
+        return {**logs, "scale": logs["scale"] - self._origin(at.concentration, at.shape)}
 
     def log_density(self, at: Points) -> Array:
         """The likelihood times the prior, on the coordinates."""
@@ -110,8 +116,7 @@ class Hyperposterior:
         failures, log_exposure = groups.failures[:, None], groups.log_exposure(at.shape)
         if alone:
             return Rates(nodes.weights, at.shape, 0 * at.shape, failures, log_exposure)
-        log_beta = np.maximum(at.log_scale, log_exposure)
-        log_beta += softplus(-np.abs(log_exposure - at.log_scale))
+        log_beta = log_totals(log_exposure, at.log_scale)[1]
         return Rates(nodes.weights, at.shape, at.concentration, failures, log_beta)
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Hyper, Array]:

@@ -36,10 +36,21 @@ def softplus(x: Array) -> Array:
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
 
 
-def condensed(x: Array, weights: Array) -> tuple[Array, Array]:
-    """Fewer values and weights, by row, that give the same sums of `softplus` at any shift.
+def log_totals(log_exposure: Array, log_scale: Array) -> tuple[Array, Array]:
+    """log(1 + E / b) and log(b + E). Either would lose its digits if taken from the other."""
+    gap = log_exposure - log_scale
+    shared = np.log1p(np.exp(-np.abs(gap)))
+    return np.maximum(gap, 0) + shared, np.maximum(log_exposure, log_scale) + shared
 
-    Within a bin of width 2 that function is a polynomial of degree 15, to a relative 1e-13. So
+
+def _summed(x: Array, weights: Array, log_scale: Array) -> list[Array]:
+    return [row @ logs for row, logs in zip(weights, log_totals(x, log_scale), strict=True)]
+
+
+def condensed(x: Array, weights: Array) -> tuple[Array, Array]:
+    """Fewer values and weights, by row, that give the same sums of `log_totals` at any scale.
+
+    Within a bin of width 2 each of those is a polynomial of degree 15, to a relative 1e-13. So
     each value's weight can be shared among its bin's Chebyshev nodes.
     """
     low = x.min()
@@ -58,7 +69,8 @@ def group_terms(failures: Array, log_exposure: Array, at: Hyper) -> Array:
     a, d = at.concentration, failures[:, None]
     counts, place = np.unique(failures, return_inverse=True)
     rising = log_scaled_moment(a, counts[:, None])[place]
-    return rising + d * (np.log(a) - at.log_scale) - (a + d) * softplus(log_exposure - at.log_scale)
+    ratio, total = log_totals(log_exposure, at.log_scale)
+    return rising + d * (np.log(a) - total) - a * ratio
 
 
 class Likelihood:
@@ -83,21 +95,21 @@ class Likelihood:
         return result
 
     def _sums(self, at: Hyper) -> Array:
-        """The sums over groups of log(1 + E / b), and of d times that."""
+        """The sums over groups of log(1 + E / b), and of d log(b + E)."""
         sums = np.empty((2, at.shape.size))
         shapes, place = np.unique(at.shape, return_inverse=True)
         if len(self.groups) <= _FEW:
             x, step = self.groups.log_exposure(shapes)[self._exposed], _BLOCK // len(self.groups)
             for start in range(0, place.size, step):
                 part = slice(start, start + step)
-                sums[:, part] = self._weights @ softplus(x[:, place[part]] - at.log_scale[part])
+                sums[:, part] = _summed(x[:, place[part]], self._weights, at.log_scale[part])
             return sums
         order, ends = np.argsort(place), np.bincount(place).cumsum()
         for shape, points in zip(shapes, np.split(order, ends[:-1]), strict=True):
             x, weights = self._condensed(shape)
             step = _BLOCK // x.size + 1
             for some in np.split(points, range(step, points.size, step)):
-                sums[:, some] = weights @ softplus(x[:, None] - at.log_scale[some])
+                sums[:, some] = _summed(x[:, None], weights, at.log_scale[some])
         return sums
 
     def _rising(self, a: Array) -> Array:
@@ -113,5 +125,5 @@ class Likelihood:
 
     def __call__(self, at: Hyper) -> Array:
         a, (each, by_failures) = at.concentration, self._sums(at)
-        mean_rate = self.failures * (np.log(a) - at.log_scale)
-        return self.of_ages(at.shape) + self._rising(a) + mean_rate - a * each - by_failures
+        powers = self.failures * np.log(a)
+        return self.of_ages(at.shape) + self._rising(a) + powers - a * each - by_failures

@@ -19,7 +19,9 @@ from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior, Rates
 from relzoo.analytic.pooling.likelihood import softplus
 from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.rates.prior_density import log_density
 from relzoo.problems.checks import Array
+from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.priors import ScalarPrior
 
 Logs = Callable[[Rates], Array]
@@ -74,6 +76,17 @@ def _least(value: float | ScalarPrior) -> float:
     return value.support[0] if isinstance(value, ScalarPrior) else value
 
 
+def _thin_at_the_edge(problem: PooledLifetime) -> bool:
+    """Whether 1 / (distance from the least concentration and shape) may have a mean."""
+    prior = problem.concentration
+    if not isinstance(prior, ScalarPrior):
+        return False
+    if problem.family.shape_prior or not (low := prior.support[0]):
+        return True  # The quadrature decides.
+    nearer, near = log_density(prior, math.log(low) + np.array([1e-9, 1e-6]))
+    return bool(nearer < near - 0.01 or nearer == -np.inf)
+
+
 def _may_exist(source: Hyperposterior, which: Index, formula: Formula, order: int) -> Array:
     """Given the hyperparameters, theta**k has a mean only if concentration + failures > k.
 
@@ -85,7 +98,7 @@ def _may_exist(source: Hyperposterior, which: Index, formula: Formula, order: in
     power = order * float(np.max(np.abs(formula.line(shape)[0])))
     margin = _least(problem.concentration) + source.groups.failures[which] - power
     tamed = problem.prior.proper or source.likelihood.failures > power
-    return tamed & (margin >= 0 if "concentration" in problem.priors else margin > 0)
+    return tamed & (margin >= 0 if _thin_at_the_edge(problem) else margin > 0)
 
 
 def _conditional(source: Hyperposterior, groups: Groups, formula: Formula, order: int) -> Function:
