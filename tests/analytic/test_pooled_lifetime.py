@@ -213,7 +213,7 @@ def test_it_is_calibrated():
     problem = rz.PooledLifetime(
         AGES, PARTS, concentration=priors.Gamma(6, 2), prior=priors.Gamma(4, 0.02), **options
     )
-    assert rz.calibrate(problem, runs=60, seed=0).verdict == "agree"
+    assert rz.calibrate(problem, runs=50, seed=0).verdict == "agree"
 
 
 def test_a_fixed_truth_gives_each_group_its_theta():

@@ -14,7 +14,7 @@ from scipy import special
 from relzoo.analytic.engine.integral import Nodes
 from relzoo.analytic.model_check import ALARM
 from relzoo.analytic.numerics.special import log_sum
-from relzoo.analytic.pooling.groups import Groups
+from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
 from relzoo.analytic.pooling.likelihood import group_terms
 from relzoo.errors import InputError
@@ -23,7 +23,8 @@ from relzoo.problems.checks import Array
 FALSE_ALARMS = ALARM
 """The most that the chance may be of naming any group of a fleet that follows the model."""
 
-_WORTH_A_REFIT, _MOST_REFITS = 0.03, 8
+_WORTH_A_REFIT, _EFFICIENT = 0.03, 0.85
+_MOST_REFITS, _MOST_ROUNDS = 6, 3
 _BLOCK = 100_000
 
 
@@ -55,35 +56,47 @@ def _reweighted(source: Hyperposterior, groups: Groups, nodes: Nodes) -> tuple[A
     return tails, 1 / (weights**2 / nodes.weights).sum(axis=1)
 
 
-def _refitted(source: Hyperposterior, place: int) -> Array:
-    """One group's tails, from a posterior of the others alone."""
+def _without(source: Hyperposterior, place: int) -> Hyperposterior:
     others = source.groups.take(np.delete(np.arange(len(source.groups)), place))
     if not (source.problem.prior.proper or others.failures.any()):
         others = others.with_one_failure()  # This errs towards keeping the group.
-    without = Hyperposterior(source.problem, others)
-    nodes = without.integral.nodes(least=1e-12)
-    return _tails(without, source.groups.take(np.array([place])), nodes)[:, 0] @ nodes.weights
+    return Hyperposterior(source.problem, others)
 
 
-def least_plausible(source: Hyperposterior) -> list[Suspect]:
+def _p_values(source: Hyperposterior, tested: Index) -> tuple[Array, dict[int, Hyperposterior]]:
+    """Each side's p-value by group, and the posteriors that were fitted without some group."""
+    nodes = source.gauss(7 if tested.size < 100 else 3)
+    count = min(tested.size * nodes.weights.size // _BLOCK + 1, tested.size)
+    parts = [
+        _reweighted(source, source.groups.take(b), nodes) for b in np.array_split(tested, count)
+    ]
+    tails, efficiency = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    # A group that moves the posterior far cannot be divided out of it again, and the further it
+    # moves it, the more ordinary it looks. So the extreme on each side is suspect in any case.
+    doubtful = tails.min(axis=0) < _WORTH_A_REFIT
+    doubtful[tails.argmin(axis=1)] = True
+    moving, refits = np.flatnonzero(doubtful & ~(efficiency > _EFFICIENT)), {}
+    for k in moving[np.argsort(tails.min(axis=0)[moving])][:_MOST_REFITS]:
+        with suppress(InputError):  # The others alone may leave the posterior too wide.
+            refits[int(tested[k])] = others = _without(source, tested[k])
+            nodes = others.integral.nodes(least=1e-12)
+            tails[:, k] = (
+                _tails(others, source.groups.take(tested[[k]]), nodes)[:, 0] @ nodes.weights
+            )
+    return np.minimum(2 * tested.size * tails, 1.0), refits
+
+
+def least_plausible(source: Hyperposterior, rounds: int = _MOST_ROUNDS) -> list[Suspect]:
     """The least plausible group, and after it any others that do not belong."""
     tested = np.flatnonzero(source.groups.sizes > 0)
     if tested.size < 2:
         return []
-    nodes = source.gauss(7 if tested.size < 100 else 3)
-    blocks = np.array_split(
-        tested, min(tested.size * nodes.weights.size // _BLOCK + 1, tested.size)
-    )
-    parts = [_reweighted(source, source.groups.take(block), nodes) for block in blocks]
-    tails, efficiency = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-    # A group that moves the posterior far cannot be divided out of it again.
-    moving = np.flatnonzero(~(efficiency > 0.7) & (tails.min(axis=0) < _WORTH_A_REFIT))
-    for k in moving[np.argsort(tails.min(axis=0)[moving])][:_MOST_REFITS]:
-        with suppress(InputError):  # The others alone may leave the posterior too wide.
-            tails[:, k] = _refitted(source, tested[k])
-    p_values = 2 * tested.size * tails.min(axis=0)
-    found = np.union1d(np.flatnonzero(p_values < FALSE_ALARMS), [p_values.argmin()])
-    return [
-        Suspect(int(tested[k]), float(p_values[k]), bool(tails[1, k] < tails[0, k]))
-        for k in found[np.argsort(p_values[found], kind="stable")]
-    ]
+    (fewer, more), refits = _p_values(source, tested)
+    p_values = np.minimum(fewer, more)
+    order = np.argsort(p_values, kind="stable")[: max(1, (p_values < FALSE_ALARMS).sum())]
+    worst, *rest = (Suspect(int(tested[k]), float(p_values[k]), more[k] < fewer[k]) for k in order)
+    if rounds and worst.p_value < FALSE_ALARMS and worst.place in refits:
+        # It has distorted what the others were tested against, so test them again without it.
+        again = least_plausible(refits[worst.place], rounds - 1)
+        rest = [each._replace(place=each.place + (each.place >= worst.place)) for each in again]
+    return [worst, *(each for each in rest if each.p_value < FALSE_ALARMS)]

@@ -38,6 +38,12 @@ def test_a_group_can_be_too_good():
     assert "far fewer" in posterior.warnings[0]
 
 
+def test_a_gross_outlier_neither_hides_nor_accuses_the_rest():
+    assert list(rz.exact(fleet([50, 5000, 50, 50], np.ones(4))).details["outliers"]) == [1]
+    problem = fleet([50, 5000, 50, 900, 50, 50], np.ones(6), concentration=20)
+    assert list(rz.exact(problem).details["outliers"]) == [1, 3]
+
+
 def test_the_only_group_with_failures_is_tested_too():
     assert list(rz.exact(fleet([30, 0, 0, 0, 0], [1, 900, 900, 900, 900])).details["outliers"]) == [
         0
