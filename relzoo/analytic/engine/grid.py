@@ -33,7 +33,7 @@ class Grid:
     x: Array
     log_density: Array
     log_mass: Array
-    _lines: dict[int, Lines] = field(default_factory=dict, init=False)
+    _lines: dict[tuple[int, int], Lines] = field(default_factory=dict, init=False)
 
     @classmethod
     def over(cls, placement: Placement, steps: Sequence[float]) -> "Grid":
@@ -58,10 +58,12 @@ class Grid:
             log_mass=self.log_mass[keep] + math.log(2),
         )
 
-    def lines(self, axis: int) -> Lines:
-        if axis not in self._lines:
-            self._lines[axis] = Lines(self.log_mass, axis)
-        return self._lines[axis]
+    def lines(self, axis: int, summed: int) -> Lines:
+        """The lines along an axis, once the first few axes are summed out."""
+        if (axis, summed) not in self._lines:
+            logs = log_sum(self.log_mass.reshape(-1, *self.log_mass.shape[summed:]), axis=0)
+            self._lines[axis, summed] = Lines(logs, axis - summed)
+        return self._lines[axis, summed]
 
     @property
     def rim(self) -> Array:
@@ -109,6 +111,7 @@ class Mesh:
         log_mass = np.concatenate([grid.log_mass.ravel() for grid in grids])
         self.log_total = float(log_sum(log_mass))
         self.log_weights = log_mass - self.log_total
+        self._thinned: dict[int, Mesh] = {}
 
     @cached_property
     def points(self) -> Points:
@@ -148,4 +151,6 @@ class Mesh:
         ]
 
     def thinned(self, axis: int) -> "Mesh":
-        return Mesh([grid.thinned(axis) for grid in self.grids])
+        if axis not in self._thinned:
+            self._thinned[axis] = Mesh([grid.thinned(axis) for grid in self.grids])
+        return self._thinned[axis]

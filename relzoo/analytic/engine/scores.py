@@ -17,6 +17,11 @@ from relzoo.problems.checks import Array
 _BLOCK = 4_000_000
 
 
+def _first(values: Array, known: Array) -> Array:
+    """The first known value along the first axis."""
+    return np.take_along_axis(values, known.argmax(axis=0)[None], 0)[0]
+
+
 class Scores:
     """A score is compressed by asinh about its median, so that polynomials can follow it."""
 
@@ -78,11 +83,13 @@ class Scores:
 
     def _cutter(self, mesh: Mesh, axes: Sequence[int]) -> Callable[[Array, Array], Array]:
         """A function from compressed levels and sides to the tails and the densities."""
-        parts = mesh.by_grid(self._compress(self.on(mesh)))
-        crossings = [
-            Crossing(grid.lines(axis), part)
-            for grid, axis, part in zip(mesh.grids, axes, parts, strict=True)
-        ]
+        crossings = []
+        for grid, axis, part in zip(mesh.grids, axes, mesh.by_grid(self.on(mesh)), strict=True):
+            summed, known = 0, ~np.isnan(grid.log_density)
+            # The sum over an axis that the score ignores is smoother than any one line.
+            while summed < axis and (((first := _first(part, known)) == part) | ~known).all():
+                summed, part, known = summed + 1, first, known.any(axis=0)
+            crossings.append(Crossing(grid.lines(axis, summed), self._compress(part)))
         units = np.exp([each.lines.log_unit - mesh.log_total for each in crossings])
         units /= units @ [each.lines.cells.sum() for each in crossings]
         step = max(1, _BLOCK // mesh.log_weights.size)
