@@ -5,10 +5,7 @@ where the score crosses the level, and is integrated up to there. Local polynomi
 and the log density between nodes, so a small tail keeps its relative accuracy.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
 from relzoo.problems.checks import Array
@@ -27,10 +24,17 @@ _KNEE = 40.0
 
 def _padded(values: Array, axis: int) -> Array:
     """One row for each line along the axis, carried straight on at both ends."""
-    rows = np.moveaxis(values, axis, -1).reshape(-1, values.shape[axis])
+    rows = values.transpose(*range(axis), *range(axis + 1, values.ndim), axis).reshape(
+        -1, values.shape[axis]
+    )
     steps = np.arange(1.0, _PAD + 1)
     before = rows[:, :1] + (rows[:, :1] - rows[:, 1:2]) * steps[::-1]
-    return np.hstack([before, rows, rows[:, -1:] + (rows[:, -1:] - rows[:, -2:-1]) * steps])
+    after = rows[:, -1:] + (rows[:, -1:] - rows[:, -2:-1]) * steps
+    return np.ascontiguousarray(np.concatenate([before, rows, after], axis=1))
+
+
+def _at_gauss(windows: Array) -> Array:
+    return _TO_GAUSS.T @ windows.reshape(-1, _ORDER).T
 
 
 def _horner(powers: Array, z: Array) -> Array:
@@ -41,34 +45,50 @@ def _horner(powers: Array, z: Array) -> Array:
     return total + powers[0]
 
 
-class Lines:
-    """The mass in each cell between two nodes along one axis, in units of ``exp(log_unit)``."""
+def _windows(values: Array, axis: int) -> Array:
+    """The values around each cell, by line and cell."""
+    rows = _padded(values, axis)
+    shape = len(rows), rows.shape[1] - _ORDER + 1, _ORDER
+    return np.ndarray(shape, float, rows, strides=(*rows.strides, rows.itemsize))
 
-    def __init__(self, log_mass: Array, axis: int) -> None:
+
+class Lines:
+    """The mass in each cell between two nodes along one axis, in units of ``exp(log_unit)``.
+
+    With ``shares``, only that smooth part of each node's mass counts.
+    """
+
+    def __init__(self, log_mass: Array, axis: int, shares: Array | None = None) -> None:
         self.axis, self.log_unit = axis, float(log_mass.max())
         tops = np.maximum(log_mass.max(axis=axis, keepdims=True), self.log_unit - 1e4)
         self.tops = (tops - self.log_unit).ravel()
-        drops = np.minimum(tops - log_mass, 1e100)
-        self.windows = sliding_window_view(_padded(np.log1p(drops / _KNEE), axis), _ORDER, axis=1)
+        self.windows = _windows(np.log1p(np.minimum(tops - log_mass, 1e100) / _KNEE), axis)
+        self.shares = None if shares is None else _windows(shares, axis)
         # Within a cell the density cannot rise far above both its ends.
         self.least = np.minimum(self.windows[..., _PAD], self.windows[..., _PAD + 1]) - 0.02
-        inside = np.maximum(self.windows @ _TO_GAUSS, self.least[..., None])
-        self.cells = np.exp(self.tops[:, None, None] - _KNEE * np.expm1(inside)) @ _WEIGHTS
+        inside = np.maximum(_at_gauss(self.windows), self.least.ravel())
+        density = np.exp(-_KNEE * np.expm1(np.minimum(inside, 2.5)))
+        if self.shares is not None:
+            density *= _at_gauss(self.shares)
+        self.cells = (_WEIGHTS @ density).reshape(self.least.shape) * np.exp(self.tops)[:, None]
+        self.total = float(self.cells.sum())
 
     def density(self, row: Array, cell: Array, z: Array) -> Array:
         """At places z within cells, which lie along the last axis."""
-        inside = np.maximum(
-            _horner(_TO_POWERS.T @ self.windows[row, cell].T, z), self.least[row, cell]
+        inside = _horner(_TO_POWERS.T @ self.windows[row, cell].T, z)
+        density = np.exp(
+            self.tops[row] - _KNEE * np.expm1(np.maximum(inside, self.least[row, cell]))
         )
-        return np.exp(self.tops[row] - _KNEE * np.expm1(inside))
+        if self.shares is None:
+            return density
+        return density * _horner(_TO_POWERS.T @ self.shares[row, cell].T, z)
 
 
 class Crossing:
     """A finite score on the lines of one grid."""
 
     def __init__(self, lines: Lines, scores: Array) -> None:
-        padded = _padded(scores, lines.axis)
-        self.lines, self.windows = lines, sliding_window_view(padded, _ORDER, axis=1)
+        self.lines, self.windows = lines, _windows(scores, lines.axis)
         left, right = self.windows[..., _PAD], self.windows[..., _PAD + 1]
         self.low, self.high = np.minimum(left, right).ravel(), np.maximum(left, right).ravel()
 
@@ -83,10 +103,9 @@ class Crossing:
         powers, rise = _TO_POWERS.T @ values, values[_PAD + 1] - values[_PAD]
         z, slopes = -values[_PAD] / rise - 0.5, powers[1:] * np.arange(1, _ORDER)[:, None]
         for _ in range(3):  # Newton's method, kept within the cell.
-            basis = np.vander(z, _ORDER, increasing=True).T
-            slope = (slopes * basis[:-1]).sum(axis=0)
+            slope = _horner(slopes, z)
             slope = np.where(slope / rise > 0.05, slope, rise)
-            z = np.minimum(np.maximum(z - (powers * basis).sum(axis=0) / slope, -0.5), 0.5)
+            z = np.minimum(np.maximum(z - _horner(powers, z) / slope, -0.5), 0.5)
         end = np.where((rise > 0) == below[which], -0.5, 0.5)
         places = np.vstack([(z + end) / 2 + (z - end) * _GAUSS[:, None], z])
         density = self.lines.density(row, cell, places)
@@ -94,29 +113,3 @@ class Crossing:
         return np.array(
             [whole + parts, np.bincount(which, density[-1] / np.abs(slope), levels.size)]
         )
-
-
-def gradients(scores: Array, axes: Sequence[Array]) -> Array:
-    """The score's squared slope along each axis: 0 beside a turn, or on a broken line."""
-    squares = np.empty((scores.ndim, *scores.shape))
-    for axis, t in enumerate(axes):
-        rises = np.moveaxis(np.diff(scores, axis=axis), axis, 0) / (t[1] - t[0])
-        rises = np.concatenate([rises[:1], rises, rises[-1:]])
-        squares[axis] = np.moveaxis(np.maximum(rises[1:] * rises[:-1], 0), 0, axis)
-        ends = np.abs(scores) == END
-        squares[axis] *= ends.all(axis, keepdims=True) | ~ends.any(axis, keepdims=True)
-    return squares.reshape(scores.ndim, -1)
-
-
-def best_axis(squares: Array, weights: Array, steps: Sequence[float]) -> int:
-    """The axis whose lines meet the level sets most squarely, where the weight is.
-
-    Lines that graze a level set differ sharply from their neighbours, and their sum is inaccurate.
-    """
-    sharpness = -10 / np.square(steps)[:, None]
-    risks = []
-    for axis, own in enumerate(squares):
-        others = np.arange(len(squares)) != axis
-        share = (own + 1e-300) / (own + squares[others] + 1e-300)
-        risks.append(np.exp(sharpness[others] * share).sum(axis=0) @ weights)
-    return int(np.argmin(risks))

@@ -47,6 +47,10 @@ class Grid:
         x[:, np.isnan(logs)] = heaviest
         return cls(placement, axes, x, logs, log_mass)
 
+    @property
+    def steps(self) -> Array:
+        return np.array([t[1] - t[0] for t in self.axes])
+
     def thinned(self, axis: int) -> "Grid":
         """Every other node along one axis."""
         keep = (*[slice(None)] * axis, slice(None, None, 2))
@@ -77,7 +81,7 @@ class Grid:
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Independent positions, by rejection from a bound on each cell between the nodes."""
-        steps = np.array([t[1] - t[0] for t in self.axes])
+        steps = self.steps
         ceiling = self.log_mass - np.log(steps).sum() + (steps**2).sum() / 4 + 0.05
         for axis in range(steps.size):
             moved = np.moveaxis(ceiling, axis, 0)

@@ -41,6 +41,9 @@ _PLANS = {
     3: Plan(1e-4, 20.0, 0.5, 0.77, 1_500_000),
     4: Plan(1e-3, 14.0, 0.62, 0.8, 2_000_000),
 }
+_IMPROPER = (
+    "The posterior is improper, or too wide for doubles. Give proper priors, or tighter ones."
+)
 _KEPT_NODES = 3_000_000
 
 
@@ -103,22 +106,22 @@ class Integral:
         found = [each for box in self.density.boxes() for each in peaks(box, plan.depth)]
         if not found or max(peak.height for _, peak in found) < HOPELESS / 10:
             raise ArithmeticError(INACCURATE)
+        box, peak = max(found, key=lambda pair: pair[1].log_mass)
+        summit = box.constrain(peak.position[:, None])[0]
+        if not peak.converged and self.density.is_remote(summit[:, 0]):
+            raise Improper(_IMPROPER)
         least = max(peak.log_mass for _, peak in found) - 2 * plan.depth
         self._placements = [
             place(box, peak, plan.depth) for box, peak in found if peak.log_mass > least
         ]
         self._meshes: dict[Levels, Mesh] = {}
         self._levels, self._worst = (0,) * len(parameters), 0.0
-        first = self.mesh()
-        box, peak = max(found, key=lambda pair: pair[1].log_mass)
-        top = self.density(box.constrain(peak.position[:, None])[0])[0]
+        first = self._widened()
+        top = self.density(summit)[0]
         missed = not np.fmax.reduce(first.log_density) > top - plan.depth
         lost = float(first.weights[first.rim].sum())
         if not lost < max(1e-5, self.tolerance):
-            raise Improper(
-                "The posterior is improper, or too wide to hold in doubles. Give proper priors, "
-                "or tighter ones."
-            )
+            raise Improper(_IMPROPER)
         if missed:
             raise ArithmeticError(INACCURATE)
         self._levels, error = self.settle(
@@ -131,6 +134,17 @@ class Integral:
         """The estimated relative error of the evidence."""
         self.log_evidence = self.mesh().log_total
         """The log of the integral of the density."""
+
+    def _widened(self) -> Mesh:
+        """The first mesh. Being finer than the trial grids, it may find mass that they missed."""
+        for _ in range(4):
+            mesh = self.mesh()
+            least = mesh.log_total - 0.85 * self.plan.depth
+            wider = [grid.placement.widened(grid.log_mass, least) for grid in mesh.grids]
+            if [each.ranges for each in wider] == [each.ranges for each in self._placements]:
+                break
+            self._placements, self._meshes = wider, {}
+        return self.mesh()
 
     def _levels_of(self, mesh: Mesh) -> Levels:
         return next(levels for levels, kept in self._meshes.items() if kept is mesh)
@@ -212,6 +226,21 @@ class Integral:
             depth=3 * self.plan.depth,
         )
 
+    def broken(self, name: str, cut: float) -> "Integral":
+        """The same posterior with one more break, for a quantity that has a kink or a jump there."""
+        mesh, parameters = self.mesh(), dict(self.density.parameters)
+        before = mesh.points[name] < cut
+        if not min(mesh.weights @ before, mesh.weights @ ~before) > 1e-3 * self.least_tail:
+            return self
+        parameters[name] = replace(parameters[name], breaks=[*parameters[name].breaks, cut])
+        return Integral(
+            self.density.function,
+            parameters,
+            tolerance=self.tolerance,
+            most_nodes=self.plan.most_nodes,
+            depth=self.plan.depth,
+        )
+
     def diverges(self, log_function: Function, logs: Array) -> bool:
         """Whether a function, with these logs on `mesh`, outgrows the density far away."""
         bulk = np.fmax(self.mesh().log_density + logs, -np.inf).max()
@@ -227,8 +256,9 @@ class Integral:
         mesh, parameters, hidden = self.mesh(), dict(self.density.parameters), None
         if not bounded:
             bulk = np.fmax(mesh.log_density + logs, -np.inf).max()
-            far = self._probes.weighted(log_function)
-            if bulk == np.inf or self._probes.diverge(far, bulk):
+            if bulk == np.inf or self._probes.diverge(
+                far := self._probes.weighted(log_function), bulk
+            ):
                 return None
             hidden = self._probes.highest(far) if far.max() > bulk + 1 else None
         if hidden is None and self.beyond(logs) < self.tolerance / 30:

@@ -33,6 +33,9 @@ class Parameter:
     reach
         How far from the guesses the density can be trusted: about 20 for the log of a shape. Mass
         at that distance means an improper posterior, or an infinite moment.
+    cliff
+        For the first parameter, if it is unbounded and unimodal: maps the others to the place and
+        the width of a feature far narrower than the rest. Nodes then crowd there, to save time.
     """
 
     guesses: Sequence[float] = (0.0,)
@@ -40,6 +43,7 @@ class Parameter:
     upper: float = math.inf
     breaks: Sequence[float] = ()
     reach: float = 1e7
+    cliff: Callable[[Points], tuple[Array, Array]] | None = None
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -73,6 +77,14 @@ class Density:
         logs[logs == np.inf] = np.nan
         return logs.reshape(x.shape[1:])
 
+    def is_remote(self, x: Array) -> bool:
+        """Whether a position lies more than halfway to the end of some parameter's reach."""
+        return any(
+            abs(value - limit) < each.reach / 2 and math.isinf(bound)
+            for value, each in zip(x, self.parameters.values(), strict=True)
+            for limit, bound in zip(each.limits, (each.lower, each.upper), strict=True)
+        )
+
     def boxes(self) -> Iterator["Box"]:
         """The boxes within which the density is smooth."""
         pieces = []
@@ -88,6 +100,11 @@ class Box:
 
     density: Density
     bounds: tuple[tuple[float, float], ...]
+
+    @property
+    def _cliff(self) -> Callable[[Points], tuple[Array, Array]] | None:
+        first = next(iter(self.density.parameters.values()))
+        return first.cliff if self.bounds[0] == (-math.inf, math.inf) else None
 
     def constrain(self, y: Array) -> tuple[Array, Array]:
         """The positions x, and the log Jacobian."""
@@ -107,6 +124,13 @@ class Box:
                 4e-16 * max(abs(end), 1.0) if abs(end) < math.inf else 0 for end in (low, high)
             ]
             x[k] = np.clip(x[k], low + margins[0], high - margins[1])
+        if self._cliff:
+            place, width = (
+                np.broadcast_to(v, x[0].size).reshape(x[0].shape)
+                for v in self._cliff(self.density.named(x))
+            )
+            x[0] = place + width * np.sinh(y[0])
+            log_jacobian += np.log(width * np.cosh(y[0]))
         return x, log_jacobian
 
     def free(self, axis: int, x: Array) -> Array:
@@ -125,6 +149,8 @@ class Box:
 
     def guesses(self, axis: int) -> Array:
         """The free coordinates of a parameter's guesses, and of a point inside any bound."""
+        if self._cliff and not axis:
+            return np.arange(-2.0, 6.0)
         y = self.free(axis, np.array([*self.density.parameters.values()][axis].guesses, float))
         bounded = np.isfinite(self.bounds[axis]).any()
         return np.unique(np.append(y[np.isfinite(y)], [-3.0, 0.0] if bounded else []))

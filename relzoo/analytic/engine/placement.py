@@ -56,27 +56,50 @@ class Placement:
         y, log_jacobian = np.empty(t.shape), log_stretch_slope(t).sum(axis=0)
         smoothers = [smoother(self.spans[k], t[k]) for k in range(1, len(t))]
         for k, table in enumerate(self.tables):
-            centre, log_scale = table.at(smoothers[k:])
+            centre, log_scale = Table.unpacked(table.at(smoothers[k:]))
             y[k] = centre + np.exp(log_scale) * stretch(t[k])
             log_jacobian += log_scale
         return y, log_jacobian
 
+    def widened(self, log_mass: Array, least: float) -> "Placement":
+        """Ranges that go a step beyond each face of a grid whose log mass exceeds ``least``."""
+        ranges = []
+        for k, (low, high) in enumerate(self.ranges):
+            first, last = (log_sum(log_mass.take(end, k).ravel()) > least for end in (0, -1))
+            span = self.spans[k]
+            ranges.append(
+                (max(low - first, min(span[0] - 2, low)), min(high + last, max(span[1] + 2, high)))
+            )
+        return replace(self, ranges=tuple(ranges))
+
     def moved(self, wanted: Sequence[Table], spans: tuple[Span, ...]) -> "Placement":
         """A placement over new spans, from the tables that are wanted at the present knots."""
         tables: list[Table] = []
-        smoothers: list[Array] = []  # From the present knots to the new knots of the later axes.
+        # From the present knots to the new knots of the later axes. Only a trend is carried far out.
+        exact: list[Array] = []
+        near: list[Array] = []
         for k in reversed(range(len(spans))):
             shape = [high - low + 1 for low, high in spans[k + 1 :]]
-            centre, log_scale = wanted[k].at(smoothers)
-            tables.insert(
-                0, Table.of(centre.reshape(shape), log_scale.reshape(shape), wanted[k].anchor)
+            values, old = (
+                np.vstack([each.at(exact)[:1], each.at(near)[1:]])
+                for each in (wanted[k], self.tables[k])
             )
+            tables.insert(0, Table(values.reshape(3, *shape)))
             if k:
+                (centre, log_scale), (old_centre, old_log_scale) = map(
+                    Table.unpacked, (values, old)
+                )
                 y = centre + np.exp(log_scale) * stretch(knots(spans[k]))[:, None]
-                old_centre, old_log_scale = self.tables[k].at(smoothers)
-                t = unstretch((y - old_centre) * np.exp(-old_log_scale)).clip(-_FURTHEST, _FURTHEST)
-                smoothers = [np.tile(each, (len(y), 1)) for each in smoothers]
-                smoothers.insert(0, smoother(self.spans[k], t.ravel()))
+                t = unstretch((y - old_centre) * np.exp(-old_log_scale)).ravel()
+                (low, high), repeats = self.spans[k], (len(y), 1)
+                exact = [
+                    smoother((low, high), t.clip(-_FURTHEST, _FURTHEST)),
+                    *(np.tile(each, repeats) for each in exact),
+                ]
+                near = [
+                    smoother((low, high), t.clip(low - 1, high + 1)),
+                    *(np.tile(each, repeats) for each in near),
+                ]
         return Placement(self.box, spans, tuple(tables))
 
 
@@ -90,24 +113,55 @@ def _laplace(box: Box, peak: Peak, half: int) -> Placement:
     for k, centre in enumerate(peak.position):
         later = lattice([stretch(knots((-half, half)))] * (size - k - 1))
         shift = np.tensordot(factor[k, k + 1 :], later, 1)
-        tables.append(Table.of(centre + shift, np.log(factor[k, k]) + 0 * shift, centre))
+        tables.append(
+            Table(np.array([centre + shift, 0 * shift, np.log(factor[k, k]) + 0 * shift]))
+        )
     return Placement(box, ((-half, half),) * size, tuple(tables))
 
 
-def _fit(y: Array, logs: Array, span: Span, depth: float) -> tuple[Table, bool]:
-    """The table that centres each row along the first axis, and whether it is nearly in force."""
+def _least_nearby(values: Array) -> Array:
+    """The least of each value and its neighbours along the axes."""
+    least = np.array(values)
+    for axis in range(least.ndim):
+        moved, source = least.swapaxes(0, axis), values.swapaxes(0, axis)
+        moved[1:] = np.minimum(moved[1:], source[:-1])
+        moved[:-1] = np.minimum(moved[:-1], source[1:])
+    return least
+
+
+def _beyond_the_knots(logs: Array, t: Array) -> Array:
+    """For each row that is highest at an end, the t of the top of a parabola through that end."""
+    best, logs, tops = logs.argmax(axis=0), logs - log_stretch_slope(t), np.nan
+    for end, side in (0, -1), (len(t) - 1, 1):
+        w, last = side * stretch(t[end::-side][:3]), logs[end::-side][:3]
+        outer, inner = (last[:2] - last[1:]) / (w[:2] - w[1:])
+        bend = np.maximum((inner - outer) / (w[0] - w[2]), 1e-300)
+        top = np.clip((w[0] + w[1]) / 2 + outer / (2 * bend), w[0], 5 * w[0])
+        tops = np.where((best == end) & (outer > 1 / w[0]), side * unstretch(top), tops)
+    return np.asarray(tops)
+
+
+def _fit(y: Array, logs: Array, spans: Sequence[Span], depth: float) -> tuple[Table, float]:
+    """The table that centres each row along the first axis, and how far the rows are from it."""
+    span = spans[0]
     t, totals = knots(span).reshape(-1, *[1] * (logs.ndim - 1)), log_sum(logs, axis=0)
     drops, weights = totals.max() - totals, np.exp(logs - totals)
     mean = np.where(drops < 1e9, (weights * t).sum(axis=0), 0.0)
     spread = np.where(drops < 1e9, np.sqrt((weights * (t - mean) ** 2).sum(axis=0) + 0.1), 1.0)
     scale = (y[1 - span[0]] - y[-span[0]]) / stretch(np.ones(()))
-    centre = y[-span[0]] + scale * stretch(mean)
     width = scale * (stretch(mean + spread) - stretch(mean - spread)) / 2
+    if (np.abs(mean) > min(-span[0], span[1]) - 1).any():
+        further = _beyond_the_knots(logs, t)
+        mean = np.where(np.isfinite(further) & (drops < 1e9), further, mean)
+    centre = y[-span[0]] + scale * stretch(mean)
     log_scale = np.log(np.maximum(width, 1e-15 * np.abs(centre) + 1e-300))
-    neck = np.where(drops < depth, log_scale + 0.01 * drops, np.inf).argmin()
-    # The less a row weighs, the further off it may be.
-    misfit = np.abs(mean) + 2 * np.abs(np.log(spread)) - 1.4 * (drops / depth) ** 2
-    return Table.of(centre, log_scale, centre.flat[neck]), bool(misfit.max() < 0.6)
+    # The less a row weighs, the further off it may be. But a row that is off only seems light.
+    least = np.minimum(drops, _least_nearby(drops) + depth / 2)
+    misfit = np.abs(mean) + 2 * np.abs(np.log(spread)) - 1.4 * (least / depth) ** 2
+    table = Table.fitted(
+        centre, log_scale, np.where((least < 1.5 * depth) & (drops < 1e9), least, np.inf), spans[1:]
+    )
+    return table, float(misfit.max())
 
 
 def _range(profile: Array, span: Span, depth: float) -> tuple[float, float]:
@@ -127,21 +181,24 @@ def _range(profile: Array, span: Span, depth: float) -> tuple[float, float]:
 def place(box: Box, peak: Peak, depth: float) -> Placement:
     """A placement that holds all but about ``exp(-depth)`` of the box's mass."""
     placement = _laplace(box, peak, math.ceil(unstretch(1.5 * np.sqrt(2 * depth))))
+    best, least = replace(placement, ranges=placement.spans), (math.inf, math.inf)
     for done in range(2 * _PASSES):  # The later passes only widen the spans.
         y, log_jacobian = placement.on_lattice([knots(span) for span in placement.spans])
         logs = np.fmax(box(y) + log_jacobian, -np.inf)
-        if logs.max() == -np.inf:
+        if logs.max() == -np.inf or not np.isfinite(y).all():
             break
-        wanted, ranges, settled = [], [], True
+        wanted, ranges, misfit, short = [], [], 0.0, False
         for k, span in enumerate(placement.spans):
-            table, fits = _fit(y[k][(0,) * k], logs, span, depth)
+            table, off = _fit(y[k][(0,) * k], logs, placement.spans[k:], depth)
             low, high = _range(log_sum(logs.reshape(len(logs), -1)), span, depth)
             wanted.append(table if done < _PASSES else placement.tables[k])
             ranges.append((low, high))
-            settled &= (fits or done >= _PASSES) and span[0] <= low and high <= span[1]
+            misfit, short = max(misfit, off), short or low < span[0] or high > span[1]
             logs = log_sum(logs, axis=0)
-        if settled:
-            return replace(placement, ranges=tuple(ranges))
+        if (short, misfit) < least or (short and least[0]):
+            best, least = replace(placement, ranges=tuple(ranges)), (short, misfit)
+        if not least[0] and (least[1] < 0.6 + 0.1 * done or done >= _PASSES):
+            break
         spans = ((min(math.floor(a - 0.5), -4), max(math.ceil(b + 0.5), 4)) for a, b in ranges)
         placement = placement.moved(wanted, tuple(spans))
-    return replace(placement, ranges=placement.spans)
+    return best

@@ -22,6 +22,7 @@ class Quantity(Marginal):
     The score should run over the whole line without saturating: the log of a positive number, with
     the link ``EXP``, or the log odds of a probability, with ``LOGISTIC``. It may be infinite
     throughout a box. ``support`` gives the quantiles at 0 and 1, where the link does not.
+    ``kink`` names a coordinate, and the value at which the score has a kink or turns infinite.
     """
 
     method = QUADRATURE
@@ -32,26 +33,45 @@ class Quantity(Marginal):
         score: Function,
         link: Link | None = None,
         support: tuple[float, float] = (-math.inf, math.inf),
+        kink: tuple[str, float] | None = None,
     ) -> None:
-        self.integral, self.link, self.support = integral, link, support
-        self.scores, self._error = Scores(integral, score), integral.error
+        self.whole, self.score, self.link, self.support = integral, score, link, support
+        self.kink, self._error = kink, integral.error
+        self._twin: Quantity | None = None
         self._sources: dict[tuple[Link | None, int], Integral | None] = {}
+
+    def complement(self) -> "Quantity":
+        """One minus a probability. The two share their work."""
+        assert self.link and self.link.complement
+        other = Quantity(self.whole, self.score, self.link.complement)
+        other._twin = self
+        return other
+
+    @cached_property
+    def scores(self) -> Scores:
+        if self._twin:
+            return self._twin.scores
+        return Scores(self.whole.broken(*self.kink) if self.kink else self.whole, self.score)
+
+    @property
+    def integral(self) -> Integral:
+        return self.scores.integral
 
     @property
     def error(self) -> float:
         """The largest estimated error among the answers that it has given."""
-        return self._error
+        return max(self._error, self._twin.error if self._twin else 0.0)
 
     def at(self, points: Points) -> Array:
         """The value at given coordinates, such as draws."""
-        return self._value(self.scores.score(points))
+        return self._value(self.score(points))
 
     def _value(self, scores: Array) -> Array:
         return np.clip(np.exp(self.link.log(scores)) if self.link else scores, *self.support)
 
     def _noted(self, result: tuple[Answer, float]) -> Answer:
         self._error = max(self._error, result[1])
-        self.integral.note(result[1])
+        self.whole.note(result[1])
         return result[0]
 
     def _source(self, link: Link | None, order: int) -> Integral | None:
@@ -62,7 +82,7 @@ class Quantity(Marginal):
 
     def _tilted(self, link: Link, order: int) -> Integral | None:
         return self.integral.tilted(
-            lambda at: order * link.log(self.scores.score(at)),
+            lambda at: order * link.log(self.score(at)),
             order * link.log(self.scores.on(self.integral.mesh())),
             bounded=not link.growth or self.support[1] < math.inf,
         )
@@ -75,7 +95,7 @@ class Quantity(Marginal):
 
         source = self.integral
         logs = log_size(self.scores.on(source.mesh()))
-        if source.diverges(lambda at: log_size(self.scores.score(at)), logs):
+        if source.diverges(lambda at: log_size(self.score(at)), logs):
             return None
         if (before := source.beyond(logs)) < source.tolerance / 30:
             return source
@@ -116,6 +136,8 @@ class Quantity(Marginal):
     def _smaller(self) -> tuple[Link, float]:
         """The link and log mean of the value or of one minus it, whichever keeps more digits."""
         assert self.link is not None
+        if self._twin:
+            return self._twin._smaller
         link, mesh = self.link, self.integral.mesh()
         if link.complement and mesh.weights @ np.exp(link.log(self.scores.on(mesh))) > 0.5:
             link = link.complement
@@ -133,10 +155,12 @@ class Quantity(Marginal):
         if not self.link:
             return self._signed_mean
         link, log_mean = self._smaller
-        return float(np.exp(log_mean) if link is self.link else -np.expm1(log_mean))
+        return float(np.exp(log_mean) if link == self.link else -np.expm1(log_mean))
 
     @cached_property
     def _log_var(self) -> float:
+        if self._twin:
+            return self._twin._log_var
         link, centre = self._smaller if self.link else (None, self._signed_mean)
         source = self._source(link, 2)
         assert source is not None

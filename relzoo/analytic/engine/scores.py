@@ -7,19 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from relzoo.analytic.engine.crossing import END, Crossing, best_axis, gradients
+from relzoo.analytic.engine.crossing import END
+from relzoo.analytic.engine.cutting import Cutter, grazing, squared_slopes
 from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Function
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.problems.checks import Array
-
-_BLOCK = 4_000_000
-
-
-def _first(values: Array, known: Array) -> Array:
-    """The first known value along the first axis."""
-    return np.take_along_axis(values, known.argmax(axis=0)[None], 0)[0]
 
 
 class Scores:
@@ -29,6 +23,7 @@ class Scores:
         self.integral, self.score = integral, score
         self._values: WeakKeyDictionary[Mesh, Array] = WeakKeyDictionary()
         self.least = integral.least_tail
+        self._found: dict[tuple[tuple[float, bool], ...], tuple[Array, float]] = {}
 
     def on(self, mesh: Mesh) -> Array:
         """The score at each node."""
@@ -64,46 +59,26 @@ class Scores:
         return np.clip(np.arcsinh((scores - centre) / width), -END, END)
 
     @cached_property
-    def _gradients(self) -> list[Array]:
+    def _squared_slopes(self) -> list[Array]:
         mesh = self.integral.mesh(-1)
         parts = mesh.by_grid(self._compress(self.on(mesh)))
-        return [gradients(part, grid.axes) for part, grid in zip(parts, mesh.grids, strict=True)]
+        return [squared_slopes(*pair) for pair in zip(parts, mesh.grids, strict=True)]
 
-    def _axes(self, mesh: Mesh, smallest: float) -> list[int]:
+    def _axes(self, mesh: Mesh, smallest: float) -> list[int | None]:
         """The axis to cut along in each grid, for tails down to the smallest."""
         order, _, below, above = self._ranked
         coarse, emphasis = self.integral.mesh(-1), np.empty(order.size)
         emphasis[order] = 1 / np.maximum(np.minimum(below, above), max(smallest, self.least))
-        return [
-            best_axis(squares, weights.ravel(), [t[1] - t[0] for t in grid.axes])
-            for squares, weights, grid in zip(
-                self._gradients, coarse.by_grid(coarse.weights * emphasis), mesh.grids, strict=True
-            )
-        ]
+        weights, axes = coarse.by_grid(coarse.weights * emphasis), []
+        # Sharing costs more, so it waits until one axis has failed.
+        allowed = np.inf if mesh is self.integral.mesh() else 100 * self.integral.tolerance
+        for squares, part, grid in zip(self._squared_slopes, weights, mesh.grids, strict=True):
+            risks = grazing(squares, part, grid.steps)
+            axes.append(None if risks.min() > allowed else int(risks.argmin()))
+        return axes
 
-    def _cutter(self, mesh: Mesh, axes: Sequence[int]) -> Callable[[Array, Array], Array]:
-        """A function from compressed levels and sides to the tails and the densities."""
-        crossings = []
-        for grid, axis, part in zip(mesh.grids, axes, mesh.by_grid(self.on(mesh)), strict=True):
-            summed, known = 0, ~np.isnan(grid.log_density)
-            # The sum over an axis that the score ignores is smoother than any one line.
-            while summed < axis and (((first := _first(part, known)) == part) | ~known).all():
-                summed, part, known = summed + 1, first, known.any(axis=0)
-            crossings.append(Crossing(grid.lines(axis, summed), self._compress(part)))
-        units = np.exp([each.lines.log_unit - mesh.log_total for each in crossings])
-        units /= units @ [each.lines.cells.sum() for each in crossings]
-        step = max(1, _BLOCK // mesh.log_weights.size)
-
-        def cut(levels: Array, below: Array) -> Array:
-            result = np.zeros((2, levels.size))
-            for at in range(0, levels.size, step):
-                for unit, each in zip(units, crossings, strict=True):
-                    result[:, at : at + step] += unit * each.tail(
-                        levels[at : at + step], below[at : at + step]
-                    )
-            return result
-
-        return cut
+    def _cutter(self, mesh: Mesh, axes: Sequence[int | None]) -> Cutter:
+        return Cutter(mesh, self._compress(self.on(mesh)), axes)
 
     def _measure(self, scores: Array, below: Array, row: int) -> tuple[Array, float]:
         levels = np.clip(self._compress(scores), 1 - END, END - 1)
@@ -133,6 +108,18 @@ class Scores:
 
     def quantile(self, q: Array, below: Array) -> tuple[Array, float]:
         """The scores with tails q of at most a half, on the given sides, and the tails' error."""
+        # Rounded, so that the 5% point of R and the 95% point of 1 - R are found only once.
+        keys = [
+            (float(f"{tail:.13g}"), bool(side or tail == 0.5))
+            for tail, side in zip(q, below, strict=True)
+        ]
+        asked = tuple(sorted(set(keys)))
+        if asked not in self._found:
+            self._found = {asked: self._quantile(*map(np.array, zip(*asked, strict=True)))}
+        scores, error = self._found[asked]
+        return np.array([*map(dict(zip(asked, scores, strict=True)).get, keys)]), error
+
+    def _quantile(self, q: Array, below: Array) -> tuple[Array, float]:
         _, ranked, under, over = self._ranked
         ranked, sign = self._compress(ranked), np.where(below, 1.0, -1.0)
         levels = np.where(

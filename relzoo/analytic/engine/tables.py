@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from relzoo.analytic.engine.parameters import lattice
 from relzoo.problems.checks import Array
 
 Span = tuple[int, int]
@@ -52,38 +53,61 @@ def smoother(span: Span, t: Array) -> Array:
     return weights + (weights * gap) @ slope + (weights * gap * gap) @ curvature
 
 
+def _filled(layers: Array, known: Array) -> Array:
+    """Each unknown entry takes the mean of its neighbours, spreading out from the known ones."""
+    layers = np.concatenate([np.where(known, layers, 0.0), known[None]])
+    while not (known := layers[-1] > 0).all():
+        sums = np.zeros(layers.shape)
+        for axis in range(1, layers.ndim):
+            moved, source = sums.swapaxes(0, axis), layers.swapaxes(0, axis)
+            moved[1:] += source[:-1]
+            moved[:-1] += source[1:]
+        layers = np.where(known, layers, sums / np.maximum(sums[-1], 1))
+    return layers[:-1]
+
+
 @dataclass(frozen=True)
 class Table:
-    """``values`` holds ``(centre - anchor) / scale`` and ``log(scale)`` at the later axes' knots.
+    """At the later axes' knots, ``values`` holds a trend, ``(centre - trend) / scale`` and log(scale).
 
-    The anchor lies at the neck of any funnel. Both values then vary slowly, though the centre and
-    the scale may change by many powers of ten from one knot to the next.
+    The trend is a line through the narrowest rows. All three then vary slowly, though the centre
+    and the scale may change by many powers of ten from one knot to the next.
     """
 
-    anchor: float
     values: Array
 
     @classmethod
-    def of(cls, centre: Array, log_scale: Array, anchor: float) -> "Table":
-        return cls(anchor, np.array([(centre - anchor) * np.exp(-log_scale), log_scale]))
+    def fitted(
+        cls, centre: Array, log_scale: Array, drops: Array, spans: Sequence[Span]
+    ) -> "Table":
+        """``drops`` says how far each row's log mass lies below the greatest, or is infinite."""
+        if not spans:
+            return cls(np.array([centre, 0 * centre, log_scale]))
+        log_weights = -(log_scale + 0.05 * drops).ravel()
+        neck, weights = log_weights.argmax(), np.exp(log_weights - log_weights.max())
+        w = lattice([stretch(knots(span)) for span in spans]).reshape(len(spans), -1).T
+        design = np.column_stack([np.ones(len(w)), w - w[neck]])
+        gaps = centre.ravel() - centre.flat[neck]
+        line = np.linalg.lstsq(design * weights[:, None], gaps * weights, rcond=1e-13)[0]
+        trend = centre.flat[neck] + (design @ line).reshape(centre.shape)
+        offsets = (centre - trend) * np.exp(-log_scale)
+        return cls(np.array([trend, *_filled(np.array([offsets, log_scale]), drops < np.inf)]))
 
-    def _unpacked(self, values: Array) -> tuple[Array, Array]:
-        return self.anchor + values[0] * np.exp(values[1]), values[1]
+    @staticmethod
+    def unpacked(values: Array) -> tuple[Array, Array]:
+        """The centre and the log scale."""
+        return values[0] + values[1] * np.exp(values[2]), values[2]
 
     def on_lattice(self, smoothers: Sequence[Array]) -> tuple[Array, Array]:
         """The centre and the log scale at every combination of the smoothers' rows."""
         values = self.values
         for matrix in smoothers:
             values = np.moveaxis(values, 1, -1) @ matrix.T
-        return self._unpacked(values)
+        return self.unpacked(values)
 
-    def at(self, smoothers: Sequence[Array]) -> tuple[Array, Array]:
-        """The same at scattered points, each of which has a row in every smoother."""
+    def at(self, smoothers: Sequence[Array]) -> Array:
+        """The three values at scattered points, each of which has a row in every smoother."""
         values = self.values @ smoothers[-1].T if smoothers else self.values[:, None]
         for matrix in smoothers[-2::-1]:
             values = np.einsum("...kp,pk->...p", values, matrix)
-        # Far beyond the knots, a scale must not run away.
-        values = np.array(
-            [values[0], values[1].clip(self.values[1].min() - 9, self.values[1].max() + 9)]
-        )
-        return self._unpacked(values)
+        return values

@@ -14,7 +14,7 @@ from relzoo.analytic.lives.variates import Tail
 from relzoo.analytic.rates.links import EXP, LOGISTIC, Link, Logistic
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
-from relzoo.problems.location_families import Normal
+from relzoo.problems.location_families import LogLogistic, Normal
 from relzoo.problems.priors import Flat, Prior, ScalarPrior
 
 _ANYWHERE = (-math.inf, math.inf)
@@ -26,6 +26,8 @@ class Measure(NamedTuple):
     score: Callable[[Lives], Array]
     link: Link | None = None
     support: tuple[float, float] = _ANYWHERE
+    kink: tuple[str, float] | None = None
+    """A parameter, and the value at which the score turns infinite."""
 
     def of(self, lives: Lives) -> Array:
         scores = self.score(lives) + np.zeros(len(lives))
@@ -57,11 +59,13 @@ def reliability(
     family: Family, time: float, *, failing: bool = False, defective: bool = False
 ) -> Measure:
     """R(t), or one minus it."""
+    kink = "threshold", time
     if defective or {"p", "q"} & family.shape_priors.keys():
-        return Measure(lambda lives: lives.log_cdf(time) - lives.log_sf(time), Logistic(failing))
-    return Measure(
-        lambda lives: lives.standardised(time), Tail(Lives(family, 0.0).variate, failing)
-    )
+        return Measure(
+            lambda lives: lives.log_cdf(time) - lives.log_sf(time), Logistic(failing), kink=kink
+        )
+    tail = Tail(Lives(family, 0.0).variate, failing)
+    return Measure(lambda lives: lives.standardised(time), tail, kink=kink)
 
 
 def _time(family: Family, position: Callable[[Lives], Array]) -> Measure:
@@ -82,8 +86,11 @@ def life(family: Family, fraction: float) -> Measure:
 
 
 def mean_life(family: Family) -> Measure:
-    return _time(
-        family, lambda lives: lives.mu if isinstance(family, Normal) else lives.log_moment(1)
+    if isinstance(family, Normal):
+        return Measure(lambda lives: lives.mu)
+    heavy = isinstance(family, LogLogistic) or not family.increasing
+    return _time(family, lambda lives: lives.log_moment(1))._replace(
+        kink=("shape", 1.0) if heavy else None
     )
 
 

@@ -52,7 +52,7 @@ class Solution:
     @cached_property
     def unknowns(self) -> Unknowns:
         it = self.problem
-        return Unknowns(it.data, it.family, it.prior, it.threshold, it.defective, it.at)
+        return Unknowns(it.data, it.family, it.prior, it.threshold, it.defective)
 
     @cached_property
     def likelihood(self) -> SampleLikelihood:
@@ -123,11 +123,16 @@ class Solution:
                 values = measure.of(self.nodes().lives)
             if (values == values[0]).all():
                 return Constant(values[0])
+        kink = None
+        if measure.kink and (coordinate := self.unknowns.others.get(measure.kink[0])):
+            with np.errstate(all="ignore"):
+                kink = measure.kink[0], float(coordinate.of(measure.kink[1]))
         return Quantity(
             self.integral,
             lambda at: measure.score(self.unknowns.lives(at)),
             measure.link,
             measure.support,
+            kink,
         )
 
     @cached_property
@@ -151,9 +156,13 @@ class Solution:
 
     def quantities(self) -> dict[str, Marginal | Labelled]:
         """The posterior of each of the problem's quantities."""
+        found = {name: list(map(self.marginal, each)) for name, (_, each) in self.measures.items()}
+        for place, marginal in enumerate(found.get("reliability", [])):
+            if isinstance(marginal, Quantity):
+                found["unreliability"][place] = marginal.complement()
         return {
-            name: Labelled(map(self.marginal, each), coords) if coords else self.marginal(each[0])
-            for name, (coords, each) in self.measures.items()
+            name: Labelled(found[name], coords) if coords else found[name][0]
+            for name, (coords, _) in self.measures.items()
         }
 
     @np.errstate(all="ignore")

@@ -1,7 +1,7 @@
 """The unknowns of a life distribution as the engine's coordinates, with their joint prior."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,23 +11,21 @@ from scipy import special
 from relzoo.analytic.engine.coordinates import SHAPE_REACH, Coordinate, Linear, Log, Logit
 from relzoo.analytic.engine.parameters import Parameter, Points
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.locations import location_for
+from relzoo.analytic.lives.locations import Quantile, location_for
 from relzoo.analytic.rates.prior_features import signed_quantiles
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
-from relzoo.problems.location_families import LogLogistic, Normal
+from relzoo.problems.location_families import Normal
 from relzoo.problems.observations import Observations
-from relzoo.problems.priors import Prior, ScalarPrior, is_point
+from relzoo.problems.priors import Mixture, Prior, ScalarPrior, is_point
 
 _MOST_KINKS = 4
-_MOST_TIMES = 12
 
 
 class Unknowns:
     """Maps the engine's points to `Lives`. The coordinates are "location" and the others' names.
 
-    ``data`` only suggests where to look, and bounds a threshold. ``at`` holds the times whose
-    reliability will be asked for, which a threshold can pass.
+    ``data`` only suggests where to look, and bounds a threshold.
     """
 
     @np.errstate(all="ignore")
@@ -38,10 +36,9 @@ class Unknowns:
         prior: Prior,
         threshold: float | ScalarPrior | None = None,
         defective: float | ScalarPrior | None = None,
-        at: Sequence[float] = (),
     ) -> None:
         self.family, self.prior = family, prior
-        self._data, self._at, self._threshold, self._defective = data, at, threshold, defective
+        self._data, self._threshold, self._defective = data, threshold, defective
         self.others: dict[str, Coordinate] = {
             name: Linear(each) if name == "q" else Log(each)
             for name, each in family.shape_priors.items()
@@ -114,20 +111,16 @@ class Unknowns:
         if isinstance(self.family, Normal):
             return coordinate.parameter(log_spread, reach=4 * SHAPE_REACH)
         guess = np.clip({"sigma": 1, "shape": -1, "p": -2}[name] * log_spread, -12, 12)
-        parameter = coordinate.parameter(guess if self._spread else 0.0, reach=SHAPE_REACH)
-        if isinstance(self.family, LogLogistic) or not self.family.increasing:
-            return replace(parameter, breaks=[*parameter.breaks, 0.0])  # The mean life ends here.
-        return parameter
+        return coordinate.parameter(guess if self._spread else 0.0, reach=SHAPE_REACH)
 
     def _threshold_parameter(self) -> Parameter:
-        """The density has a kink where the threshold passes a unit's age, and so has R(t)."""
+        """The density has a kink where the threshold passes a unit's age."""
         coordinate, data = self.others["threshold"], self._data
         ages, place = np.unique([data.lower, data.entry], return_inverse=True)
         counts = np.bincount(place.ravel(), np.tile(data.count, 2))
         counts[~np.isfinite(coordinate.of(ages))] = 0
         busiest = np.argsort(-counts, kind="stable")[: min(_MOST_KINKS, np.count_nonzero(counts))]
-        asked = coordinate.of(np.array(self._at))
-        cuts = [*coordinate.of(ages[busiest]), *asked[np.isfinite(asked)][:_MOST_TIMES]]
+        cuts = coordinate.of(ages[busiest])
         parameter = coordinate.parameter(*([-2.0, 2.0] if isinstance(coordinate, Logit) else []))
         return replace(parameter, breaks=[*parameter.breaks, *cuts])
 
@@ -147,7 +140,38 @@ class Unknowns:
         typical = {name: np.quantile(each.guesses, [0.25, 0.75]) for name, each in others.items()}
         lives = self._without_location(typical)
         guesses = self.location.of(replace(lives, mu=lives.position(self._time) + np.zeros(2)))
-        return {"location": self.location.parameter(guesses)} | others
+        location = self.location.parameter(guesses)
+        if self._has_cliff:
+            location = replace(location, cliff=self._cliff)
+        return {"location": location} | others
+
+    @property
+    def _has_cliff(self) -> bool:
+        """Survivors alone rule out short lives within one sigma, however wide the belief is."""
+        belief = isinstance(self.location, Quantile) and isinstance(self.location.coordinate, Log)
+        smooth = belief and not isinstance(self.location.coordinate.prior, Mixture)
+        survivors = (
+            self._data.count @ (self._data.lower > 0) and not self._data.count @ self._data.failed
+        )
+        return bool(
+            smooth
+            and survivors
+            and self.family.shape_priors.keys() - {"p"}
+            and self._threshold is None
+        )
+
+    def _cliff(self, points: Points) -> tuple[Array, Array]:
+        assert isinstance(self.location, Quantile)
+        lives, oldest = (
+            self._without_location(points),
+            self._data.count @ (self._data.lower == self._time),
+        )
+        believed, ruled_out = (
+            lives.variate.at_log_odds(y)
+            for y in (special.logit(self.location.fraction), -np.log(oldest))
+        )
+        sigma = 1 / np.hypot(1 / lives.sigma, 2.0)
+        return math.log(self._time) + sigma * (believed - ruled_out), 3 * sigma
 
     def _without_location(self, points: Points) -> Lives:
         shapes = {name: self.others[name].value(points[name]) for name in self.family.shape_priors}

@@ -64,14 +64,13 @@ def log_gamma_density(p: Any, t: Array) -> Array:
 
 def _log_tail(tail: Any, other: Any, p: Array, x: Array) -> Array:
     """The log of one tail, through the other tail wherever that is the small one."""
-    result, small = np.empty(x.shape), (x < p) == (tail is special.gammainc)
-    result[small] = np.log(tail(p[small], x[small]))
-    rest = other(p[~small], x[~small])
-    result[~small] = np.log1p(-rest)
-    if (rest > 0.9).any():  # A small p puts nearly all the mass below p.
-        again = ~small & (result < -2)
-        result[again] = np.log(tail(p[again], x[again]))
-    return result
+    result, direct = np.empty(x.shape), (x < np.maximum(p, 1.1)) == (tail is special.gammainc)
+    result[direct], result[~direct] = tail(p[direct], x[direct]), other(p[~direct], x[~direct])
+    # Below 1.1, SciPy's upper tail takes a hundred times as long, so it waits until it is needed.
+    if (again := result > 0.99).any():
+        direct[again] = ~direct[again]
+        result[again] = special.gammaincc(p[again], x[again])
+    return np.where(direct, np.log(result), np.log1p(-result))
 
 
 def log_lower_gamma(p: Any, t: Array) -> Array:
