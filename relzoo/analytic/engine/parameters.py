@@ -45,6 +45,12 @@ class Parameter:
     reach: float = 1e7
     cliff: Callable[[Points], tuple[Array, Array]] | None = None
 
+    def also_near(self, values: Sequence[float]) -> "Parameter":
+        """With more guesses, which do not carry the limits much further out."""
+        beyond = max(min(self.guesses) - min(values), max(values) - max(self.guesses), 0.0)
+        reach = max(self.reach - beyond, self.reach / 2)
+        return replace(self, guesses=[*self.guesses, *values], reach=reach)
+
     @property
     def limits(self) -> tuple[float, float]:
         """The bounds, or the end of the reach where there is none."""

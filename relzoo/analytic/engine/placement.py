@@ -75,7 +75,7 @@ class Placement:
     def moved(self, wanted: Sequence[Table], spans: tuple[Span, ...]) -> "Placement":
         """A placement over new spans, from the tables that are wanted at the present knots."""
         tables: list[Table] = []
-        # From the present knots to the new knots of the later axes. Only a trend is carried far out.
+        # From the present knots to the later axes' new ones. Only a trend is carried far out.
         exact: list[Array] = []
         near: list[Array] = []
         for k in reversed(range(len(spans))):

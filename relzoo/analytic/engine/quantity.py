@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from relzoo.analytic.engine.grid import Mesh
-from relzoo.analytic.engine.integral import Answer, Integral
+from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Function, Points
+from relzoo.analytic.engine.refinement import Answer
 from relzoo.analytic.engine.scores import Scores
 from relzoo.analytic.marginal import QUADRATURE, Marginal
 from relzoo.analytic.numerics.special import log_distance, log_sum
@@ -209,11 +210,16 @@ class Quantity(Marginal):
             )
         return result
 
+    @cached_property
+    def _deep_scores(self) -> Scores:
+        return Scores(self.integral.deeper, self.score)
+
     def _quantile(self, q: Array, below: bool) -> Array:
         side, q = (q <= 0.5) == (below == self._rises), np.minimum(q, 1 - q)
         scores = np.where(side, -np.inf, np.inf)
         if (inside := q > 0).any():
-            scores[inside] = self._noted(self.scores.quantile(q[inside], side[inside]))
+            source = self.scores if q[inside].min() >= self.scores.least / 2 else self._deep_scores
+            scores[inside] = self._noted(source.quantile(q[inside], side[inside]))
         return self._value(scores)
 
     def _ppf(self, q: Array) -> Array:

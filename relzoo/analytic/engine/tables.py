@@ -68,7 +68,7 @@ def _filled(layers: Array, known: Array) -> Array:
 
 @dataclass(frozen=True)
 class Table:
-    """At the later axes' knots, ``values`` holds a trend, ``(centre - trend) / scale`` and log(scale).
+    """At each knot, ``values`` holds a trend, ``(centre - trend) / scale`` and log(scale).
 
     The trend is a line through the narrowest rows. All three then vary slowly, though the centre
     and the scale may change by many powers of ten from one knot to the next.

@@ -174,3 +174,29 @@ def test_an_undeclared_kink_is_doubted_with_an_honest_error():
     halves = [math.exp(0.5 - m) * stats.norm.cdf(m - 1) for m in (0.3, -0.3)]
     assert abs(integral.log_evidence - math.log(2 * math.pi * sum(halves))) < 3 * integral.error
     assert "relative error" in integral.doubts()[0]
+
+
+@pytest.mark.parametrize(("power", "mean"), [(1, math.inf), (0.5, 1.0)])
+def test_a_pole_at_a_bound(power, mean):
+    a = coordinates.Log(adopt(stats.uniform(1, 4)))
+    integral = Integral(
+        lambda at: a.log_prior(at["a"]) - at["b"] ** 2, {"a": a.parameter(), "b": Parameter()}
+    )
+    log_mean, _ = integral.log_mean(lambda at: -power * np.log(np.expm1(at["a"])))
+    assert math.exp(log_mean) == pytest.approx(mean, rel=1e-6)
+
+
+def test_a_moment_that_blows_up_along_a_diagonal_is_infinite():
+    integral = Integral(
+        lambda at: -np.logaddexp(at["a"], -at["a"]) - (at["b"] - 0.7 * at["a"]) ** 2,
+        dict.fromkeys("ab", Parameter()),
+    )
+    assert Quantity(integral, lambda at: 2 * at["b"], EXP).mean() == math.inf
+
+
+def test_a_level_set_that_runs_into_a_bound():
+    """The sum of two uniforms is triangular."""
+    integral = Integral(lambda at: 0 * at["a"], dict.fromkeys("ab", Parameter([0.5], 0, 1)))
+    total = Quantity(integral, lambda at: at["a"] + at["b"])
+    assert total.cdf([0.3, 1.2]) == pytest.approx(stats.triang(0.5, 0, 2).cdf([0.3, 1.2]), rel=1e-6)
+    assert not integral.doubts()
