@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytensor
-import pytensor.tensor as pt
 from pymc.model.transform.conditioning import remove_value_transforms
+from pymc.pytensorf import gradient
 from pytensor.compile import Mode
 
 import relzoo as rz
 
 PYTHON = Mode(linker="py", optimizer="fast_compile")
+BARE = Mode(linker="py", optimizer=None)
 
 MIXED = rz.Observations.intervals(
     [0.7, 1.9, 2.5, 0.0, 1.0, 3.0, 1.2, 0.4, 9.0],
@@ -27,27 +28,32 @@ def rows_of(data, law):
     return data.count * (rows - np.where(data.entry != 0, law.logsf(data.entry), 0))
 
 
-def evaluate(inputs, outputs, *values):
-    return pytensor.function(inputs, outputs, mode=PYTHON, on_unused_input="ignore")(*values)
+def evaluate(inputs, outputs, *values, mode=BARE):
+    return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")(*values)
 
 
 def at(model, **point):
     """Each Deterministic, each observed variable's log likelihood, and the "joint" log density."""
     plain = remove_value_transforms(model)
-    names = [variable.name for variable in plain.deterministics + plain.observed_RVs]
+    random, fixed = plain.basic_RVs + plain.potentials, plain.deterministics
     outputs = [
-        *plain.replace_rvs_by_values(plain.deterministics),
-        *(plain.logp(plain.observed_RVs, sum=False) if plain.observed_RVs else []),
-        plain.logp() if plain.basic_RVs else pt.zeros(()),
+        *(plain.logp(random, sum=False) if random else []),
+        *plain.replace_rvs_by_values(fixed),
     ]
     values = [np.asarray(point[variable.name], float) for variable in plain.value_vars]
-    return dict(zip([*names, "joint"], evaluate(plain.value_vars, outputs, *values), strict=True))
+    results = evaluate(plain.value_vars, outputs, *values)
+    found = {
+        variable.name: result for variable, result in zip(random + fixed, results, strict=True)
+    }
+    free = {variable.name: np.asarray(point[variable.name]) for variable in plain.free_RVs}
+    return found | free | {"joint": sum(found[variable.name].sum() for variable in random)}
 
 
 def assert_gradient_is_the_slope(model, shift=0.1):
     """PyTensor's gradient against central differences, a little way from the initial point."""
-    outputs = [model.logp(), model.dlogp()]
-    function = pytensor.function(model.value_vars, outputs, mode=PYTHON, on_unused_input="ignore")
+    density = model.logp()
+    outputs = [density, gradient(density, model.value_vars)]
+    function = pytensor.function(model.value_vars, outputs, mode=BARE, on_unused_input="ignore")
     start = model.initial_point()
     parts = [start[variable.name] + shift for variable in model.value_vars]
     point, cuts = np.hstack(parts), np.cumsum([part.size for part in parts])[:-1]

@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.distributions.transforms import _default_transform
+from pytensor.compile import Mode
 from pytensor.gradient import disconnected_grad
+from pytensor.graph.traversal import ancestors
 from pytensor.raise_op import Assert
+from scipy import stats
 
 from relzoo.errors import InputError
 from relzoo.models.distributions import location_scale, positive
@@ -33,10 +37,10 @@ _OWN_TAILS: dict[Any, Any] = {
 }
 
 # The double-exponential rule for an integral from 0 to infinity of a density of scale 1.
-_STEP = 0.15
+_STEP = 0.1
 _GRID = np.arange(-3.3, 6, _STEP)[:, None]
 _NODES = np.exp(_GRID - np.exp(-_GRID))
-_LOG_WEIGHTS = np.log(_STEP * _NODES * (1 + np.exp(-_GRID)))
+_WEIGHTS = _STEP * _NODES * (1 + np.exp(-_GRID))
 _CANDIDATES = 2000
 
 
@@ -47,6 +51,13 @@ def as_life(dist: Tensor) -> Life:
         if type(op) is kind.rv_type:
             return life(*map(double, op.dist_params(dist.owner)))
     return AnyDistribution(dist)
+
+
+@cache
+def _wald_cdf_is_right() -> bool:
+    """PyMC 5.28's takes ``lam`` for its reciprocal."""
+    found = pm.logcdf(pm.Wald.dist(double(1), double(2)), double(1)).eval(mode=Mode("py", None))
+    return bool(np.isclose(found, stats.invgauss(0.5, scale=2).logcdf(1)))
 
 
 def _finite(x: Tensor) -> Tensor:
@@ -73,31 +84,36 @@ class AnyDistribution(Life):
     def log_density(self, x: Tensor) -> Tensor:
         return self._in_own_rows(pm.logp(self.source, self._in_all_rows(x)))
 
+    def _has_cdf(self) -> bool:
+        parts = (part.owner.op for part in ancestors([self.source]) if part.owner and not part.name)
+        if any(isinstance(op, pm.Wald) for op in parts) and not _wald_cdf_is_right():
+            return False
+        with suppress(NotImplementedError):
+            pm.logcdf(self.source, pt.dscalar())
+            return True
+        return False
+
     def tails(self, x: Tensor) -> Tails:
         x, centre = self._in_all_rows(x), disconnected_grad(support_point(self.source))
-        integrated = self._integrated_tails(x, centre)
-        try:
+        tails = self._integrated_tails(x, centre)
+        if self._has_cdf():
             rough = pm.logcdf(self.source, x)
-        except NotImplementedError:
-            return Tails(*map(self._in_own_rows, integrated))
-        sound = (rough > -600) & (rough < -1e-6)
-        log_cdf = pm.logcdf(self.source, pt.switch(sound, x, centre))
-        pairs = zip((log_cdf, pt.log1mexp(log_cdf)), integrated, strict=True)
-        return Tails(*(self._in_own_rows(pt.switch(sound, *pair)) for pair in pairs))
+            sound = (rough > -600) & (rough < -1e-6)
+            log_cdf = pm.logcdf(self.source, pt.switch(sound, x, centre))
+            log_sf = pt.switch(sound, pt.log1mexp(log_cdf), tails.log_sf)
+            tails = Tails(pt.switch(sound, log_cdf, tails.log_cdf), log_sf)
+        return Tails(*map(self._in_own_rows, tails))
 
     def require_tails(self) -> None:
         """With no cdf, the integral needs one mode and a known support, as PyMC's own have."""
-        with suppress(NotImplementedError):
-            pm.logcdf(self.source, pt.dscalar())
-            return
         op = self.source.owner.op
         own = type(op).__module__ in (
             "pymc.distributions.continuous",
             "pytensor.tensor.random.basic",
         )
-        if not own or isinstance(op, pm.Interpolated | pm.VonMises):
+        if (not own or isinstance(op, pm.Interpolated | pm.VonMises)) and not self._has_cdf():
             raise InputError(
-                "PyMC has no cdf for this distribution, and censored or truncated rows need one. "
+                "PyMC has no sound cdf for this distribution, and censored or truncated rows need one. "
                 "Write it as pm.CustomDist.dist(..., logp=, logcdf=)."
             )
 
@@ -107,13 +123,18 @@ class AnyDistribution(Life):
             warnings.simplefilter("ignore")
             transform = _default_transform(self.source.owner.op, self.source)
         inputs = self.source.owner.inputs
+        width = disconnected_grad(pt.exp(-pt.maximum(pm.logp(self.source, centre), -600)))
 
         def scaled(values: Tensor) -> Tensor:
-            return pt.arcsinh(values) if transform is None else transform.forward(values, *inputs)
+            if transform is None:
+                return pt.arcsinh((values - centre) / width)
+            return transform.forward(values, *inputs)
 
         def log_density(v: Tensor) -> Tensor:
             if transform is None:
-                return pm.logp(self.source, pt.sinh(v)) + pt.log(pt.cosh(v))
+                return pm.logp(self.source, centre + width * pt.sinh(v)) + pt.log(
+                    width * pt.cosh(v)
+                )
             own = pm.logp(self.source, transform.backward(v, *inputs))
             return own + transform.log_jac_det(v, *inputs)
 
@@ -124,10 +145,10 @@ class AnyDistribution(Life):
         bend = pt.grad(slope.sum(), start, disconnected_inputs="ignore")
         reach = disconnected_grad(1 / pt.sqrt(slope**2 + pt.abs(bend) + 1e-4))
         nodes = start + pt.switch(slope > 0, -reach, reach) * _NODES
-        live = log_density(nodes) > height - 200
-        live &= _finite(log_density(nodes))
+        heights = log_density(nodes)
+        live = _finite(heights) & (heights > height - 200)
         heights = pt.switch(live, log_density(pt.switch(live, nodes, start)), -np.inf)
-        outer = pt.logsumexp(heights + _LOG_WEIGHTS, axis=0) + pt.log(reach)
+        outer = height + pt.log(reach * (_WEIGHTS * pt.exp(heights - height)).sum(axis=0))
         outer = pt.switch(inside, pt.minimum(outer, -1e-16), -FAR)
         lower, inner = pt.switch(inside, slope > 0, x < centre), pt.log1mexp(outer)
         return Tails(pt.switch(lower, outer, inner), pt.switch(lower, inner, outer))
