@@ -113,7 +113,7 @@ class AnyDistribution(Life):
         )
         if (not own or isinstance(op, pm.Interpolated | pm.VonMises)) and not self._has_cdf():
             raise InputError(
-                "PyMC has no sound cdf for this distribution, and censored or truncated rows need one. "
+                "PyMC has no sound cdf for this distribution, which censored or late rows need. "
                 "Write it as pm.CustomDist.dist(..., logp=, logcdf=)."
             )
 
