@@ -1,6 +1,6 @@
 """``relzoo demonstrate``: how much more testing shows a reliability?"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -52,12 +52,13 @@ def demonstrate(
 
     check_confidence(confidence)
     check_destinations(file, report)
-    options = {"at": at, "fractions": ()} | model.arguments()
+    options: dict[str, Any] = {"at": at, "fractions": ()} | model.arguments()
     if mean_life is not None:
         options.setdefault("family", Exponential())
     table = None if file is None else reader.read(file, Lifetime)
+    problem: Any = table.problem(**options) if table else Lifetime(None, **options)
     plan = rz.demonstration_plan(
-        table.problem(**options) if table else Lifetime(None, **options),
+        problem,
         reliability=reliability,
         at=at,
         mean_life=mean_life,

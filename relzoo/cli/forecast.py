@@ -102,5 +102,5 @@ def forecast(
         notes=[*notes, *population.notes],
         cautions=population.warnings,
     )
-    invocation.publish(written, report, file, check and check.seed)
+    invocation.publish(written, report, file, check.seed if check else None)
     invocation.judge([check.verdict] if check else [])

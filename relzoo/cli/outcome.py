@@ -20,6 +20,13 @@ from relzoo.reports.document import Document, Section, printable
 
 SCHEMA = 1
 DISAGREE, BAD_INPUT, INCONCLUSIVE, CRASH, CLOSED_PIPE = 1, 2, 3, 70, 141
+_SUBJECTS = {
+    "accelerated": "Accelerated life",
+    "corrective": "Corrective action",
+    "demonstrate": "Demonstration test",
+    "masked": "Masked causes",
+}
+"""A report's subject, where the command's name is not one."""
 
 
 @singledispatch
@@ -98,7 +105,8 @@ class Invocation:
         if report:
             from relzoo.reports.html import write_page
 
-            subject = f"{self.arguments[0].capitalize()} report"
+            name = self.arguments[0]
+            subject = f"{_SUBJECTS.get(name, name.capitalize())} report"
             title = subject if file in (None, "-") else f"{subject}: {Path(str(file)).name}"
             write_page(document, report, title, self.command(seed))
         if self.json:

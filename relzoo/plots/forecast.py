@@ -42,6 +42,8 @@ def forecast(
         ax.axvline(time, color=INK, linestyle=":", linewidth=1)
     x_axis(ax, 0, 1.04 * x[-1], "linear", axis_label("time from now", unit))
     ax.set(ylabel="failures", ylim=(0, None), title="Cumulative failures")
-    ax.yaxis.set(major_locator=MaxNLocator(integer=True), major_formatter=NUMBERS)
+    ax.yaxis.set(
+        major_locator=MaxNLocator(integer=True, steps=[1, 2, 5, 10]), major_formatter=NUMBERS
+    )
     legend(ax, "upper left")
     return ax.figure

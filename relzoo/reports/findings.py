@@ -175,6 +175,8 @@ class Findings:
         gloss = presenter.fill(presenter.quantity(entry.name).gloss, self.labels(entry))
         subject = f"The {self.label(entry)}" + (f", {gloss}," if gloss else "")
         shown = measure(digits.estimate(value), presenter.unit_of(entry.name))
+        if self.statistics(entry)["std"] == 0 and value not in (0, 1):  # Those may be rounding.
+            return f"{subject} is {shown}."
         # A long tail can drag a mean beyond the bound, where "about" would mislead.
         typical = digits.q05 <= value <= digits.q95
         estimate = f"about {shown}" if typical else f"{shown} on average"

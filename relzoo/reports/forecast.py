@@ -44,7 +44,11 @@ def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iter
             f"{bound}."
         )
     problem = forecast.service.problem
-    use = f", at {conditions_named(problem.use)}" if isinstance(problem, AcceleratedLife) else ""
+    use = (
+        f", at {conditions_named(dict(problem.use))}"
+        if isinstance(problem, AcceleratedLife)
+        else ""
+    )
     yield f"That is among {forecast.service.describe()}{use}. Failed units are not replaced."
 
 
@@ -68,7 +72,7 @@ def _counts(forecast: Forecast, unit: str | None, confidence: float) -> Rows:
 
 
 def _unit_row(row: dict[str, Any], horizons: Sequence[float], unit: str | None) -> dict[str, Any]:
-    shown = {name: row[name] for name in ("row", "group") if name in row}
+    shown: dict[str, Any] = {name: row[name] for name in ("row", "group") if name in row}
     shown |= {_headed("age", unit): Numeral(f"{row['age']:,.9g}"), "units": row["count"]}
     for within in horizons:
         value = row[title("chance", [within] * (len(horizons) > 1))]

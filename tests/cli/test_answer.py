@@ -88,7 +88,7 @@ def test_two_known_sides_need_no_file(relzoo):
     line = "stress-strength --known-stress 'normal(100, 30)' --known-strength 'normal(250, 40)'"
     estimate = relzoo(f"{line} --json --report r.html").json["answers"][0]["estimate"]
     assert estimate == pytest.approx(stats.norm.cdf(3))
-    assert "is 0.99865." in relzoo(line).out
+    assert "is 0.998650." in relzoo(line).out
 
 
 def test_compare_gives_python_s_ranking_and_each_answer(relzoo, fans):
