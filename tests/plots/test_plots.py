@@ -109,9 +109,9 @@ def test_unlike_sides_get_a_paper_each_and_a_known_side_its_own_density():
     own = {"stress_family": families.LogNormal(), "strength_family": families.Weibull()}
     figure = plots.probability(rz.exact(rz.StressStrength(TIMES, 3 * TIMES, **own)))
     assert [ax.get_title().split()[0] for ax in figure.axes] == ["Lognormal", "Weibull"]
-    known = rz.StressStrength(stats.norm(9, 3), 3 * TIMES, strength_family=families.Weibull())
+    known = rz.StressStrength(stats.norm(9, 2), 3 * TIMES, strength_family=families.Weibull())
     x, y = line(plots.overlap(rz.exact(known)), "stress")
-    np.testing.assert_allclose(y, stats.norm(9, 3).pdf(x), atol=1e-3)
+    np.testing.assert_allclose(y, stats.norm(9, 2).pdf(x), atol=1e-3)
 
 
 def test_the_overlap_shows_the_predictive_densities(report):
