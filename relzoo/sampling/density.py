@@ -15,10 +15,11 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
 from pymc.distributions.transforms import _default_transform
+from pymc.logprob.abstract import _logprob
 from pymc.logprob.basic import conditional_logp
 from pymc.logprob.transforms import SimplexTransform
 from pytensor.graph.traversal import ancestors
-from pytensor.tensor.random.op import RandomVariable
+from pytensor.tensor.random.op import RandomVariable, RNGConsumerOp
 
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
@@ -58,8 +59,21 @@ class Terms:
         self.model, self.free = model, unknowns(model)
         self.values = {rv: rv.type() for rv in self.free}
         self.values |= {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
-        derived = conditional_logp(self.values, warn_rvs=False) if self.values else {}
-        self.log_densities = {rv: derived[value] for rv, value in self.values.items()}
+        self.log_densities = {rv: self._stated(rv) for rv in self.values}
+        if any(graph is None for graph in self.log_densities.values()):
+            derived = conditional_logp(self.values, warn_rvs=False)
+            self.log_densities = {rv: derived[value] for rv, value in self.values.items()}
+
+    def _stated(self, rv: Any) -> Any:
+        """A distribution's own formula, if that is enough. PyMC's search for one is slow."""
+        if sum(isinstance(output, pt.TensorVariable) for output in rv.owner.outputs) > 1:
+            return None
+        try:
+            graph = _logprob(rv.owner.op, (self.values[rv],), *rv.owner.inputs)
+        except NotImplementedError:
+            return None
+        nodes = (v.owner for v in ancestors([graph], self.values) if v not in self.values)
+        return None if any(n and isinstance(n.op, RNGConsumerOp) for n in nodes) else graph
 
     def evaluator(self) -> Evaluator:
         evaluate = Evaluator({})

@@ -98,8 +98,8 @@ def log_likelihoods(model: pm.Model, posterior: Any) -> list[Array]:
     arrays = [posterior[rv.name].to_numpy() for rv in terms.free]
     return _in_batches(
         [terms.log_densities[rv] for rv in model.observed_RVs],
-        [terms.values[rv] for rv in terms.free],
-        lambda rows: [array.reshape(count, *array.shape[2:])[rows] for array in arrays],
+        [*terms.free, *(terms.values[rv] for rv in terms.free)],
+        lambda rows: [array.reshape(count, *array.shape[2:])[rows] for array in 2 * arrays],
         np.arange(count),
         seed=0,
     )
