@@ -9,6 +9,11 @@ from relzoo.messages import Options
 from relzoo.tables.column import fold, listed
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+_EITHER = {
+    "known": ("stress", "strength"),
+    "returns": ("per-period", "cumulative"),
+    "shipped_at": ("start", "end"),
+}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -36,6 +41,8 @@ class Choices:
     as_of: str | None
     date_order: str | None
     failed_at_zero: str | None
+    returns: str | None
+    shipped_at: str | None
     decimal: str | None
     delimiter: str | None
     encoding: str | None
@@ -68,8 +75,9 @@ class Choices:
             raise InputError(
                 f"{self.date_order!r} is no order of dates. Give one of {listed(DATE_ORDERS)}."
             )
-        if self.known not in (None, "stress", "strength"):
-            raise InputError(f'known is {self.known!r}. Give "stress" or "strength".')
+        for name, (one, other) in _EITHER.items():
+            if (value := getattr(self, name)) not in (None, one, other):
+                raise InputError(f'{name} is {value!r}. Give "{one}" or "{other}".')
         failed, running, left = map(set, (self.failure_codes, self.running_codes, self.left_codes))
         if both := running & (failed | left):
             raise InputError(f"{listed(both)} cannot mean both failed and running. Give it once.")

@@ -19,7 +19,7 @@ from relzoo.tables.doubts import Doubt
 from relzoo.tables.formats.source import Source, read_content
 from relzoo.tables.grid.columns import Grid, read_grid
 from relzoo.tables.layouts.models import form_of
-from relzoo.tables.layouts.rows import Columns
+from relzoo.tables.layouts.rows import Columns, with_open_ends
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.labels import groups, select
 from relzoo.tables.table import Table
@@ -34,6 +34,11 @@ def _check_applied(roles: Roles) -> None:
     if coded and "codes" not in roles.applied:
         raise InputError(
             "No column gives the status. Name it with ", Options(columns={"failed": "NAME"}), "."
+        )
+    if (choices.returns or choices.shipped_at) and "chart" not in roles.applied:
+        raise InputError(
+            "The table was not read as a warranty chart. Leave out ",
+            *(Named("returns", "--returns"), " and ", Named("shipped_at", "--shipped-at"), "."),
         )
     if choices.as_of is not None and "as_of" not in roles.applied:
         raise InputError(
@@ -61,6 +66,7 @@ def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
     if by := roles.used.get("by"):
         if by.name in (*columns, "time", "value", "lower", "upper", "failed", "count", "entry"):
             raise InputError(f"A column of groups cannot be called {by.name!r}. Rename it.")
+        columns = with_open_ends(columns, roles.rows, roles.left_censored)
         _spoil(columns, np.isin(roles.rows, list(roles.spoilt)))
         columns[by.name] = groups(roles, by)
     used = sorted(roles.used.items(), key=lambda pair: pair[1].position)
@@ -130,6 +136,8 @@ def read_table(
     as_of: str | date | None = None,
     date_order: str | None = None,
     failed_at_zero: str | float | None = None,
+    returns: str | None = None,
+    shipped_at: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -173,6 +181,10 @@ def read_table(
         "dmy", "mdy" or "ymd", where the dates do not settle it.
     failed_at_zero
         "omit" if a failure at time 0 was dead on arrival, or else the time of the first reading.
+    returns
+        "per-period" or "cumulative": what the cells of a warranty chart count.
+    shipped_at
+        "start" if a chart's shipments leave at the start of their periods, and not at the "end".
     decimal, delimiter, encoding
         The decimal mark, the character between cells, and the text's encoding.
     sheet
@@ -197,6 +209,8 @@ def read_table(
         as_of=as_of,
         date_order=date_order,
         failed_at_zero=failed_at_zero,
+        returns=returns,
+        shipped_at=shipped_at,
         decimal=decimal,
         delimiter=delimiter,
         encoding=encoding,

@@ -12,6 +12,7 @@ from relzoo.problems.base import Problem, counted
 from relzoo.problems.columns import SIDES, from_columns
 from relzoo.tables.column import FileCell, Index, listed
 from relzoo.tables.layouts import time_zero
+from relzoo.tables.layouts.rows import with_open_ends
 
 _SOURCES = {
     "value": ("time", "upper", "failure_time", "failure_date", "end_date"),
@@ -68,12 +69,7 @@ class Table:
         """The problem on these data, given its other arguments. An error names the file's row."""
         if "by" in self.used:
             raise InputError("This table holds several groups. Pass its columns to rz.fleet.")
-        columns = dict(self.columns)
-        if self._left_censored.size:  # To the normal family, a lower end of 0 is the number 0.
-            left = np.isin(self.rows, self._left_censored) & (columns["lower"] == 0)
-            columns["lower"] = np.where(
-                left & (columns["upper"] < np.inf), -np.inf, columns["lower"]
-            )
+        columns = with_open_ends(dict(self.columns), self.rows, self._left_censored)
         try:
             return from_columns(self.model, columns, **options)
         except InputError as error:

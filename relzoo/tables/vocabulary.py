@@ -37,13 +37,14 @@ ROLES = {
         "failed, fail, failure, is failed, has failed, is failure, event, event observed, "
         "observed, delta, dead, died, broken, status, state, failure status, f s, f or s, "
         "state f or s, failure indicator, failure flag, fail flag, failed flag, event indicator, "
-        "event flag"
+        "event flag, uncensored, estado, stato, \u00e9tat, etat, statut, zustand"
     ),
     "censored": phrases(
         "censored, is censored, right censored, suspended, is suspended, suspension, running, "
         "still running, survived, alive, runout, run out, censor, cens, censoring, censored flag, "
         "suspended flag, censoring indicator, censor indicator, censoring type, censor type, "
-        "censoring status, censor status, censoring code, censor code, censor flag, censoring flag"
+        "censoring status, censor status, censoring code, censor code, censor flag, censoring flag, "
+        "not failed"
     ),
     "count": phrases(
         "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, n units, "
@@ -104,6 +105,12 @@ MISSING = phrases(", na, n/a, nan, null, -, \u2013, \u2014")
 TOTALS = phrases("total, totals, grand total, subtotal, sum, summe, gesamt, average")
 STATISTICS = TOTALS | phrases("mean, median, min, max, std, stdev, sd, count")
 
+_ABBREVIATIONS = {
+    re.compile(r"(?i)\bs[/.]n\b"): "serial",
+    re.compile(r"(?i)\bp[/.]n\b"): "part no",
+    re.compile(r"(?i)\bn ?\u00b0"): "no ",
+}
+"""Headers whose "n" is no count."""
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
@@ -111,6 +118,8 @@ _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 def words(header: str) -> tuple[str, ...]:
     """The lower-case words of a header, without anything in brackets."""
     text = _BRACKETED.sub(" ", unicodedata.normalize("NFKC", header[:200]))
+    for short, long in _ABBREVIATIONS.items():
+        text = short.sub(long, text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|$))", " ", text)
     return tuple(re.findall(r"[^\W_]+", text.casefold()))
 

@@ -290,9 +290,9 @@ def test_calling_left_a_failure_does_not_make_it_exact():
         ("Time,At risk,Failed,Censored | 1,10,1,2 | 2,9,3,0", "does not follow"),
         ("Unit,Hours to failure,Hours running | A,5,9 | B,,7", "Row 2 has a time in both"),
         ("Month,Shipped,Feb-24,Apr-24 | Jan-24,100,3,5", "follow one another"),
-        ("Month,Shipped,Jan-24,Feb-24 | Jan-24,100,3,5", "no later than the period"),
+        ("Month,Shipped,Jan-24,Feb-24 | Feb-24,100,3,5", "before the shipment"),
         ("Month,Shipped,Mar-24,Apr-24 | Jan-24,100,3,5", "first returns"),
-        ("Month,Shipped,Feb-24,Mar-24 | Jan-24,6,3,5", "More than that came back"),
+        ("Month,Shipped,Feb-24,Mar-24 | Jan-24,6,5,3", "More than that came back"),
         ("Month,Qty,1,2 | 1,100,3,5 | 2,200,2,0", "how old each shipment is"),
     ],
 )

@@ -18,7 +18,8 @@ class Fate(IntEnum):
 
 FAILED = phrases(
     "f, failed, fail, fails, failure, failures, dead, died, death, broken, broke, event, "
-    "fractured, fracture, cracked, ruptured, breakdown, ausgefallen, ausfall, defekt"
+    "fractured, fracture, cracked, ruptured, breakdown, ausgefallen, ausfall, defekt, "
+    "d\u00e9faillance, d\u00e9faillant, panne, falla, fallo, falha, guasto"
 )
 STILL_RUNNING = phrases(
     "suspended, suspension, suspensions, susp, censored, censor, cens, right censored, running, "
@@ -27,7 +28,8 @@ STILL_RUNNING = phrases(
     "removed, withdrawn, no failures, no fault, no event, suspend, survivor, operating, "
     "still operating, operational, functioning, intact, unbroken, uncracked, not cracked, "
     "end of test, test end, test ended, test stopped, end of study, end of observation, "
-    "zensiert, intakt"
+    "zensiert, intakt, durchl\u00e4ufer, suspendu, censur\u00e9, suspendido, suspensi\u00f3n, "
+    "censurado, suspenso, sospeso, removed unfailed"
 )
 RUNNING = STILL_RUNNING | phrases("s, c, rc, ok, pass, passed, good, active")
 NOT_A_FAILURE = STILL_RUNNING | phrases(
@@ -45,7 +47,7 @@ _MAYBE_NO_FAILURE = re.compile(
     r"nff|ntf|ndf|eot|active|pass(ed)?|good|ok|healthy|in (use|operation|test)|on test|"
     r"maintenance$|inspection$|precaution\w*|convenience|opportun\w*|time expired|life limit\w*|"
     r"no (\w+ )?(fail\w*|faults?|defects?|trouble|problems?|damage)|(not|non) ?fail\w*|"
-    r"end of \w+|(test|study|trial) (end\w*|over))\b"
+    r"nothing found|end of \w+|(test|study|trial) (end\w*|over))\b"
 )
 _CENSORING = re.compile(r"\bcens(or(ed|ing)?)?\b|censor(ed|ing)\b|[\W_]")
 _KINDS = {

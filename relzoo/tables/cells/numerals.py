@@ -112,3 +112,9 @@ def decimal_mark(
             f" if {readings[1].condition}.",
         )
     ]
+
+
+def numbers_rows(column: Column) -> bool:
+    """Whether a column runs 1, 2, 3 or 0, 1, 2."""
+    first = int(column.cells[0] == "1")
+    return all(parse(cell, ".") == i for i, cell in enumerate(column.cells, first))

@@ -31,7 +31,7 @@ class Periods(NamedTuple):
     unit: str
 
 
-def _number(label: str, unit: str) -> int | None:
+def period_number(label: str, unit: str) -> int | None:
     for form in _FORMS[unit]:
         if found := re.fullmatch(form, label.casefold()):
             parts = found.groupdict()
@@ -54,7 +54,7 @@ def _from_dates(labels: Sequence[str], order: str, unit: str) -> list[int | None
     for label in labels:
         day = day_number(label, order) if _is_day(label) else np.nan
         if np.isnan(day):
-            numbers.append(_number(label, unit))
+            numbers.append(period_number(label, unit))
         elif unit == "weeks":
             numbers.append(int(day) // 7)
         else:
@@ -65,7 +65,7 @@ def _from_dates(labels: Sequence[str], order: str, unit: str) -> list[int | None
 
 def is_period(label: str) -> bool:
     named = label.casefold().rstrip(".") in MONTHS or _is_day(label)
-    return named or any(_number(label, unit) is not None for unit in _FORMS)
+    return named or any(period_number(label, unit) is not None for unit in _FORMS)
 
 
 def _without_years(series: Sequence[str], others: Sequence[str]) -> Periods | None:

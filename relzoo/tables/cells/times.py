@@ -85,6 +85,8 @@ def _take_apart(cell: str) -> Written | None:
     text = unicodedata.normalize("NFKC", cell)
     if ends := _RANGE.fullmatch(text):
         start, end, unit = ends[1] or ends[3], ends[2] or ends[4], units.of_cell(ends[5] or "")
+        if is_number(start) and end.casefold() == "inf":
+            return Written(start, mark="+")
         if is_number(start) and is_number(end) and (unit or not ends[5]):
             return Written(end, unit, start=start)
     if not (parts := _MARKED.fullmatch(text)):
@@ -141,6 +143,7 @@ def _mark_fates(column: Column, cells: dict[str, Written], choices: Choices) -> 
             raise Doubt(
                 Message(column.at(cell), f", and what {quoted(typed)} marks is not certain."),
                 answer("it marks a running unit", running_codes=[typed]),
+                *[answer("such units failed before then", left_codes=[typed])] * (typed in "-lL"),
                 answer("such units failed like the rest", failure_codes=[typed]),
             )
         fates[mark] = fate

@@ -22,12 +22,13 @@ from relzoo.tables.grid.header import check_titles, filled_width, find_header
 
 @dataclass(frozen=True)
 class Grid:
-    """The columns below the header, and what was done to find them."""
+    """The columns below the header, what was done to find them, and the text above."""
 
     columns: list[Column]
     delimiter: str
     notes: list[str]
     warnings: list[str]
+    title: str
 
 
 def _columns(header: list[str], body: Rows, first: int, strip: bool) -> list[Column]:
@@ -136,4 +137,5 @@ def read_grid(content: bytes | str, choices: Choices) -> Grid:
             ".",
         )
     columns = [replace(column, merged=column.position in merged) for column in columns]
-    return Grid(_trim(columns, notes), sheet.delimiter, notes, sheet.warnings)
+    title = " ".join(cell for i in above for cell in rows[i - 1])
+    return Grid(_trim(columns, notes), sheet.delimiter, notes, sheet.warnings, title)

@@ -6,7 +6,7 @@ from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.column import listed, quoted, spans
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.doubts import Doubt
 from relzoo.tables.layouts.rows import Columns, close_lower_ends
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.agreement import divides_alike
@@ -20,7 +20,7 @@ from relzoo.tables.roles.status import (
     read_fates,
     sense_of,
 )
-from relzoo.tables.roles.times import STARTS, find_ends
+from relzoo.tables.roles.times import STARTS, as_two_ends, find_ends
 from relzoo.tables.roles.values import read_numbers
 
 _CONTRADICTION = (
@@ -76,12 +76,9 @@ def _ask_if_spells(roles: Roles, lower: Array, upper: Array, fates: Array | None
         spells = (lower < upper) & np.isfinite(upper)
         settled = (fates > Fate.FAILED).any() or (stopped.any() and not spells[stopped].any())
     if not settled:
-        start, end = roles.handle(first), roles.handle(last)
         raise Doubt(
             f"The columns {listed([first.name, last.name])} may be read in several ways.",
-            answer("each unit failed between those ages", columns={"lower": start, "upper": end}),
-            answer("it was watched between them", columns={"entry": start, "time": end}),
-            answer("its life is their difference", columns={"start_date": start, "end_date": end}),
+            *as_two_ends(roles, first, last),
         )
 
 

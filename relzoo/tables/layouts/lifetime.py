@@ -21,6 +21,7 @@ from relzoo.tables.roles.conditions import kind_of, levels
 from relzoo.tables.roles.leftovers import check_leftovers
 from relzoo.tables.roles.repeats import check_repeats
 from relzoo.tables.roles.status import STATUS_ROLES
+from relzoo.tables.roles.tallies import check_running_totals
 
 LAYOUTS = (warranty.read, inspected.read, life_table.read, separate.read)
 """The layouts in which one row of the file holds failed and running units together."""
@@ -54,6 +55,7 @@ def _check_fates(roles: Roles, columns: Columns) -> None:
 
 def read_sample(roles: Roles, *, pooled: bool = False) -> Columns:
     """Any layout of lives, or totals. ``pooled`` makes a row for each part the likelier form."""
+    check_running_totals(roles)
     for layout in LAYOUTS:
         if columns := layout(roles):
             check_leftovers(roles, () if layout is warranty.read else ("failed", "count", "entry"))

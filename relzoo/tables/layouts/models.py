@@ -34,7 +34,7 @@ _LIVES = (
 )
 _CODES = ("failure_codes", "running_codes", "left_codes")
 _OF_UNITS = (*_CODES, "cause_separator", "as_of", "date_order")
-_OF_LIVES = (*_OF_UNITS, "failed_at_zero")
+_OF_LIVES = (*_OF_UNITS, "failed_at_zero", "returns", "shipped_at")
 _MASKED = Form(masked, _UNITS, (*_OF_UNITS, "indicators"))
 
 FORMS = {
@@ -59,7 +59,10 @@ def form_of(model: type, choices: Choices) -> Form:
         raise InputError(f"{role!r} is not a role here. Choose from {', '.join(form.roles)}.")
     for name in {name for other in FORMS.values() for name in other.options}:
         if getattr(choices, name) and name not in form.options:
-            option = Named(name, "--" + name.replace("_", "-").removesuffix("s"))
+            option = Named(
+                name,
+                "--" + (name if name == "returns" else name.removesuffix("s")).replace("_", "-"),
+            )
             raise InputError(
                 "The option ", option, f" does not apply to {model.__name__}. Leave it out."
             )

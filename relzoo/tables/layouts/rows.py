@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relzoo.problems.checks import Array
+from relzoo.tables.column import Index
 from relzoo.tables.roles.assignment import Roles
 
 Columns = dict[str, Any]
@@ -29,6 +30,14 @@ def close_lower_ends(roles: Roles, lower: Array, upper: Array) -> Array:
     roles.left_censored = roles.rows[left]
     signed = (lower[~left] < 0).any() or (upper[left] <= 0).any()
     return lower if signed else np.where(left, 0.0, lower)
+
+
+def with_open_ends(columns: Columns, rows: Index, left_censored: Index) -> Columns:
+    """Undo `close_lower_ends` for a model: to the normal family, a lower end of 0 is a number."""
+    if not left_censored.size:
+        return columns
+    left = np.isin(rows, left_censored) & (columns["lower"] == 0) & (columns["upper"] < np.inf)
+    return columns | {"lower": np.where(left, -np.inf, columns["lower"])}
 
 
 def as_columns(roles: Roles, lower: Array, upper: Array) -> Columns:

@@ -6,10 +6,10 @@ from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.cells.numerals import holds_whole_numbers
 from relzoo.tables.cells.times import is_time
-from relzoo.tables.column import Column, listed
+from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
-from relzoo.tables.roles import headers
+from relzoo.tables.roles import headers, months
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.tallies import has_times, is_flag
 from relzoo.tables.roles.times import could_be_time
@@ -74,6 +74,7 @@ def _check_lists(roles: Roles, failed: Column, stopped: Column) -> None:
             f"Row {failed.rows[filled.all(axis=0).argmax()]} has a time in both of "
             f"{listed([failed.name, stopped.name])}. If it is one unit, keep just one.",
             lists,
+            answer("the first prevails", columns={"failure_time": names[0], "time": names[1]}),
             *(answer("that holds every unit's time", columns={"time": name}) for name in names),
         )
     ages = [column for column in roles.free if could_be_time(column)]
@@ -86,12 +87,54 @@ def _check_lists(roles: Roles, failed: Column, stopped: Column) -> None:
         )
 
 
+def _ask_if_ages(roles: Roles, failed: list[Column]) -> None:
+    """Beside every unit's present age, a time of failure may be given for those that failed."""
+    if len(failed) != 1 or "" not in failed[0].distinct or not headers.times(failed[0].name):
+        return
+    ages = [c for c in roles.free if headers.times(c.name) and "" not in c.distinct]
+    if (
+        ages
+        and not months.unit_of(failed[0])
+        and not roles.used.keys() & {"time", "lower", "upper"}
+    ):
+        name = roles.handle(failed[0])
+        raise Doubt(
+            f"The columns {listed(c.name for c in [*failed, *ages])} may each give some lives.",
+            *(
+                answer(
+                    f"a unit with no {quoted(failed[0].name)} ran to its {quoted(c.name)}",
+                    columns={"failure_time": name, "time": roles.handle(c)},
+                )
+                for c in ages
+            ),
+            answer(
+                "each time is one unit's",
+                columns={"failure_time": name, "running_time": roles.handle(ages[0])},
+            ),
+        )
+
+
+def _read_beside_ages(roles: Roles) -> Columns:
+    roles.allow("ages and failure times", ("time", "failure_time", "count"))
+    roles.find("count")
+    named = {role: roles.used[role] for role in ("time", "count") if role in roles.used}
+    column = roles.used["failure_time"]
+    values = read_numbers(roles, named | {"failure time": column}, optional=("failure time",))
+    failure, age = values.pop("failure time"), values["time"]
+    roles.refuse(failure > age, column, "That is beyond the unit's age. Correct one of the two.")
+    roles.notes.append(f"Read a row with no {quoted(column.name)} as running.")
+    return values | {"time": np.fmin(failure, age), "failed": 1.0 - np.isnan(failure)}
+
+
 def read(roles: Roles) -> Columns | None:
+    if {"time", "failure_time"} <= roles.used.keys():
+        return _read_beside_ages(roles)
     found = {fate: _times(roles, fate) for fate in _ROLES}
     named = roles.used.keys() & _ROLES.values()
     if not named and (others := _complements(roles, found[Fate.FAILED])):
         found[Fate.RUNNING] = others
     elif not named and (has_times(roles) or not all(found.values())):
+        _ask_if_ages(roles, found[Fate.FAILED])
         return None
     roles.allow("failure times and running times", (*_ROLES.values(), "count"))
     columns = {}

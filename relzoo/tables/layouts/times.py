@@ -1,14 +1,18 @@
 """One column of times, whose status stands beside them or is marked on them: "1200+"."""
 
+from itertools import compress
+
 import numpy as np
 
 from relzoo.problems.checks import Array
 from relzoo.tables.cells.fates import Fate
-from relzoo.tables.column import Column
+from relzoo.tables.column import Column, quoted
+from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Columns, as_columns
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.extras import check_truncation, find_extras
 from relzoo.tables.roles.status import find_status, implied_fates, read_fates
+from relzoo.tables.roles.tallies import speaks_of_inspection
 from relzoo.tables.roles.times import find_time
 from relzoo.tables.roles.values import check_total, read_values, refuse_marks
 
@@ -26,6 +30,22 @@ def with_marks(
     return np.where(said, np.fmax(marks, fates), fates)
 
 
+def _ask_if_found(roles: Roles, column: Column, status: Column, fates: Array) -> None:
+    """A unit that had failed at its inspection did so at some time before."""
+    choices = roles.choices
+    told = "time" in choices.columns or choices.left_codes or choices.failure_codes
+    if speaks_of_inspection(column) and not told and set(fates) - {Fate.RUNNING} == {Fate.FAILED}:
+        found, sound = (
+            sorted(set(compress(status.cells, fates == fate)))
+            for fate in (Fate.FAILED, Fate.RUNNING)
+        )
+        raise Doubt(
+            f"Column {quoted(column.name)} may be when each failure was found, not when it came.",
+            answer("it came some time before", left_codes=found, running_codes=sound),
+            answer("it came just then", columns={"time": roles.handle(column)}),
+        )
+
+
 def read(roles: Roles, *, implied: bool) -> Columns:
     """With ``implied``, a column of causes or of failure dates may stand in for the status."""
     roles.allow("times", ("time", "failed", "censored", "count", "entry", "failure_date"))
@@ -39,6 +59,8 @@ def read(roles: Roles, *, implied: bool) -> Columns:
     check_total(roles, column, time)
 
     fates = read_fates(roles, status) if status else None
+    if status and fates is not None:
+        _ask_if_found(roles, column, roles.used[status], fates)
     if implied and not status and not values.fates:
         fates = implied_fates(roles)
     fates = with_marks(roles, column, fates, values.fates.get("time"))

@@ -16,6 +16,7 @@ from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.cells.periods import is_period, read_periods
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.layouts.returns import check_first_period, per_period, warn_of_cover
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
@@ -29,7 +30,8 @@ _NUMBERED = re.compile(
     r"[ _]*(\d{1,3})(?: ?(?:mis|months?))?"
 )
 _PREFIX = re.compile(
-    r"(?i)^(returns?|returned|failures?|claims?)[ _:-]*(in )?|[ _]*(returns|claims)$"
+    r"(?i)^(cum\w*\.? *)?(returns?|returned|failures?|claims?)[ _:-]*(in |by )?"
+    r"|[ _]*(returns|claims)$"
 )
 _SHIPPING = phrases("shipped, shipments, sold, sales, produced, built, delivered, installed, units")
 _LETTERS = {"m": "months", "mis": "months", "w": "weeks", "q": "quarters", "quarter": "quarters"}
@@ -48,9 +50,13 @@ def _label(column: Column) -> str:
 
 
 def _shipments(roles: Roles, returns: list[Column]) -> list[Column]:
-    found = roles.headed("shipped") + roles.headed("count")
-    found = found or [column for column in roles.free if headers.has(column.name, _SHIPPING)]
-    return [c for c in found if holds_whole_numbers(c) and c.position < returns[0].position]
+    whole = [c for c in roles.free if holds_whole_numbers(c) and c not in returns]
+    before = [column for column in whole if column.position < returns[0].position]
+    return (
+        [c for c in roles.headed("shipped") + roles.headed("count") if c in before]
+        or [column for column in before if headers.has(column.name, _SHIPPING)]
+        or [column for column in roles.headed("shipped") if column in whole]
+    )
 
 
 def _by_calendar(roles: Roles, returns: list[Column]) -> _Ages:
@@ -134,15 +140,12 @@ def _refuse_lookalike(roles: Roles) -> None:
     """A chart whose periods are not understood must not pass for ages and their counts."""
     periods = [c for c in roles.free if headers.text(c.name) in ("month", "week", "year", "period")]
     ragged = [c for c in roles.free if "" in c.distinct and holds_whole_numbers(c)]
-    if (
-        periods
-        and roles.headed("count")
-        and len(ragged) > 1
-        and not any(headers.fate(c.name) for c in ragged)
-    ):
+    numbered = [column for column in roles.free if _NUMBERED.fullmatch(column.name)]
+    gapped = len(ragged) > 1 and not any(headers.fate(column.name) for column in ragged)
+    if periods and roles.headed("count") and (gapped or len(numbered) > 1):
         raise Doubt(
             "The table looks like a warranty chart. Head each column of returns with its period, "
-            "such as 2024-02, or with its age.",
+            "such as 2024-02, or with its age, and leave none out.",
             answer("it is no chart", columns={"time": roles.handle(periods[0])}),
         )
 
@@ -176,14 +179,12 @@ def read(roles: Roles) -> Columns | None:
         c.position for c in roles.free if c.position > returns[-1].position or headers.fate(c.name)
     )
 
-    counts = np.nan_to_num(counts)
-    for column, early, own in zip(returns, (age < 1).T, counts.T, strict=True):
-        roles.refuse(
-            early & (own > 0),
-            column,
-            "That is no later than the period of shipment. Count returns from the period after "
-            "it: add any earlier ones to that column.",
-        )
+    roles.applied.add("chart")
+    if len(dated) > 1:
+        warn_of_cover(roles, age, ~np.isnan(counts))
+    counts = per_period(roles, returns, counts, values["shipped"])
+    age = age + (roles.choices.shipped_at == "start")
+    check_first_period(roles, returns, age, counts)
     roles.refuse(
         age[:, 0] > 1,
         roles.used["shipped"],
@@ -193,7 +194,7 @@ def read(roles: Roles) -> Columns | None:
     roles.refuse(
         rest < 0,
         roles.used["shipped"],
-        "More than that came back. Give each period's own returns, and not running totals.",
+        "More than that came back. Correct the row.",
     )
     present = np.where(passed, age, 0).max(axis=1)
     roles.refuse(
@@ -202,9 +203,10 @@ def read(roles: Roles) -> Columns | None:
         "That shipment comes after the chart's last period. Add its columns, or leave it out with "
         "the periods to come.",
     )
+    ends = "k and k + 1" if roles.choices.shipped_at == "start" else "k - 1 and k"
     roles.notes.append(
-        "Read a warranty chart. A return k periods after shipment lies between ages k - 1 and k, "
+        f"Read a warranty chart. A return k periods after shipment lies between ages {ends}, "
         "and the other units are running at their present ages."
     )
-    failures = [Block(k - 1, k, own) for k, own in zip(age.T, counts.T, strict=True)]
+    failures = [Block(np.maximum(k - 1, 0), k, own) for k, own in zip(age.T, counts.T, strict=True)]
     return stack(roles, [*failures, running(present, rest)])

@@ -2,11 +2,12 @@
 
 import re
 
+from relzoo.messages import Options
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
-from relzoo.tables.roles import headers
+from relzoo.tables.roles import headers, months
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.times import could_be_time, headed_times
 from relzoo.tables.vocabulary import phrases
@@ -34,6 +35,7 @@ _SIGNS = {
     ],
 }
 """The words of each role's header. A role's earlier patterns are preferred to its later ones."""
+_LAST_GOOD = re.compile(r"\b(last|previous) (known )?(ok|good|inspect\w+|check\w*|pass\w*)\b")
 _NO_AGES = phrases("year, month, week, day, value, values, measurement")
 """Headers that give the lives elsewhere, but describe a unit where there are dates."""
 
@@ -57,6 +59,32 @@ def is_dated(column: Column) -> bool:
         return bool(headed or headers.text(column.name) in ("failed", "removed"))
     serials = numbers.size and numbers.min() > 20_000
     return holds_dates(column) or bool(headed and serials)
+
+
+def dated_columns(roles: Roles) -> list[Column]:
+    """The free columns of dates. Months and years count only where they span a life."""
+    dates = list(filter(is_dated, roles.free))
+    coarse = [c for c in roles.free if c not in dates and date_role(c) and months.unit_of(c)]
+    found = {role[0] for role in map(date_role, dates + coarse) if role}
+    ages = [c for c in roles.free if c not in dates + coarse and headers.times(c.name)]
+    spans = "start_date" in found and found & {"failure_date", "end_date"}
+    return dates + coarse if spans and not (ages and roles.choices.as_of is None) else dates
+
+
+def ask_if_inspected(roles: Roles, dates: list[Column]) -> None:
+    """Beside the date of the last inspection, that of a failure may be when it was found."""
+    for column in roles.free:
+        if column in dates and _LAST_GOOD.search(headers.text(column.name)):
+            name, start = roles.handle(column), roles.handle(roles.used["start_date"])
+            raise Doubt(
+                f"Column {quoted(column.name)} may be when each unit was last seen working.",
+                answer(
+                    "each failure came between that date and its own",
+                    columns={"start_date": start, "lower": name},
+                ),
+                answer("it only ends the running units' lives", columns={"as_of": name}),
+                answer("it can be set aside", ignore=[name]),
+            )
 
 
 def assign_dates(roles: Roles, dates: list[Column]) -> None:
@@ -104,7 +132,13 @@ def gives_lives(roles: Roles, dates: list[Column]) -> bool:
     ]
     if roles.choices.as_of is not None:
         return True
-    if any(column in others for column in headed_times(roles) + roles.headed("lower")):
+    if headed := [c for c in headed_times(roles) + roles.headed("lower") if c in others]:
+        if spans and headers.text(headed[0].name) in ("duration", "time"):  # Perhaps an outage's.
+            roles.warn(
+                f"The lives were taken from {quoted(headed[0].name)}. To take them from the dates, "
+                "pass ",
+                *(Options(ignore=[roles.handle(headed[0])]), "."),
+            )
         return False
     ages = [c for c in others if could_be_time(c) and headers.times(c.name)]
     if ages and spans:

@@ -7,8 +7,10 @@ import numpy as np
 
 from relzoo.problems.checks import Array
 from relzoo.tables.cells.dates import holds_dates
-from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
-from relzoo.tables.column import Column
+from relzoo.tables.cells.numerals import amounts, holds_whole_numbers, numbers_rows
+from relzoo.tables.column import Column, quoted
+from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.vocabulary import MISSING, code
 
@@ -25,9 +27,35 @@ def _is_case_weight(column: Column) -> bool:
     )
 
 
+def _counts_units(roles: Roles, column: Column) -> bool:
+    """Beside two ends or a status in words, "Number" and "Units" count, unless they only rise."""
+    if column.name.casefold() not in ("number", "units") or not holds_whole_numbers(column):
+        return False
+    status = roles.used.get("failed") or roles.used.get("censored")
+    plain = "lower" in roles.used or (status is not None and not amounts(status).size)
+    repeats = len(column.distinct) < len(column.cells)
+    return plain and (repeats or ("lower" in roles.used and not numbers_rows(column)))
+
+
+def _question_n(roles: Roles, column: Column) -> None:
+    """ "N" may also number the rows, or be the cycles that a specimen bore at some stress."""
+    name = roles.handle(column)
+    counts = answer("it holds counts", columns={"count": name})
+    if len(column.cells) > 3 and numbers_rows(column):
+        rows = answer("it numbers the rows", ignore=[name])
+        raise Doubt(f"Column {quoted(column.name)} rises by one in each row.", rows, counts)
+    timed = roles.used.keys() & {"time", "lower"} or any(headers.times(c.name) for c in roles.free)
+    if not timed and amounts(column).min(initial=np.inf) >= 100:
+        cycles = answer("it holds the lives", columns={"time": name})
+        raise Doubt(f"Column {quoted(column.name)} may hold cycles or counts.", cycles, counts)
+
+
 def find_extras(roles: Roles) -> dict[str, Column]:
     """Whichever of ``count`` and ``entry`` the table has."""
-    roles.one_of("count", roles.headed("count") or list(filter(_is_case_weight, roles.free)))
+    likely = [c for c in roles.free if _is_case_weight(c) or _counts_units(roles, c)]
+    count = roles.one_of("count", roles.headed("count") or likely)
+    if count and count.name in ("n", "N") and "count" not in roles.choices.columns:
+        _question_n(roles, count)
     kinds = [c for c in roles.free if "trunc" in c.name.casefold() and not amounts(c).size]
     kind = roles.one_of(
         "truncation",

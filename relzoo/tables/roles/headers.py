@@ -17,24 +17,29 @@ FAILING_ON = phrases(
     "ausfall, ausfalldatum, ausgefallen"
 )
 SURVIVING = phrases(
-    "survival, survived, survivors, surviving, survivals, running, alive, working, remaining"
+    "survival, survivor, survived, survivors, surviving, survivals, running, alive, working, "
+    "remaining"
 )
 PASSING = phrases("passed, pass, passes, good, ok, uncracked, unfailed, unbroken, intact")
 _STOPPING = phrases(
     "suspension, suspensions, suspended, susp, s, censored, censoring, censorings, cens, censor, "
     "withdrawn, withdrawals, removed, removals, runout, runouts, lost, tts"
 )
+REASONS = phrases(
+    "reason, action, disposition, type, removal, why, finding, findings, description, diagnosis"
+)
 _NEGATIONS = phrases("not, non, without")
 _COUNTING = phrases("number, num, no, nr, n, qty, quantity, count, counts, freq, frequency, total")
 _TIMING = phrases("time, times, age, ages, life, lives, ttf, mileage, data")
 _FILLING = phrases(
-    "of, to, at, in, the, is, has, still, right, units, items, parts, devices, found, observed, "
-    "flag, indicator, interval, period"
+    "of, to, at, on, in, the, is, has, still, right, units, items, parts, devices, found, "
+    "observed, flag, indicator, interval, period"
 )
 _NOT_LIFE = re.compile(
     r"\b(lower|upper|date|temp|temperature|voltage|cost|price|amount|usd|eur|gbp|order|ticket|"
     r"down ?time|repair|labou?r|warranty|mttr|ttr|zip|code|number$|year$|month$)\b"
 )
+_CUMULATIVE = re.compile(r"\b(a?c?cumul\w*|cumm?|kumul\w*|running totals?|to date|so far)\b")
 _STATUS = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result|fate")
 
 
@@ -87,6 +92,10 @@ def is_label(header: str) -> bool:
 def is_no_life(header: str) -> bool:
     """Whether a header names some other quantity than a life."""
     return bool(_NOT_LIFE.search(text(header)))
+
+
+def is_cumulative(label: str) -> bool:
+    return bool(_CUMULATIVE.search(label.casefold().replace("_", " ")))
 
 
 def may_name_status(header: str) -> bool:

@@ -35,10 +35,11 @@ _COUNT_WORD = re.compile(
     r"systems|trials|tests|samples|flights|items|parts|devices|specimens|failures)\b"
 )
 _ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
-_REASONS = phrases("reason, action, disposition, type, removal, why")
 _SHIPMENTS = phrases("shipped, shipments, sold")
-_FAULTS = phrases("failure, fault, defect")
+_RETURNS = phrases("returns, returned, claims")
+_FAULTS = phrases("failure, fault, defect, cause, symptom, symptoms, damage")
 _REMARK = re.compile(r"still (runn|work|operat)ing|not fail|no failure|suspended|censored|survived")
+_ESTIMATES = phrases("reliability, unreliability, survival, cdf, fraction failing")
 _PLACES = phrases("side, position, location, wheel, hand, wing, engine")
 
 
@@ -46,7 +47,7 @@ def may_be_status(column: Column) -> bool:
     codes = codes_of(column) - MISSING
     if headers.may_name_status(column.name) or codes & NOT_A_FAILURE:
         return bool(codes)
-    if headers.has(column.name, _REASONS) and any(map(maybe_no_failure, codes)):
+    if headers.has(column.name, headers.REASONS) and any(map(maybe_no_failure, codes)):
         return True
     if any(map(_REMARK.search, codes)):
         return True
@@ -131,8 +132,8 @@ def _check_structure(roles: Roles, column: Column, aside: Answer) -> None:
     ):
         raise Doubt(
             f"Column {quoted(column.name)} counts shipments, but no columns of returns were found. "
-            "Head each with its period, such as 2024-02.",
-            aside,
+            "Give each shipment one row, and each period a column, headed such as 2024-02.",
+            *([] if any(headers.has(c.name, _RETURNS) for c in roles.free) else [aside]),
         )
     if used := _continues(column, roles):
         raise Doubt(
@@ -141,6 +142,7 @@ def _check_structure(roles: Roles, column: Column, aside: Answer) -> None:
                 f". That column may go on from {quoted(used.name)}. Keep one unit to a row and a "
                 "list to a cell.",
             ),
+            *(uses(column, "failed", roles.handle(column)) if may_be_status(column) else ()),
             aside,
         )
     if headers.text(column.name) in ("unit", "units", "time unit", "time units", "uom"):
@@ -154,9 +156,26 @@ def _check_structure(roles: Roles, column: Column, aside: Answer) -> None:
         roles.unit = roles.unit or (found.pop() if len(found) == 1 else None)
 
 
+def _may_divide_fates(column: Column) -> bool:
+    """Words of any language may be a status if they are few, or only some rows have one."""
+    words = [cell for cell in column.distinct[:100] if cell]
+    if headers.text(column.name) in _ESTIMATES:
+        return True
+    if not words or amounts(column).size or headers.has(column.name, _PLACES):
+        return False
+    return "" in column.distinct or 1 < len(words) <= min(3, len(column.cells) / 2)
+
+
 def _warn(roles: Roles, column: Column, missing: Collection[str]) -> None:
     name, shown = roles.handle(column), quoted(column.name)
     explained = headers.is_label(column.name) or headers.is_no_life(column.name) or kind_of(column)
+    labels = headers.is_label(column.name) or kind_of(column)
+    if "failed" in missing and not labels and _may_divide_fates(column):
+        roles.warn(
+            f"Every row was read as a failure. If {shown} says otherwise, give each row a status; "
+            "if not, pass ",
+            *(Options(ignore=[name]), "."),
+        )
     if "count" in missing and not explained and holds_whole_numbers(column):
         values = amounts(column)
         if not (values[0] <= 1 and (np.diff(values) == 1).all()):  # Such numbers count the rows.

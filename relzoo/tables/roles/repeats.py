@@ -26,6 +26,8 @@ def names_units(header: str) -> bool | None:
     numbered = not _NUMBERING.isdisjoint(words) or "#" in header
     if stem in _UNITS or words in (("id",), ("tag",)) or "serial" in words:
         return True
+    if words == ("code",):
+        return False
     if stem in EQUIPMENT:
         return numbered or None
     return None if numbered and GROUPS.isdisjoint(words) else False

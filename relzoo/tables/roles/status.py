@@ -11,7 +11,14 @@ from relzoo.tables import vocabulary
 from relzoo.tables.cells import causes
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
 from relzoo.tables.cells.fates import FAILED, INITIALS, NOT_A_FAILURE, Fate
-from relzoo.tables.cells.status import MOST_CODES, SURPYVAL, read_status, usual_meanings
+from relzoo.tables.cells.status import (
+    MOST_CODES,
+    SURPYVAL,
+    given_meanings,
+    is_unsigned,
+    read_status,
+    usual_meanings,
+)
 from relzoo.tables.column import Column
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
@@ -42,6 +49,10 @@ def meanings_of(roles: Roles, column: Column, role: str | None) -> dict[str, Fat
     names = {each.name.casefold() for each in roles.columns}
     if column.name.casefold() == "c" and ("x" in names or {"xl", "xr"} <= names):
         return SURPYVAL
+    # A tick under "Failed" or "Suspended" says just that, and its absence the opposite.
+    ticked = headers.fate(column.name) if codes_of(column) == {"x", ""} else None
+    if ticked is not None and not (is_unsigned(column) or given_meanings(roles.choices)):
+        return {"x": ticked, "": Fate.FAILED if ticked is Fate.RUNNING else Fate.RUNNING}
     return usual_meanings(column, censored=None if role is None else role == "censored")
 
 

@@ -2,15 +2,25 @@
 
 import re
 
+import numpy as np
+
 from relzoo.tables.cells.fates import Fate
-from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
-from relzoo.tables.column import Column
+from relzoo.tables.cells.numerals import amounts, convert, holds_whole_numbers
+from relzoo.tables.column import Column, quoted
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import STATUS_ROLES, sense_of
 from relzoo.tables.roles.times import could_be_time, headed_times
 
 _INSPECTION = re.compile(r"inspect|read ?out|examin|check")
+
+
+def _fate(roles: Roles, column: Column) -> Fate | None:
+    """Some headers count failures or withdrawals only in company, as "c" does beside "d"."""
+    names, own = {each.name.casefold() for each in roles.columns}, column.name.casefold()
+    if own == "observed" and "censored" in names:  # The event table of lifelines.
+        return Fate.FAILED
+    return Fate.RUNNING if own == "c" and "d" in names else headers.fate(column.name)
 
 
 def tallies(roles: Roles, fate: Fate) -> list[Column]:
@@ -21,11 +31,29 @@ def tallies(roles: Roles, fate: Fate) -> list[Column]:
     return [
         column
         for column in roles.free
-        if headers.fate(column.name) is fate
+        if _fate(roles, column) is fate
         and not headers.times(column.name)
         and holds_whole_numbers(column)
         and not (named or (coded and sense_of(column)))
     ]
+
+
+def check_running_totals(roles: Roles) -> None:
+    """Failures so far must not pass for a status, for counts, or for a column of no account."""
+    own = tallies(roles, Fate.FAILED)
+    for column in roles.free:
+        speaks = headers.has(column.name, headers.FAILING_ON | {"failures", "returns"})
+        if not (speaks and holds_whole_numbers(column)) or headers.times(column.name):
+            continue
+        steps = np.diff(convert(column.cells, "."), prepend=0)
+        if (steps < 0).any() or (steps == 1).all() or steps.size < 3:
+            continue
+        remedy = "give each row only the failures since the row before"
+        told = own or any(map(sense_of, roles.free)) or roles.choices.columns.keys() - {"time"}
+        if headers.is_cumulative(column.name) and not told:
+            raise column.error(-1, f"That is a running total. Head it 'Failures', and {remedy}.")
+        if own == [column] and "total" in headers.text(column.name):
+            roles.warn(f"Column {quoted(column.name)} never falls. If it runs on, {remedy}.")
 
 
 def is_flag(column: Column) -> bool:

@@ -6,9 +6,10 @@ from itertools import permutations
 from relzoo.messages import Message, Options
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import holds_dates
+from relzoo.tables.cells.numerals import convert, numbers_rows
 from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import Column, listed, quoted
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.doubts import Answer, Doubt, answer
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
@@ -26,6 +27,7 @@ _SECONDARY = phrases(
 )
 """Headers that give the lives only if no plainer one does."""
 STARTS = phrases("start, begin, beginning")
+_UNNAMED = re.compile(r"column \d+|Unnamed: 0")
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
 
 
@@ -54,12 +56,15 @@ def could_be_time(column: Column) -> bool:
     name = column.name
     familiar = key(name) in KNOWN - {"strength"} and not headers.has_life_unit(name)
     other = headers.is_label(name) or headers.is_no_life(name) or headers.counts(name)
+    other |= bool(_UNNAMED.fullmatch(name)) and numbers_rows(column)
     return is_time(column.cells[0]) and not (familiar or other or holds_dates(column))
 
 
 def _differ_by_end(first: Column, second: Column) -> tuple[str, ...] | None:
     """What is left of two headers such as "Hours lower" and "Hours upper", if they pair up."""
     one, other = vocabulary.words(first.name), vocabulary.words(second.name)
+    if one == other:  # As in "Cycles (low)".
+        one, other = (vocabulary.words(re.sub(r"[][()]", " ", c.name)) for c in (first, second))
     if len(one) != len(other):
         return None
     differences = [pair for pair in zip(one, other, strict=True) if pair[0] != pair[1]]
@@ -103,6 +108,8 @@ def find_ends(roles: Roles) -> bool:
         times, uppers = [], times
     elif not (lowers and uppers) and (pairs := _paired(roles, bool(times))):
         lowers, uppers = map(list, zip(*pairs, strict=True))
+        # A bare "min" may be minutes.
+        times = [c for c in times if c not in lowers + uppers or c.name.casefold() == "min"]
     if times and (ends := [column for column in lowers + uppers if column not in times]):
         name = roles.handle(times[0])
         raise Doubt(
@@ -118,16 +125,38 @@ def find_ends(roles: Roles) -> bool:
     return True
 
 
+def as_two_ends(roles: Roles, first: Column, last: Column) -> list[Answer]:
+    """The three senses of a pair of times, of which the first is the earlier."""
+    start, end = roles.handle(first), roles.handle(last)
+    return [
+        answer("each unit failed between those ages", columns={"lower": start, "upper": end}),
+        answer("it was watched between them", columns={"entry": start, "time": end}),
+        answer("its life is their difference", columns={"start_date": start, "end_date": end}),
+    ]
+
+
+def _one_time(roles: Roles, found: list[Column]) -> Column | None:
+    """Of two columns in one unit, one of which never passes the other, both may be needed."""
+    try:
+        return roles.one_of("time", found)
+    except Doubt as doubt:
+        first, last = found[:2]
+        passes = (convert(first.cells, ".") > convert(last.cells, ".")).any()
+        if len(found) > 2 or first.unit != last.unit or passes:
+            raise
+        raise Doubt(doubt.question, *as_two_ends(roles, first, last), *doubt.answers) from None
+
+
 def find_time(roles: Roles) -> Column:
     """The column that is named or headed as the times, or else the only one that could be."""
     passed_over = [c for c in roles.headed("time") if _holds_times(c)]
     if "time" in roles.used:
         return roles.used["time"]
-    if not (column := roles.one_of("time", headed_times(roles))):
+    if not (column := _one_time(roles, headed_times(roles))):
         passed_over = [c for c in roles.free if could_be_time(c) or len(roles.columns) == 1]
         likely = [c for c in passed_over if headers.has_life_unit(c.name)]
         likely = likely or [c for c in passed_over if not kind_of(c)] or passed_over
-        if not (column := roles.one_of("time", likely)):
+        if not (column := _one_time(roles, likely)):
             raise roles.unrecognised("time")
         plain = headers.has_life_unit(column.name) or key(column.name) in ("strength", "x")
         passed_over += [] if plain or len(roles.columns) == 1 else [column]

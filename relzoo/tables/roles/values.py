@@ -21,7 +21,7 @@ _WHOLE = phrases(
 )
 _TIMES = phrases("time, lower, upper, entry, exposure, stress, strength")
 _SIGNED = _TIMES - {"exposure"} | {"condition"}
-_NO_END = MISSING | {"*", "."}
+_NO_END = MISSING | {"*", ".", "\u2022"}
 
 
 @dataclass
