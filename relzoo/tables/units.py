@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from relzoo.tables.patterns import pattern
+
 _OF_LIFE = {
     "hours": "h hr hrs hour stunden std heures horas",
     "minutes": "min mins minute minuten",
@@ -47,7 +49,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 
 _ALONE = {"d": "days", "y": "years", "mo": "months", "N": "N", "g": "g", "lb": "pounds"}
 _POWERS = {"2": "hundreds", "3": "thousands", "6": "millions"}
-_FACTOR = re.compile(r"(?:10\^?|1e)([236])\b|\b1(00|[, ]?000|(?:[, ]?000){2})\b")
+_FACTOR = pattern(r"(?:10\^?|1e)([236])\b|\b1(00|[, ]?000|(?:[, ]?000){2})\b")
 
 
 def of_cell(text: str) -> str | None:

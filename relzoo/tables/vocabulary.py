@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from relzoo.tables import units
+from relzoo.tables.patterns import pattern
 
 
 def phrases(text: str) -> frozenset[str]:
@@ -43,8 +44,8 @@ ROLES = {
         "censored, is censored, right censored, suspended, is suspended, suspension, running, "
         "still running, survived, alive, runout, run out, censor, cens, censoring, censored flag, "
         "suspended flag, censoring indicator, censor indicator, censoring type, censor type, "
-        "censoring status, censor status, censoring code, censor code, censor flag, censoring flag, "
-        "not failed"
+        "censoring status, censor status, censoring code, censor code, censor flag, "
+        "censoring flag, not failed"
     ),
     "count": phrases(
         "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, n units, "
@@ -111,7 +112,7 @@ _ABBREVIATIONS = {
     re.compile(r"(?i)\bn ?\u00b0"): "no ",
 }
 """Headers whose "n" is no count."""
-_BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_BRACKETED = pattern(r"[(\[]([^)\]]*)[)\]]")
 
 
 @lru_cache(maxsize=4096)

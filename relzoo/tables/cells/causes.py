@@ -12,6 +12,7 @@ from relzoo.messages import Message
 from relzoo.tables.cells.fates import NOT_A_FAILURE, maybe_no_failure
 from relzoo.tables.column import Column, clean, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import MISSING, NO, YES, code
 
 Causes = list[tuple[Any, ...]]
@@ -20,10 +21,10 @@ PREFIX = re.compile(r"(?i)^(?:cause|candidate|component|mode)(?:[ _.:-]+|(?=\d))
 _NONE = NOT_A_FAILURE | {"", "none", "-", "\u2013", "\u2014", "set()", "ok"}
 _UNCLEAR = (MISSING - _NONE) | {"0", "?", "unknown", "masked", "all", "any", "tbd"}
 _UNCLEAR |= {"-1", "both", "either", "undetermined", "unknown cause", "not known", "unclear"}
-_ENCLOSED = re.compile(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
-_QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
-_MANGLED = re.compile(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*|\d\d?[-. ]+(jan|feb|mar|apr|may|jun)")
-_JOINERS = re.compile(r"\s+(?:or|and)\s+|\s*[/+&]\s*|[\s-]+")
+_ENCLOSED = pattern(r"\{(.*)\}|\[([^\]]*)\]|c?\(([^)]*)\)")
+_QUOTED = pattern(r"""'([^']*)'|"([^"]*)\"""")
+_MANGLED = pattern(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*|\d\d?[-. ]+(jan|feb|mar|apr|may|jun)")
+_JOINERS = pattern(r"\s+(?:or|and)\s+|\s*[/+&]\s*|[\s-]+")
 
 
 def _split(cell: str, separator: str | None, spaced: bool, bracketed: bool) -> list[str]:

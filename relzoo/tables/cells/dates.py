@@ -16,6 +16,7 @@ from relzoo.tables.cells.fates import STILL_RUNNING
 from relzoo.tables.choices import DATE_ORDERS
 from relzoo.tables.column import Column
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import MISSING
 
 _MONTH_NAMES = (
@@ -24,7 +25,7 @@ _MONTH_NAMES = (
     "october oct oktober okt|november nov|december dec dezember dez"
 )
 MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
-_DATE = re.compile(
+_DATE = pattern(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?:(?P<a>\d{1,4})(?P<gap>[-/.]) ?(?P<b>\d\d?)(?P=gap) ?(?P<c>\d{1,4})\.?"
     r"|(?P<first>\d{1,4})(?:st|nd|rd|th)?[-/. ]*(?P<name>[^\W\d]{3,9})[-/., ]*(?P<last>\d{1,4})"
@@ -34,7 +35,7 @@ _DATE = re.compile(
 )
 NO_DATE = MISSING | STILL_RUNNING - {"removed", "withdrawn"} | {"nat", "none", "active", ".", "*"}
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
-_HINT = re.compile(r"(?i)\b(dd?|mm?|yy+)\W?(dd?|mm?)\W?(dd?|yy+)\b")
+_HINT = pattern(r"(?i)\b(dd?|mm?|yy+)\W?(dd?|mm?)\W?(dd?|yy+)\b")
 
 
 class _Fields(NamedTuple):

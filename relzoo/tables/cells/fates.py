@@ -3,6 +3,7 @@
 import re
 from enum import IntEnum
 
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import phrases
 
 
@@ -39,7 +40,7 @@ NOT_A_FAILURE = STILL_RUNNING | phrases(
 )
 """What stands in a column of failure modes for a unit that had not failed."""
 
-_MAYBE_NO_FAILURE = re.compile(
+_MAYBE_NO_FAILURE = pattern(
     r"\b(prevent\w*|(?<!un)(scheduled|planned)|routine|pm|overhaul\w*|upgrad\w*|retrofit\w*|"
     r"retired?|retirement|sold|scrapped|decommission\w*|obsolete|stolen|lost( to .*)?$|transferred|"
     r"censor\w*|suspen(ded|sions?)$|surviv\w*|still|ongoing|unfailed|withdraw\w*|removed|removal|"
@@ -49,7 +50,7 @@ _MAYBE_NO_FAILURE = re.compile(
     r"no (\w+ )?(fail\w*|faults?|defects?|trouble|problems?|damage)|(not|non) ?fail\w*|"
     r"nothing found|end of \w+|(test|study|trial) (end\w*|over))\b"
 )
-_CENSORING = re.compile(r"\bcens(or(ed|ing)?)?\b|censor(ed|ing)\b|[\W_]")
+_CENSORING = pattern(r"\bcens(or(ed|ing)?)?\b|censor(ed|ing)\b|[\W_]")
 _KINDS = {
     Fate.RUNNING: phrases("right, rt"),
     Fate.LEFT: phrases("left, lc, lt, failedbefore"),

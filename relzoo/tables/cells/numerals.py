@@ -12,6 +12,7 @@ from relzoo.messages import Message
 from relzoo.problems.checks import Array
 from relzoo.tables.column import Column, Stored
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import MISSING
 
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -24,7 +25,7 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\n-]")
+_NOT_PLAIN = pattern(r"[^0-9.eE+\n-]")
 _INFINITE = {
     sign + word: float(f"{sign}inf")
     for sign in ("", "+", "-")

@@ -14,6 +14,7 @@ from relzoo.tables.cells.fates import FAILED, INITIALS, Fate, fate_of
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import Column, listed
 from relzoo.tables.doubts import Answer, Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import MISSING, NO, YES, code
 
 MOST_CODES = 200
@@ -33,7 +34,7 @@ _SENSES = {
     Fate.RUNNING: "running",
 }
 _OPTIONS = {Fate.RUNNING: "running_codes", Fate.LEFT: "left_codes"}
-_LEGEND = re.compile(r"(-?\w+)\s*=\s*([a-z][a-z -]*?)\s*(?=[,;/)\]]|-?\w+\s*=|$)")
+_LEGEND = pattern(r"(-?\w+)\s*=\s*([a-z][a-z -]*?)\s*(?=[,;/)\]]|-?\w+\s*=|$)")
 
 
 def is_unsigned(column: Column) -> bool:

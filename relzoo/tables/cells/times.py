@@ -17,23 +17,24 @@ from relzoo.tables.cells.status import given_meanings
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import Column, Stored, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import code
 
 _NUMBER = r"-?(?:\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _CLOCK = r"(?:(\d+)(?: ?d| days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
-_MARKED = re.compile(
+_MARKED = pattern(
     rf"(?P<before>[<>]=?|[+*(\[\u2264\u2265])? *(?P<value>{_CLOCK}|{_NUMBER}) *(?P<after>\D*)"
 )
-_RANGE = re.compile(
+_RANGE = pattern(
     rf"[(\[] *({_NUMBER}) *(?:, |;|,(?!\d{{3}}\b.*,)) *({_NUMBER}|[iI]nf) *[)\]]|"
     rf"(?!0\d)({_NUMBER}) *(?:-|\u2013|to|\.\.) *(?!0\d)({_NUMBER}) *(\D*)"
 )
-_COMPOUND = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+),? ?")
+_COMPOUND = pattern(r"(\d+(?:\.\d+)?) ?([a-z]+),? ?")
 _LETTERS = {"d": "days", "m": "minutes"}
 _MARKS = dict.fromkeys(("+", ">", ">=", "\u2265"), Fate.RUNNING)
 _MARKS |= dict.fromkeys(("<", "<=", "\u2264"), Fate.LEFT)
-_PLAUSIBLE_MARK = re.compile(r"(?i)[rlx]|\W?|[<>]=|\*\*|leading \+")
-_PLAIN = re.compile(r"[\d.,\n]*")
+_PLAUSIBLE_MARK = pattern(r"(?i)[rlx]|\W?|[<>]=|\*\*|leading \+")
+_PLAIN = pattern(r"[\d.,\n]*")
 
 
 class Written(NamedTuple):

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 from relzoo.tables.column import Stored
 
+ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+"""How a workbook's file begins."""
+
 Rows = list[list[str]]
 
 

@@ -20,9 +20,7 @@ from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.formats import limits, markup
-from relzoo.tables.formats.sheet import Merge, Sheet, as_text
-
-ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+from relzoo.tables.formats.sheet import ZIP, Merge, Sheet, as_text
 
 
 class Book(NamedTuple):

@@ -14,8 +14,7 @@ from relzoo.tables.column import Column, clean, quoted, spans
 from relzoo.tables.formats import limits
 from relzoo.tables.formats.decoding import decode
 from relzoo.tables.formats.parquet import PARQUET, read_parquet
-from relzoo.tables.formats.sheet import Rows, Sheet
-from relzoo.tables.formats.workbook import XLS, ZIP, read_workbook
+from relzoo.tables.formats.sheet import XLS, ZIP, Rows, Sheet
 from relzoo.tables.grid.delimited import split_text
 from relzoo.tables.grid.header import check_titles, filled_width, find_header
 
@@ -83,6 +82,8 @@ def _trim(columns: list[Column], notes: list[str]) -> list[Column]:
 
 def _read_sheet(content: bytes | str, choices: Choices) -> Sheet:
     if isinstance(content, bytes) and content.startswith((ZIP, XLS)):
+        from relzoo.tables.formats.workbook import read_workbook
+
         return read_workbook(content, choices.sheet)
     if choices.sheet is not None:
         raise InputError("The file is not a workbook. Leave out ", Named("sheet", "--sheet"), ".")

@@ -1,6 +1,5 @@
 """Which row is the header."""
 
-import re
 from collections.abc import Callable, Collection
 from itertools import takewhile
 
@@ -11,11 +10,12 @@ from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import fold, spans
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.formats.sheet import Rows
+from relzoo.tables.patterns import pattern
 
 HEAD = 200
 """The header must lie within this many rows of the top, unless an option gives its row."""
 
-_SPOILT = re.compile(r"(?i)[\d<>~-]|#\w+[/!?]|(n/?a|nan|null)$")
+_SPOILT = pattern(r"(?i)[\d<>~-]|#\w+[/!?]|(n/?a|nan|null)$")
 
 
 def known_names(row: list[str], names: Collection[str]) -> int:

@@ -1,7 +1,5 @@
 """Units that were each inspected once: at each age, how many were seen and how many had failed."""
 
-import re
-
 import numpy as np
 
 from relzoo.tables.cells.fates import Fate
@@ -9,6 +7,7 @@ from relzoo.tables.cells.numerals import holds_whole_numbers
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import STATUS_ROLES, sense_of
@@ -16,7 +15,7 @@ from relzoo.tables.roles.tallies import has_times, is_flag, tallies
 from relzoo.tables.roles.times import find_time
 from relzoo.tables.roles.values import read_numbers
 
-_SEEN = re.compile(
+_SEEN = pattern(
     r"\b(inspected|examined|tested|checked|sampled|trials|fired|sample size|inspections)\b"
 )
 

@@ -1,7 +1,5 @@
 """A life table: at each age, how many units failed and how many were withdrawn."""
 
-import re
-
 import numpy as np
 
 from relzoo.problems.checks import Array
@@ -11,6 +9,7 @@ from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.intervals import open_ends
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import sense_of
@@ -20,7 +19,7 @@ from relzoo.tables.roles.values import read_values, refuse_marks
 
 _COUNTS = ("failures", "suspensions", "at_risk", "remaining")
 _DERIVED = frozenset({"total", "cumulative", "cum"})
-_AT_RISK = re.compile(r"\b(risk|entering|(at|on) (start|test)|exposed)\b")
+_AT_RISK = pattern(r"\b(risk|entering|(at|on) (start|test)|exposed)\b")
 
 
 def _at_risk(roles: Roles) -> list[Column]:

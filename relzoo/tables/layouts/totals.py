@@ -1,7 +1,5 @@
 """So many failures in so much running time, with a row for each part or fleet."""
 
-import re
-
 import numpy as np
 
 from relzoo.tables.cells.fates import Fate
@@ -9,6 +7,7 @@ from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Columns
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import sense_of
@@ -16,9 +15,9 @@ from relzoo.tables.roles.tallies import is_flag, tallies
 from relzoo.tables.roles.times import could_be_time, headed_times
 from relzoo.tables.roles.values import read_numbers
 
-_EXPOSURE = re.compile(r"\b(exposure|ttt)\b")
-_SUMMED = re.compile(r"\b(total|fleet|unit|device|component|pump|machine|reactor|aggregate)\b")
-_ROW_NUMBERS = re.compile(r"(no|nr|row|index|order|rank|column \d+)?")
+_EXPOSURE = pattern(r"\b(exposure|ttt)\b")
+_SUMMED = pattern(r"\b(total|fleet|unit|device|component|pump|machine|reactor|aggregate)\b")
+_ROW_NUMBERS = pattern(r"(no|nr|row|index|order|rank|column \d+)?")
 
 
 def _is_exposure(column: Column) -> bool:

@@ -12,24 +12,27 @@ import numpy as np
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 from relzoo.tables import units
+from relzoo.tables.cells.fates import Fate
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.cells.periods import is_period, read_periods
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.returns import check_first_period, per_period, warn_of_cover
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.status import sense_of
+from relzoo.tables.roles.tallies import tallies
 from relzoo.tables.roles.values import read_numbers
 from relzoo.tables.vocabulary import code, phrases
 
-_NUMBERED = re.compile(
+_NUMBERED = pattern(
     r"(?i)(months?|mis|mos|m|weeks?|w|quarters?|q|years?|period|age)?"
     r"[ _]*(\d{1,3})(?: ?(?:mis|months?))?"
 )
-_PREFIX = re.compile(
+_PREFIX = pattern(
     r"(?i)^(cum\w*\.? *)?(returns?|returned|failures?|claims?)[ _:-]*(in |by )?"
     r"|[ _]*(returns|claims)$"
 )
@@ -138,6 +141,12 @@ def _has_status(roles: Roles) -> bool:
 
 def _refuse_lookalike(roles: Roles) -> None:
     """A chart whose periods are not understood must not pass for ages and their counts."""
+    dated = [column for column in roles.free if all(map(is_period, column.distinct[:20]))]
+    if len(dated) > 1 and roles.headed("shipped") and tallies(roles, Fate.FAILED):
+        raise InputError(
+            "The table looks like a warranty chart in long form. Give each shipment one row, and "
+            "each period of returns a column, headed such as 2024-02."
+        )
     periods = [c for c in roles.free if headers.text(c.name) in ("month", "week", "year", "period")]
     ragged = [c for c in roles.free if "" in c.distinct and holds_whole_numbers(c)]
     numbered = [column for column in roles.free if _NUMBERED.fullmatch(column.name)]

@@ -47,7 +47,7 @@ def _testimony(roles: Roles, column: Column) -> Array | None:
     meanings = meanings_of(roles, column, sense_of(column))
     if headers.has(column.name, headers.REASONS) and roles.used.keys().isdisjoint(STATUS_ROLES):
         sound = {word: Fate.RUNNING for word in codes_of(column) if maybe_no_failure(word)}
-        if sound and "failure_date" in roles.used:
+        if sound and "failure_date" in roles.used.keys() - roles.choices.columns.keys():
             return _by_cell(column, meanings | sound)
     if headers.may_name_status(column.name) or sense_of(column):
         column.require_calculated()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, Stored
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 
 _SCALES = {
@@ -22,7 +23,7 @@ _KINDS = {
         r"rpm|vibration|grms|torque|force|amplitude|dose|mpa|kpa|psi|ksi|mpsi|bar|kn)\b"
     ),
 }
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,][^\d]{0,9})")
+_WITH_UNIT = pattern(r"(.*\d) ?([^\d\s.,][^\d]{0,9})")
 
 
 def without_unit(column: Column) -> Column:

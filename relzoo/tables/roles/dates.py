@@ -7,6 +7,7 @@ from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers, months
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.times import could_be_time, headed_times
@@ -35,7 +36,7 @@ _SIGNS = {
     ],
 }
 """The words of each role's header. A role's earlier patterns are preferred to its later ones."""
-_LAST_GOOD = re.compile(r"\b(last|previous) (known )?(ok|good|inspect\w+|check\w*|pass\w*)\b")
+_LAST_GOOD = pattern(r"\b(last|previous) (known )?(ok|good|inspect\w+|check\w*|pass\w*)\b")
 _NO_AGES = phrases("year, month, week, day, value, values, measurement")
 """Headers that give the lives elsewhere, but describe a unit where there are dates."""
 
@@ -45,8 +46,8 @@ def date_role(column: Column) -> tuple[str, int] | None:
     if "warranty" in text and not re.search("start|claim", text):
         return None
     for role, patterns in _SIGNS.items():
-        for rank, pattern in enumerate(patterns):
-            if re.search(rf"\b({pattern})\b", text):
+        for rank, signs in enumerate(patterns):
+            if re.search(rf"\b({signs})\b", text):
                 return role, rank
     return None
 

@@ -12,6 +12,7 @@ from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.vocabulary import MISSING, code
 
 _UNTRUNCATED = MISSING | {"exact", "none", "no", "false", "untruncated", "not truncated"}
@@ -45,7 +46,7 @@ def _question_n(roles: Roles, column: Column) -> None:
         rows = answer("it numbers the rows", ignore=[name])
         raise Doubt(f"Column {quoted(column.name)} rises by one in each row.", rows, counts)
     timed = roles.used.keys() & {"time", "lower"} or any(headers.times(c.name) for c in roles.free)
-    if not timed and amounts(column).min(initial=np.inf) >= 100:
+    if not timed and any(map(kind_of, roles.free)) and amounts(column).min(initial=np.inf) >= 100:
         cycles = answer("it holds the lives", columns={"time": name})
         raise Doubt(f"Column {quoted(column.name)} may hold cycles or counts.", cycles, counts)
 

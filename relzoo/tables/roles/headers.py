@@ -1,9 +1,8 @@
 """What the words of a header say, where the whole of it is in no list."""
 
-import re
-
 from relzoo.tables import units
 from relzoo.tables.cells.fates import Fate
+from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, IDENTIFIERS, phrases, words
 
 _FAILING = phrases(
@@ -35,12 +34,12 @@ _FILLING = phrases(
     "of, to, at, on, in, the, is, has, still, right, units, items, parts, devices, found, "
     "observed, flag, indicator, interval, period"
 )
-_NOT_LIFE = re.compile(
+_NOT_LIFE = pattern(
     r"\b(lower|upper|date|temp|temperature|voltage|cost|price|amount|usd|eur|gbp|order|ticket|"
     r"down ?time|repair|labou?r|warranty|mttr|ttr|zip|code|number$|year$|month$)\b"
 )
-_CUMULATIVE = re.compile(r"\b(a?c?cumul\w*|cumm?|kumul\w*|running totals?|to date|so far)\b")
-_STATUS = re.compile(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result|fate")
+_CUMULATIVE = pattern(r"\b(a?c?cumul\w*|cumm?|kumul\w*|running totals?|to date|so far)\b")
+_STATUS = pattern(r"status|state|cens|susp|surviv|event|fail(ed|s|ures)|outcome|result|fate")
 
 
 def text(header: str) -> str:

@@ -18,6 +18,7 @@ from relzoo.tables.cells.fates import (
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Answer, Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
@@ -30,15 +31,14 @@ _TOTALS = {
     for spelling in (word, word.capitalize(), word.title(), word.upper())
     for end in ("", ":")
 }
-_COUNT_WORD = re.compile(
+_COUNT_WORD = pattern(
     r"\b(n|num|number|counts?|qty|quantity|freq\w*|weights?|units|pcs|total|cases|inspected|"
     r"systems|trials|tests|samples|flights|items|parts|devices|specimens|failures)\b"
 )
-_ENTRY_WORD = re.compile(r"\b(entry|entered|start|trunc\w*)\b")
+_ENTRY_WORD = pattern(r"\b(entry|entered|start|trunc\w*)\b")
 _SHIPMENTS = phrases("shipped, shipments, sold")
-_RETURNS = phrases("returns, returned, claims")
 _FAULTS = phrases("failure, fault, defect, cause, symptom, symptoms, damage")
-_REMARK = re.compile(r"still (runn|work|operat)ing|not fail|no failure|suspended|censored|survived")
+_REMARK = pattern(r"still (runn|work|operat)ing|not fail|no failure|suspended|censored|survived")
 _ESTIMATES = phrases("reliability, unreliability, survival, cdf, fraction failing")
 _PLACES = phrases("side, position, location, wheel, hand, wing, engine")
 
@@ -133,7 +133,7 @@ def _check_structure(roles: Roles, column: Column, aside: Answer) -> None:
         raise Doubt(
             f"Column {quoted(column.name)} counts shipments, but no columns of returns were found. "
             "Give each shipment one row, and each period a column, headed such as 2024-02.",
-            *([] if any(headers.has(c.name, _RETURNS) for c in roles.free) else [aside]),
+            aside,
         )
     if used := _continues(column, roles):
         raise Doubt(

@@ -1,18 +1,17 @@
 """Columns that count, in each row, the units that failed and those that did not."""
 
-import re
-
 import numpy as np
 
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.cells.numerals import amounts, convert, holds_whole_numbers
 from relzoo.tables.column import Column, quoted
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.status import STATUS_ROLES, sense_of
 from relzoo.tables.roles.times import could_be_time, headed_times
 
-_INSPECTION = re.compile(r"inspect|read ?out|examin|check")
+_INSPECTION = pattern(r"inspect|read ?out|examin|check")
 
 
 def _fate(roles: Roles, column: Column) -> Fate | None:
@@ -49,7 +48,8 @@ def check_running_totals(roles: Roles) -> None:
         if (steps < 0).any() or (steps == 1).all() or steps.size < 3:
             continue
         remedy = "give each row only the failures since the row before"
-        told = own or any(map(sense_of, roles.free)) or roles.choices.columns.keys() - {"time"}
+        status = any(sense_of(c) and is_flag(c) for c in roles.free)
+        told = own or status or roles.choices.columns.keys() - {"time"}
         if headers.is_cumulative(column.name) and not told:
             raise column.error(-1, f"That is a running total. Head it 'Failures', and {remedy}.")
         if own == [column] and "total" in headers.text(column.name):

@@ -10,6 +10,7 @@ from relzoo.tables.cells.numerals import convert, numbers_rows
 from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Answer, Doubt, answer
+from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
@@ -27,8 +28,8 @@ _SECONDARY = phrases(
 )
 """Headers that give the lives only if no plainer one does."""
 STARTS = phrases("start, begin, beginning")
-_UNNAMED = re.compile(r"column \d+|Unnamed: 0")
-_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
+_UNNAMED = pattern(r"column \d+|Unnamed: 0")
+_TIME_OF_DAY = pattern(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
 
 
 def is_time_of_day(column: Column) -> bool:
