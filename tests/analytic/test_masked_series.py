@@ -367,6 +367,26 @@ def test_causes_always_masked_together_have_only_a_joint_estimate():
     assert found["mle_reliability[2]"] == pytest.approx(np.exp(-0.6))
 
 
+def test_a_prior_that_vanishes_fast_survives_absurd_shapes():
+    """Two failures leave the shape wide. Against Bessel's K, on a grid of shapes."""
+    times, prior = TIMES[:6], priors.InverseGamma(2, 1)
+    causes = [[0], [0, 1], [], [], [], []]
+    posterior = rz.exact(rz.MaskedSeries(times, causes, family=families.Weibull(), prior=prior))
+    v, w = grid(-6, 4.5, 200)
+    shapes = np.exp(v)
+    exposure = (times ** shapes[:, None]).sum(axis=1)
+
+    def integral(n):
+        return exposure ** (1 - n / 2) * special.kv(n - 2, 2 * np.sqrt(exposure))
+
+    def total(extra):
+        terms = integral(2 + extra) * integral(0) + integral(1 + extra) * integral(1)
+        return w @ (stats.norm.pdf(v, np.log(2)) * shapes**2 * 0.08**shapes * terms)
+
+    rate = posterior["rate"].sel(cause=0)
+    assert rate.mean() == pytest.approx(total(1) / total(0), rel=1e-6)
+
+
 def test_too_many_integrals_at_each_shape_are_refused():
     data = rz.Observations([1, 2, 3], count=[5, 5, 1000])
     problem = rz.MaskedSeries(data, [[0], [1], [0, 1]], prior=priors.LogNormal(1, 1))

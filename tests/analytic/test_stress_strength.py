@@ -153,6 +153,40 @@ def test_unknown_common_shape_matches_scipy_quadrature(fluid, prior, power):
     assert integral(lambda law: law.cdf(bound / (1 - bound))) / total == close(0.05, 1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::relzoo.errors.ReliabilityWarning")
+@pytest.mark.parametrize("prior", [None, stats.lognorm(1, scale=0.1)], ids=["flat", "lognormal"])
+def test_inspections_under_an_unknown_shape_match_brute_force(prior):
+    """On a fixed grid of the log shape and two log lives, with SciPy's distributions."""
+    edges, counts = np.array([0, 1, 3, 10, 30, np.inf]), ([3, 4, 8, 4, 1], [0, 1, 3, 6, 9])
+    samples = (rz.Observations.intervals(edges[:-1], edges[1:], count=each) for each in counts)
+    posterior = rz.exact(rz.StressStrength(*samples, family=families.Weibull(), stress_prior=prior))
+    s, a = np.exp(np.linspace(-2.2, 1.2, 69))[:, None], np.linspace(-5, 13, 361)
+
+    def log_likelihood(scale, shape, count):
+        return np.log(-np.diff(stats.weibull_min.sf(edges, shape, scale=scale)) + 1e-300) @ count
+
+    first, second = (np.exp(log_likelihood(np.exp(a)[:, None], s[..., None], c)) for c in counts)
+    first *= stats.norm.pdf(np.log(s / 2))
+    if prior:
+        first *= prior.pdf(np.exp(-s * a)) * np.exp(-s * a) * s
+    works = 1 / (1 + np.exp(s[..., None] * (a[:, None] - a)))
+    total, mean, square = (np.einsum("si,sij,sj", first, works**k, second) for k in range(3))
+    found = posterior["reliability"]
+    assert found.mean() == close(mean / total, 1e-6)
+    assert found.var() == close(square / total - (mean / total) ** 2, 1e-6)
+    draws = posterior.draws(2000, seed=1).posterior["reliability"].values
+    assert stats.binomtest(int((draws < found.ppf(0.2)).sum()), 2000, 0.2).pvalue > 1e-4
+
+    rates, shapes = np.array([[0.1, 0.2], [0.02, 0.03]]), np.array([1.0, 0.9])
+    scales = rates ** (-1 / shapes)
+    want = sum(map(log_likelihood, scales[..., None], [shapes[:, None]] * 2, counts))
+    want += stats.lognorm.logpdf(shapes, 1, scale=2) - np.log(rates[1] * shapes)
+    want += prior.logpdf(rates[0]) if prior else -np.log(rates[0] * shapes)
+    values = {"stress_rate": rates[0], "strength_rate": rates[1], "shape": shapes}
+    want -= np.log(total * 0.05**3)
+    np.testing.assert_allclose(posterior.density.log_density(values), want, atol=1e-6)
+
+
 def test_prior_moments_risk_and_jensen_bounds():
     options = {"stress_prior": priors.Gamma(3, 1), "strength_prior": priors.Gamma(4, 9)}
     posterior = rz.exact(summarised(8, 0.5, 7, 2.0, (3, 3), **options))

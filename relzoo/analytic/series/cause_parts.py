@@ -6,7 +6,9 @@ functions expect NumPy's floating-point warnings to be off.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -37,17 +39,25 @@ class CauseParts:
         events, exposures = np.meshgrid(self.events, log_exposure)
         return rate_posterior(self.prior, Kernel(events.ravel(), exposures.ravel()))
 
-    def _batches(self, log_exposure: Array) -> Iterator[tuple[slice, CountIntegrals]]:
+    def _batches(self, size: int) -> Iterator[slice]:
         step = max(1, _PARTS // self.events.size)
-        for at in range(0, log_exposure.size, step):
-            rows = slice(at, at + step)
-            yield rows, CountIntegrals(self.prior, self.events, log_exposure[rows])
+        return (slice(at, at + step) for at in range(0, size, step))
+
+    def _numerically(self, method: Callable[..., Any], log_exposure: Array, *more: Array) -> Array:
+        """What a method of `CountIntegrals` gives, with exposures on the last axis but one."""
+        found = []
+        for rows in self._batches(log_exposure.size):
+            size = log_exposure[rows].size
+            # `refine` refuses a lone row that it cannot resolve, as at a weightless, absurd shape.
+            copies = 2 if self.tabulate and size == 1 else 1
+            exposures, *rest = (np.tile(each[rows], copies) for each in (log_exposure, *more))
+            values = method(CountIntegrals(self.prior, self.events, exposures), *rest)
+            found.append(np.asarray(values)[..., :size, :])
+        return np.concatenate(found, axis=-2)
 
     @cached_property
     def _log_integrals(self) -> Callable[[Array], Array]:
-        def direct(log_exposure: Array) -> Array:
-            return np.concatenate([each.log_norm for _, each in self._batches(log_exposure)])
-
+        direct = partial(self._numerically, attrgetter("log_norm"))
         if not self.tabulate:
             return direct
         marks = landmarks(self.prior)
@@ -67,8 +77,7 @@ class CauseParts:
     def _log_moments(self, link: Link, log_exposure: Array, offset: Array) -> Array:
         """The log mean and variance of ``link(log rate + offset)``."""
         if not self.conjugate:
-            batches = self._batches(log_exposure)
-            return np.concatenate([each.log_moments(link, offset[r]) for r, each in batches], 1)
+            return self._numerically(lambda it, at: it.log_moments(link, at), log_exposure, offset)
         law, offsets = self.gammas(log_exposure), np.repeat(offset, self.events.size)
         line = np.ones(offsets.size), offsets
         mean = law.log_mean(link, *line)
@@ -89,7 +98,8 @@ class CauseParts:
         if self.conjugate:
             return self.gammas(log_exposure).draw(rng, part)
         log_rates, row = np.empty(part.size), part // self.events.size
-        for rows, each in self._batches(log_exposure):
+        for rows in self._batches(log_exposure.size):
             if (here := (row >= rows.start) & (row < rows.stop)).any():
+                each = CountIntegrals(self.prior, self.events, log_exposure[rows])
                 log_rates[here] = each.draw(rng, part[here] - rows.start * self.events.size)
         return log_rates
