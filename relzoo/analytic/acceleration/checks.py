@@ -53,7 +53,8 @@ class _Sample:
         self._likelihood = SampleLikelihood(data, family, resolution=resolution)
         ends = np.concatenate([data.lower, data.upper])
         logs = np.log(ends[(ends > 0) & (ends < np.inf)])
-        self._last, self._range = (logs.max(), np.ptp(logs)) if logs.size else (0.0, 0.0)
+        self._last = float(logs.max()) if logs.size else 0.0
+        self._range = self._last - float(logs.min(initial=self._last))
 
     def at(self, mu: Array, log_sigma: Any) -> Array:
         sigma = np.exp(log_sigma + 0 * mu).ravel()

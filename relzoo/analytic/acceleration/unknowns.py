@@ -93,13 +93,13 @@ class AcceleratedUnknowns(Unknowns):
 
     def slopes(self, points: Points) -> Array:
         """An array (points, conditions), with the known slopes too."""
-        values = np.empty((len(self._given), len(next(iter(points.values())))))
+        values = np.zeros((len(self._given), len(next(iter(points.values())))))
         for row, (name, given) in zip(values, self._given.items(), strict=True):
             if coordinate := self.slope_coordinates.get(key := f"slope[{name}]"):
                 row[:] = coordinate.value(
                     points[key] * (self._sigma(points) if key in self._flat else 1)
                 )
-            else:
+            elif isinstance(given, float):
                 row[:] = given
         return values.T
 
