@@ -6,57 +6,37 @@ hypergeometric sums (2.3) and (2.4), which overflow. What the paper does not cov
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from operator import attrgetter
 
 import numpy as np
 
 from relzoo.analytic import shared_shape
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.model_check import FittedSample, Misfit, assumption_checks, fitted_samples
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rates.conjugate import LogBetaPrime
-from relzoo.analytic.rates.convolution import difference, rough_logs
-from relzoo.analytic.rates.derived import Derived, shape_marginal
+from relzoo.analytic.rates.convolution import difference
+from relzoo.analytic.rates.derived import Derived
 from relzoo.analytic.rates.k_out_of_m import System
-from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_axis import has_edges
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
-from relzoo.analytic.rates.shape import Condensed, KnownShape, Source, UnknownShape, over_shape
+from relzoo.analytic.rates.shape import KnownShape
 from relzoo.analytic.strength import estimates
+from relzoo.analytic.strength.given_shape import GivenShape
+from relzoo.analytic.strength.given_shape import Rates as Rates
 from relzoo.analytic.strength.shared_grid import SharedGrid
 from relzoo.analytic.strength.unlike import UnlikeSides
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Flat, Gamma, ScalarPrior
+from relzoo.problems.priors import Gamma, ScalarPrior
 from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 
 _NO_DATA = Kernel(0.0, np.array([-np.inf]))
-
-
-@dataclass(frozen=True)
-class Rates:
-    """The two log rates, which are independent given the shape."""
-
-    stress: Law
-    strength: Law
-
-    @property
-    def log_norm(self) -> Array:
-        return self.stress.log_norm + self.strength.log_norm
-
-    @cached_property
-    def ratio(self) -> Law:
-        return difference(self.stress, self.strength)
 
 
 def links(system: System) -> dict[str, tuple[Link, str]]:
@@ -74,72 +54,7 @@ def _system(problem: StressStrength) -> System:
     return System.reliability(problem.system, problem.family.increasing)
 
 
-class _GivenShape:
-    """The two rates' laws at each shape, which are closed forms under gamma priors."""
-
-    def __init__(self, problem: StressStrength) -> None:
-        self._system = _system(problem)
-        likelihoods = {side: Likelihood(getattr(problem, side), problem.family) for side in SIDES}
-
-        def law(side: str, shapes: Array) -> Law:
-            prior, kernel = getattr(problem, f"{side}_prior"), likelihoods[side](shapes)
-            flat = isinstance(prior, Flat)
-            return rate_posterior(prior, kernel.flat_in_life(shapes) if flat else kernel)
-
-        self.source = over_shape(
-            problem.family.shape_prior, lambda s: Rates(law("stress", s), law("strength", s))
-        )
-
-    @cached_property
-    def _ratios(self) -> Source:
-        """Without conjugacy, lambda's law is a convolution at every shape, so build those once."""
-        source, rows = self.source, self.source.base
-        stress, strength = rows.conditional.stress, rows.conditional.strength
-        if isinstance(source, KnownShape) or (stress.is_closed(EXP) and strength.is_closed(EXP)):
-            return source
-        levels, weights = np.linspace(0.001, 0.999, 15), np.exp(rows.log_weights)
-        points = np.quantile(
-            stress.centre - strength.centre, levels, weights=weights, method="inverted_cdf"
-        )
-        return Condensed(
-            source, lambda rates, _: rough_logs(rates.stress, rates.strength, points, self._system)
-        )
-
-    def marginal(self, law: str, link: Link) -> Marginal:
-        """A function of the log of a rate, of their "ratio", or of the "shape"."""
-        if isinstance(self.source, UnknownShape) and law == "shape":
-            return shape_marginal(self.source)
-        return Derived(
-            self._ratios if law == "ratio" else self.source,
-            link,
-            pick=attrgetter(law),
-            for_moments=self.source if link is EXP else None,
-        )
-
-    @property
-    def log_evidence(self) -> float:
-        return self.source.log_evidence
-
-    def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        """The two log rates, and the shape."""
-        batches = [
-            (rates.stress.draw(rng, row), rates.strength.draw(rng, row), shapes)
-            for rates, shapes, row in self.source.draw(rng, size)
-        ]
-        return dict(zip((*SIDES, "shape"), np.concatenate(batches, axis=1), strict=True))
-
-    def log_density(self, values: Mapping[str, Array]) -> Array:
-        rates, total = self.source.at_shapes(values.get("shape"))
-        for side in SIDES:
-            u = np.log(values[f"{side}_rate"])
-            total = total + getattr(rates, side).logpdf(u) - u
-        return total
-
-    def doubts(self) -> tuple[str, ...]:
-        return ()
-
-
-def _solve(problem: StressStrength) -> _GivenShape | SharedGrid:
+def _solve(problem: StressStrength) -> GivenShape | SharedGrid:
     def conjugate(side: str) -> bool:
         kernel = Likelihood(getattr(problem, side), problem.family)(np.ones(1))
         return bool(as_gamma(getattr(problem, f"{side}_prior"))) and kernel.extra is None
@@ -147,7 +62,7 @@ def _solve(problem: StressStrength) -> _GivenShape | SharedGrid:
     # A grid loses digits where a cut at one ratio crosses the corner between two priors' edges.
     cornered = has_edges(problem.stress_prior) and has_edges(problem.strength_prior)
     if problem.family.shape_prior is None or all(map(conjugate, SIDES)) or cornered:
-        return _GivenShape(problem)
+        return GivenShape(problem)
     return SharedGrid(problem)
 
 
@@ -157,10 +72,10 @@ def _prior_reliability(system: System, stress: ScalarPrior, strength: ScalarPrio
 
 
 def _jensen(
-    problem: StressStrength, solution: _GivenShape | SharedGrid
+    problem: StressStrength, solution: GivenShape | SharedGrid
 ) -> dict[str, float | Undefined]:
     """Proposition 2.3. R is concave in lambda, but is convex in 1 / lambda only when k = m."""
-    source = solution.source if isinstance(solution, _GivenShape) else None
+    source = solution.source if isinstance(solution, GivenShape) else None
     ratio = source.conditional.ratio if isinstance(source, KnownShape) else None
     if not (isinstance(ratio, LogBetaPrime) and problem.family.increasing):
         reason = Undefined("it needs gamma posteriors, a known shape and an increasing B(x)")

@@ -28,7 +28,7 @@ class _Rate:
 
     def __init__(self, data: Observations, family: Family, prior: ScalarPrior) -> None:
         self.axis, self.likelihood = (
-            RateAxis(prior, data.count @ data.failed),
+            RateAxis(prior, float(data.count @ data.failed)),
             Likelihood(data, family),
         )
 
