@@ -22,7 +22,7 @@ from relzoo.problems.priors import Flat, ScalarPrior
 
 def _slope(name: str, prior: ScalarPrior | float, offsets: Array) -> Tensor:
     if isinstance(prior, Flat):
-        return register(name, FlatLocation(Location(0, 1 / np.abs(offsets).max()))())
+        return register(name, FlatLocation(Location(0, 1 / np.abs(offsets).max())).dist())
     return variable(name, prior)
 
 

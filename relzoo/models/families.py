@@ -130,7 +130,7 @@ def scale_variable(
             tails = Tails(pt.log1p(-reliability), pt.log(reliability))
             parameter = _passing_through(family, shapes, double(at), tails)
         case Flat() if isinstance(family, location_families.Normal):
-            return register(name, improper.FlatLocation(_whereabouts(data, family))())
+            return register(name, improper.FlatLocation(_whereabouts(data, family)).dist())
         case OnRate(of_rate):
             start = log_typical_life(data, family)
             parameter = reciprocal(

@@ -62,7 +62,12 @@ class _Compiled(_Function):
 def _for_numba(op: _Compiled, node: Apply, **options: Any) -> tuple[Any, str]:
     kernel = op.kernel
     source = Path(getsourcefile(kernel.py_func) or "").read_bytes()
-    return numba_njit(lambda a, b: kernel(a, b)), sha256(source + op.name.encode()).hexdigest()
+
+    @numba_njit
+    def function(first: float, second: float) -> float:
+        return kernel(first, second)
+
+    return function, sha256(source + op.name.encode()).hexdigest()
 
 
 @register_funcify_and_cache_key(_Function)

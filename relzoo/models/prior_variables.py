@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from pymc.distributions import transforms
 from pymc.distributions.distribution import _support_point
@@ -79,6 +80,11 @@ class FromRecord(RandomVariable):
     def __init__(self, record: Any, **options: Any) -> None:
         super().__init__(**options)
         self.record = record
+
+    def dist(self, *parameters: Tensor) -> Tensor:
+        """An unnamed variable, as from a PyMC distribution's ``.dist()``."""
+        rng = pytensor.shared(np.random.default_rng())
+        return self.make_node(rng, None, *parameters).default_output()
 
 
 class Bounded(FromRecord):

@@ -45,7 +45,7 @@ def _distribution(cut: Cut, below: float) -> Tensor:
         own = in_pymc(base.name, base.shapes, base.loc, base.scale)
         if own is not None:
             return own
-    return Bounded(cut)(double(cut.lower), double(upper))
+    return Bounded(cut).dist(double(cut.lower), double(upper))
 
 
 def variable(
@@ -76,7 +76,7 @@ def variable(
         return pm.Deterministic(name, double(prior.support[0]))
     options: dict[str, Any] = {}
     if not prior.proper:
-        dist = improper.ImproperScale(improper.Scale(prior, log_start, share))(double(power))
+        dist = improper.ImproperScale(improper.Scale(prior, log_start, share)).dist(double(power))
     elif len(parts := _components(prior, -math.inf, math.inf)) == 1:
         dist = _distribution(parts[0][1], below)
     elif parts:
@@ -113,7 +113,7 @@ def cell_variable(name: str, prior: CellPrior, dims: str) -> Tensor:
     """Probabilities that sum to one along ``dims``."""
     size = len(pm.modelcontext(None).coords[dims])
     if isinstance(prior, priors.OnSimplex):
-        return register(name, OnCells(prior)(double(np.full(size, 1 / size))), dims=(dims,))
+        return register(name, OnCells(prior).dist(double(np.full(size, 1 / size))), dims=(dims,))
     mixture = prior if isinstance(prior, priors.Mixture) else priors.Mixture([prior])
     parts = [pm.Dirichlet.dist(double(part.weights(size))) for part in mixture.components]
     dist = pm.Mixture.dist(double(mixture.weights), parts) if len(parts) > 1 else parts[0]

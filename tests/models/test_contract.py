@@ -17,7 +17,9 @@ from relzoo.problems.location_families import LogNormal
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from tests.models.evaluation import PLAIN, at
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::UserWarning", "ignore:`find_MAP`", "ignore::RuntimeWarning"
+)
 
 SHAPE, RATE = priors.LogNormal(1.5, 0.3), priors.Gamma(4, 8)
 WEIBULL = families.Weibull(SHAPE)

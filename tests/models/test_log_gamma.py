@@ -1,11 +1,14 @@
 """The log-gamma's density, tails, quantiles and their slopes, against mpmath."""
 
 import mpmath
+import numpy as np
 import pytensor
 import pytensor.tensor as pt
 import pytest
+from scipy import stats
 
 from relzoo.models.distributions import log_gamma
+from relzoo.models.functions import numerical
 from tests.models.evaluation import PYTHON
 
 
@@ -62,3 +65,13 @@ def test_the_stand_in_for_infinity_gives_no_nan(functions, q, w):
     value, *slopes = functions[1](q, w)
     assert value < -1e90 if w < 0 else value == 0
     assert all(abs(slope) < float("inf") for slope in slopes)
+
+
+def test_it_and_a_users_own_function_run_in_numbas_backend():
+    x = pt.dvector()
+    total = (log_gamma.log_cdf(1, x) + numerical(np.sin, x)).sum()
+    found = pytensor.function([x], [total, pytensor.grad(total, x)], mode="NUMBA")([0.3])
+    assert found[0] == pytest.approx(stats.gumbel_l.logcdf(0.3) + np.sin(0.3))
+    assert found[1] == pytest.approx(
+        stats.gumbel_l.pdf(0.3) / stats.gumbel_l.cdf(0.3) + np.cos(0.3)
+    )

@@ -97,7 +97,7 @@ class AnyDistribution(Life):
         x, centre = self._in_all_rows(x), disconnected_grad(support_point(self.source))
         tails = self._integrated_tails(x, centre)
         if self._has_cdf():
-            rough = pm.logcdf(self.source, x)
+            rough = disconnected_grad(pm.logcdf(self.source, x))
             sound = (rough > -600) & (rough < -1e-6)
             log_cdf = pm.logcdf(self.source, pt.switch(sound, x, centre))
             log_sf = pt.switch(sound, pt.log1mexp(log_cdf), tails.log_sf)
@@ -138,14 +138,15 @@ class AnyDistribution(Life):
             own = pm.logp(self.source, transform.backward(v, *inputs))
             return own + transform.log_jac_det(v, *inputs)
 
-        inside = _finite(log_density(scaled(x)))
+        inside = _finite(disconnected_grad(log_density(scaled(x))))
         start = scaled(pt.switch(inside, x, centre))
         height = log_density(start)
         slope = pt.grad(height.sum(), start)
         bend = pt.grad(slope.sum(), start, disconnected_inputs="ignore")
+        slope = disconnected_grad(slope)
         reach = disconnected_grad(1 / pt.sqrt(slope**2 + pt.abs(bend) + 1e-4))
         nodes = start + pt.switch(slope > 0, -reach, reach) * _NODES
-        heights = log_density(nodes)
+        heights = disconnected_grad(log_density(nodes))
         live = _finite(heights) & (heights > height - 200)
         heights = pt.switch(live, log_density(pt.switch(live, nodes, start)), -np.inf)
         outer = height + pt.log(reach * (_WEIGHTS * pt.exp(heights - height)).sum(axis=0))
