@@ -50,7 +50,7 @@ def _model(kind: str, data: Any, groups: Any) -> Any:
     with pm.Model() as model:
         concentration = pm.LogNormal("concentration", np.log(2), 1.5)
         mean = pm.math.exp(pm.Flat("log_mean"))
-        rate = pm.Gamma("rate", concentration, concentration / mean, shape=groups.max() + 1)
+        rate = pm.Gamma("rate", concentration, concentration / mean, shape=len(set(groups)))
         if kind == "Weibull":
             shape = pm.LogNormal("shape", np.log(2), 1)
             log_hazard = pm.math.log(rate[groups] * shape) + (shape - 1) * np.log(data.lower)
