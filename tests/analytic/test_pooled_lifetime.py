@@ -219,3 +219,16 @@ def test_it_is_calibrated():
 def test_a_fixed_truth_gives_each_group_its_theta():
     table = rz.calibrate(totals([1, 1], [200, 200]), truth={"theta": [1, 9]}, runs=8, seed=0).table
     assert table.loc[["theta[0]", "theta[1]"], "coverage"].min() > 0.5
+
+
+def test_an_unknown_shape_is_calibrated():
+    problem = rz.PooledLifetime(
+        rz.Observations([1, 1.2] * 3, [1, 0] * 3, [1, 6] * 3),
+        [1, 1, 2, 2, 3, 3],
+        family=families.Weibull(priors.LogNormal(2, 0.3)),
+        concentration=priors.LogNormal(3, 0.6),
+        prior=priors.Gamma(8, 2),
+        at=1,
+        fractions=(),
+    )
+    assert rz.calibrate(problem, runs=50, seed=1).verdict == "agree"
