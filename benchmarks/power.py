@@ -28,6 +28,7 @@ _TEST = rz.Observations([1.0, 1.5], failed=[1, 0], count=[15, 10])
 _MASKED = [["a"], ["b"], ["c"], ["a", "b"], ["a", "b", "c"]]
 _COUNTS = [8, 8, 8, 4, 2]
 _HEATED = rz.Observations([1.0, 1.5] * 3, failed=[1, 0] * 3, count=[8, 2] * 3)
+_FLEET = rz.Observations([1.0, 1.5] * 6, failed=[1, 0] * 6, count=[4, 2] * 6)
 
 # Each model's test plan, and the parameters that its data are simulated from.
 DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
@@ -77,8 +78,8 @@ DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
         {"theta": 3.0, "shape": 1.7, "slope[load]": 1.5},
     ),
     "Pooled lifetime": (
-        rz.PooledLifetime(_HEATED, [1, 1, 2, 2, 3, 3], family=families.Exponential(), at=0.5),
-        {"theta": [0.7, 1.0, 1.5]},
+        rz.PooledLifetime(_FLEET, np.repeat(range(6), 2), family=families.Exponential(), at=0.5),
+        {"theta": [0.5, 0.7, 0.9, 1.1, 1.5, 2.0]},
     ),
 }
 
