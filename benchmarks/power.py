@@ -85,6 +85,7 @@ DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
 
 
 @quiet()
+@np.errstate(divide="ignore")
 def one_run(design: str, seed: int) -> dict[str, bool]:
     rng = np.random.default_rng(seed)
     problem = replicate(*DESIGNS[design], rng)

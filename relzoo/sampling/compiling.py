@@ -47,7 +47,7 @@ def compiled(function: Callable[..., Any], signature: Any, callback: bool = Fals
         with suppress(Exception):  # A damaged file can raise almost anything as it is unpickled.
             return make(True)
         with suppress(Exception):  # There may be no folder to write to.
-            folder = Path(numba.njit(cache=True)(function).stats.cache_path)
+            folder = Path(str(numba.njit(cache=True)(function).stats.cache_path))
             for file in folder.glob(f"*.{function.__name__}-*.nb[ic]"):
                 file.unlink()
             return make(True)

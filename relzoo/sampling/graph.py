@@ -1,6 +1,6 @@
 """Evaluate a PyTensor graph in which some variables are traced, and the rest are numbers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial, reduce
 from typing import Any
 
@@ -20,7 +20,7 @@ from relzoo.sampling.interpreter import Code
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.traced import Traced, Value, aligned, apply
 
-_ELEMENTWISE: dict[str, Callable[..., Value]] = {
+_ELEMENTWISE: dict[str, Any] = {
     "Add": lambda *x: reduce(fn.add, x),
     "Mul": lambda *x: reduce(fn.multiply, x),
     "Sub": fn.subtract,
@@ -54,7 +54,7 @@ _ELEMENTWISE: dict[str, Callable[..., Value]] = {
     "IsNan": lambda x: 1.0 - apply(Code.EQUAL, x, x),
     "IsInf": lambda x: apply(Code.EQUAL, fn.maximum(x, -x), np.inf),
 }
-_LOGICAL: dict[str, Callable[..., Value]] = {
+_LOGICAL: dict[str, Any] = {
     "AND": fn.both,
     "OR": fn.either,
     "Invert": lambda x: 1.0 - x,
@@ -86,7 +86,7 @@ def _on_numbers(node: Any, values: list[Any]) -> list[Any]:
         return [np.asarray(values[0], dtype)]
     if name == "Second":
         return [np.broadcast_arrays(*values)[1]]
-    function = {"Add": np.add, "Mul": np.multiply}.get(name)
+    function: Any = {"Add": np.add, "Mul": np.multiply}.get(name)
     if function is not None:
         return [np.asarray(reduce(function, values), dtype)]
     if type(node.op) is not Elemwise:

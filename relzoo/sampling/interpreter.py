@@ -14,6 +14,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, register_jitable
 
+_intrinsic: Any = intrinsic
+"""Its type would have callers pass the first argument, which Numba supplies."""
+
 
 class Code(IntEnum):
     INPUT = 0
@@ -56,7 +59,7 @@ BRANCH = np.dtype(
 """Where a program lies in memory. It applies if the position's last entry is at most ``upper``."""
 
 
-@intrinsic
+@_intrinsic
 def _pointer(context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
@@ -64,7 +67,7 @@ def _pointer(context: Any, address: Any) -> Any:
     return types.voidptr(address), generate
 
 
-@intrinsic
+@_intrinsic
 def _call_at(context: Any, address: Any, values: Any) -> Any:
     """Call a function of doubles. Cython's take one more argument, which C functions ignore."""
 

@@ -82,7 +82,7 @@ def laplace(
             and resolved
             and (bends > 0).all() & (diagonal > 0).all()
         ):
-            lower = np.linalg.qr(root.T, mode="r").T if shared else root
+            lower = np.linalg.qr(root.T).R.T if shared else root
             lower *= np.sign(lower.diagonal())
             scales = np.append(lower.diagonal(), local_scales)
             loadings = np.vstack([np.tril(lower, -1), -pull @ lower]) / lower.diagonal()

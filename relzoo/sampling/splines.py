@@ -14,7 +14,7 @@ KNOTS = _SPACING * (np.arange(CONTROL_POINTS) - CONTROL_POINTS // 2)
 _TRUSTED = 5.5
 """How many standard deviations out a density is followed."""
 
-AT_KNOTS = sum(np.eye(CONTROL_POINTS, k=k) * weight / 6 for k, weight in ((-1, 1), (0, 4), (1, 1)))
+AT_KNOTS = np.sum([np.eye(CONTROL_POINTS, k=k) * (1 if k else 4) / 6 for k in (-1, 0, 1)], axis=0)
 """Takes control points to the spline's values at the knots."""
 AT_KNOTS[[0, -1]] = np.eye(CONTROL_POINTS)[[0, -1]]
 _THROUGH = np.linalg.inv(AT_KNOTS)
