@@ -18,6 +18,7 @@ from relzoo.problems import checks
 from relzoo.problems.base import counted
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import Observations
+from relzoo.problems.priors import ScalarPrior
 
 _LONGEST = math.log(1e6)
 """Durations are sought within a million times the mission's, either way."""
@@ -58,10 +59,8 @@ class Goal:
         return self.probability(Observations.intervals(*ends, count=[failed, units - failed]))
 
     def _can_fail(self, duration: float) -> bool:
-        threshold = self.problem.threshold
-        return duration > (
-            threshold.support[0] if hasattr(threshold, "support") else threshold or 0
-        )
+        age = self.problem.threshold
+        return duration > (age.support[0] if isinstance(age, ScalarPrior) else age or 0)
 
     def units_for(self, duration: float) -> int | None:
         """The fewest units that will do, if any number will."""
@@ -172,10 +171,17 @@ class DemonstrationPlan:
     @cached_property
     def classical(self) -> ClassicalPlan:
         """The plan that uses neither the data nor the prior, but for the shape if it must."""
-        goal, given = self.goal, {"units": self.units, "duration": self.duration}
-        del given[self.solved_for]
-        target = goal.reliability, goal.at, goal.confidence, goal.failures
-        return classical_plan.classical_plan(self._solution, *target, goal.exponential, **given)
+        goal, by_units = self.goal, self.solved_for == "units"
+        return classical_plan.classical_plan(
+            self._solution,
+            goal.reliability,
+            goal.at,
+            goal.confidence,
+            goal.failures,
+            goal.exponential,
+            units=None if by_units else self.units,
+            duration=self.duration if by_units else None,
+        )
 
     @cached_property
     def _cautions(self) -> tuple[str, ...]:

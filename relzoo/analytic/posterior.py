@@ -194,9 +194,9 @@ class Posterior(Mapping[str, Any]):
 
     def statistics(self) -> dict[str, dict[str, Any]]:
         """The rows of `summary`. A quantity that has ``columns()`` gives all its own at once."""
-        rows = {}
+        rows: dict[str, dict[str, Any]] = {}
         for name, quantity in self._quantities.items():
-            if hasattr(quantity, "columns"):
+            if isinstance(quantity, Labelled) and hasattr(quantity, "columns"):
                 columns, size = quantity.columns(), math.prod(quantity.shape)
                 values = [np.broadcast_to(columns[key], size).tolist() for key in _STATISTICS]
                 each = (

@@ -1,6 +1,7 @@
 """A few ages that stand in for very many."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from relzoo.problems.checks import Array
 from relzoo.problems.service import Service
 
 
-class Cohorts(NamedTuple):
+@dataclass(frozen=True)
+class Cohorts:
     """``count`` units whose failures count between the ages ``start`` and ``end``."""
 
     start: Array
@@ -24,7 +26,7 @@ def kinks(service: Service, within: float) -> list[float]:
 def age_grid(service: Service, ages: Array, within: float, bins: int) -> Array:
     """Ages between which a unit's chance of failing is smooth and changes little."""
     low, high = ages.min(), ages.max()
-    parts = [[*kinks(service, within), low, high]]
+    parts: list[Any] = [[*kinks(service, within), low, high]]
     for origin, members in (0, ages > 0), (-within, (ages < 0) & (ages > -within)):
         if members.any():
             spans = ages[members] - origin

@@ -94,7 +94,10 @@ class Pooled:
         A batch has one shape, and gammas of a like width, so that one grid suits them all.
         """
         hyper = self.posterior.hyper(nodes.points)
-        kinds = np.unique(hyper.shape, return_inverse=True)[1] * 64 + np.log(hyper.concentration + 9) // 2.5
+        kinds = (
+            np.unique(hyper.shape, return_inverse=True)[1] * 64
+            + np.log(hyper.concentration + 9) // 2.5
+        )
         batches = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
         for place, units in groups.items():
             rates = self.posterior.rates(self.posterior.groups.take(np.array([place])), nodes)
