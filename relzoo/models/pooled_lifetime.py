@@ -7,6 +7,7 @@ from relzoo.models import families
 from relzoo.models.distributions.base import Life, Tails
 from relzoo.models.distributions.location_scale import log_of_gamma
 from relzoo.models.observed import observe
+from relzoo.models.prior_variables import LogOverScale
 from relzoo.models.priors import variable
 from relzoo.models.quantities import add_lives, add_reliabilities
 from relzoo.models.tensors import double
@@ -22,7 +23,9 @@ def pooled_lifetime(problem: PooledLifetime) -> Life:
     power, start = families.power_of(family, shapes), families.log_typical_life(data, family)
     scale = variable("scale", problem.prior, power=power, log_start=start)
     groups = len(problem.labels)
-    theta = pm.InverseGamma("theta", concentration, scale, dims="group", shape=groups)
+    theta = pm.InverseGamma(
+        "theta", concentration, scale, dims="group", shape=groups, default_transform=LogOverScale()
+    )
 
     lives = families.distribution(family, theta, shapes)
     observe("lifetimes", data, lives.rows(problem.index))

@@ -32,6 +32,21 @@ def unbounding(lower: float, upper: float) -> Transform | None:
     )
 
 
+class LogOverScale(Transform):
+    """The log of a variable over its distribution's last parameter, which has the same unit."""
+
+    name, ndim_supp = "logratio", 0
+
+    def forward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return pt.log(value) - pt.log(inputs[-1])
+
+    def backward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return pt.exp(value + pt.log(inputs[-1]))
+
+    def log_jac_det(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return value + pt.log(inputs[-1])
+
+
 def filled(size: Any, value: Tensor) -> Tensor:
     """One value for each entry of a random variable of this size."""
     return value if rv_size_is_none(size) else pt.full(size, value)
