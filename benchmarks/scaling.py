@@ -52,12 +52,35 @@ def _megabytes(work: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
+def _distinct(n: int) -> dict[str, Callable[[], Any]]:
+    """The engine's cases, in which no two rows are alike."""
+    rng = np.random.default_rng(0)
+    times, failed = rng.weibull(1.5, n), rng.random(n) < 0.5
+    few = times[: n // 100]
+    lower, upper = few * rng.uniform(0.6, 1, few.size), few * rng.uniform(1, 1.5, few.size)
+    entry = times * rng.random(n)
+    return {
+        f"Lognormal with late entry: {LARGE:,} distinct rows against {SMALL:,}": lambda: (
+            rz.Lifetime(
+                rz.Observations(times, failed, entry=entry), family=families.LogNormal(), at=1
+            )
+        ),
+        f"Weibull: {LARGE // 100:,} distinct intervals against {SMALL // 100:,}": lambda: (
+            rz.Lifetime(rz.Observations.intervals(lower, upper), at=1)
+        ),
+    }
+
+
 def rows() -> Iterator[Row]:
-    smaller, larger = _makers(SMALL), _makers(LARGE)
+    smaller, larger = (
+        {f"{name}: 1,000,000 rows against 100,000": make for name, make in _makers(n).items()}
+        | _distinct(n)
+        for n in (SMALL, LARGE)
+    )
     for name in smaller:
         large, small = partial(_solve, larger[name]), partial(_solve, smaller[name])
         small()
-        row = race(f"{name}: 1,000,000 rows against 100,000", large, small, 3, most=MOST)
+        row = race(name, large, small, 3, most=MOST)
         yield row._replace(
             detail=f"{row.detail}; {_megabytes(large):.3g} MB against {_megabytes(small):.3g} MB"
         )

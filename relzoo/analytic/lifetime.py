@@ -79,8 +79,4 @@ def _estimates(problem: Lifetime) -> dict[str, float | Undefined]:
 
 @fitted_samples.register(Lifetime)
 def _fitted(problem: Lifetime, size: int, rng: np.random.Generator) -> list[FittedSample]:
-    lives = solve(problem).draw(size, rng)
-    shapes = lives.unknown_shapes.get("shape", np.ones(size))
-    return [
-        FittedSample("data", problem.data, problem.family, -lives.power * lives.mu, shapes, lives)
-    ]
+    return [FittedSample("data", problem.data, problem.family, solve(problem).draw(size, rng))]

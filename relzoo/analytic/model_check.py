@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.lives.distribution import Lives
 from relzoo.dispatch import verb
 from relzoo.errors import warn
 from relzoo.messages import Message
@@ -30,9 +29,7 @@ class FittedSample(NamedTuple):
     name: str
     data: Observations
     family: Family
-    log_rates: Any = None
-    shapes: Any = None
-    lives: Any = None
+    lives: Any
 
 
 class Misfit(NamedTuple):
@@ -153,9 +150,6 @@ def _check_totals(sample: FittedSample, rng: np.random.Generator) -> Misfit:
 
 
 def _check(sample: FittedSample, rng: np.random.Generator) -> Misfit:
-    if sample.lives is None:
-        lives = Lives.from_log_rates(sample.family, sample.log_rates, sample.shapes)
-        sample = sample._replace(lives=lives)
     if isinstance(sample.data, Totals):
         return _check_totals(sample, rng)
     edges = _period_edges(sample.data, min(sample.family.support[0], 0.0))

@@ -50,7 +50,7 @@ def _along(grid: Grid, scores: Array, axis: int) -> Crossing:
         first = np.take_along_axis(scores, known.argmax(axis=0)[None], 0)[0]
         if ((first != scores) & known).any():
             break
-        summed, scores, known = summed + 1, first, known.any(axis=0)
+        summed, scores, known = summed + 1, first, np.asarray(known.any(axis=0))
     return Crossing(grid.lines(axis, summed), scores)
 
 

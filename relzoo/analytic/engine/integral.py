@@ -54,7 +54,7 @@ class Integral(Refinement):
     tolerance, most_nodes
         In place of the defaults, for a density that is costly or itself inexact.
     depth
-        The grids leave out about ``exp(-depth)`` of the mass. By default 80, 45, 22 or 16.
+        The grids leave out about ``exp(-depth)`` of the mass. By default 80, 45, 23 or 18.
     """
 
     def __init__(

@@ -65,7 +65,7 @@ class Placement:
         """Ranges that go a step beyond each face of a grid whose log mass exceeds ``least``."""
         ranges = []
         for k, (low, high) in enumerate(self.ranges):
-            first, last = (log_sum(log_mass.take(end, k).ravel()) > least for end in (0, -1))
+            first, last = (bool(log_sum(log_mass.take(end, k).ravel()) > least) for end in (0, -1))
             span = self.spans[k]
             ranges.append(
                 (max(low - first, min(span[0] - 2, low)), min(high + last, max(span[1] + 2, high)))
@@ -131,14 +131,15 @@ def _least_nearby(values: Array) -> Array:
 
 def _beyond_the_knots(logs: Array, t: Array) -> Array:
     """For each row that is highest at an end, the t of the top of a parabola through that end."""
-    best, logs, tops = logs.argmax(axis=0), logs - log_stretch_slope(t), np.nan
+    best, logs = logs.argmax(axis=0), logs - log_stretch_slope(t)
+    tops = np.full(logs.shape[1:], np.nan)
     for end, side in (0, -1), (len(t) - 1, 1):
         w, last = side * stretch(t[end::-side][:3]), logs[end::-side][:3]
         outer, inner = (last[:2] - last[1:]) / (w[:2] - w[1:])
         bend = np.maximum((inner - outer) / (w[0] - w[2]), 1e-300)
         top = np.clip((w[0] + w[1]) / 2 + outer / (2 * bend), w[0], 5 * w[0])
         tops = np.where((best == end) & (outer > 1 / w[0]), side * unstretch(top), tops)
-    return np.asarray(tops)
+    return tops
 
 
 def _fit(y: Array, logs: Array, spans: Sequence[Span], depth: float) -> tuple[Table, float]:

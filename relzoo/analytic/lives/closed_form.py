@@ -18,13 +18,14 @@ from relzoo.analytic.lives.solution import Solution
 from relzoo.analytic.marginal import Constant, Marginal
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.derived import Derived, shape_marginal
+from relzoo.analytic.rates.even_shape import over_smooth_shape
 from relzoo.analytic.rates.laws import Law, Point
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.predictive import Predictive
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
-from relzoo.analytic.rates.shape import KnownShape, UnknownShape, over_shape
+from relzoo.analytic.rates.shape import KnownShape, UnknownShape
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
@@ -80,8 +81,14 @@ class ClosedForm(Solution):
     def source(self) -> KnownShape | UnknownShape:
         family, prior = self.problem.family, self.problem.prior
         likelihood = Likelihood(self.problem.data, family)
-        return over_shape(
-            family.shape_prior, lambda s: _log_rate_law(family, prior, likelihood(s), s)
+
+        def given(shapes: Array) -> Law:
+            return _log_rate_law(family, prior, likelihood(shapes), shapes)
+
+        return (
+            over_smooth_shape(family.shape_prior, given)
+            if family.shape_prior
+            else KnownShape(given)
         )
 
     @cached_property
@@ -92,10 +99,11 @@ class ClosedForm(Solution):
 
     def _derived(self, formula: Formula) -> Marginal:
         source = self.source
-        _, offset = formula.line(np.array([source.largest]))
         if isinstance(source, KnownShape) and isinstance(source.conditional, Point):
             return Constant(formula.at(source.conditional.marks[0], source.shapes)[0])
-        if np.isinf(offset).all():  # Such as R(0), or a mean life that never exists.
+        if np.isinf(
+            formula.line(np.array([source.largest]))[1]
+        ).all():  # Such as R(0), or a mean life that never exists.
             return Constant(formula.at(np.zeros(1), np.array([source.largest]))[0])
         return Derived(source, *formula)
 

@@ -57,7 +57,7 @@ class LogGamma(_Conjugate):
     def __init__(self, a: Any, log_b: Any, log_constant: Any = 0.0) -> None:
         self.a, self.log_b = np.broadcast_arrays(np.atleast_1d(a).astype(float), log_b)
         self.centre = np.log(self.a) - self.log_b
-        self.peak = log_peak(self.a)
+        self.peak, self._modest = log_peak(self.a), self.a.max(initial=0) <= 2e5
         self.log_norm = log_constant + special.gammaln(self.a) - self.a * self.log_b
         self.marks = self.centre[:, None] + SPREADS / np.sqrt(np.maximum(self.a, 1))[:, None]
 
@@ -78,7 +78,10 @@ class LogGamma(_Conjugate):
         It underflows near 0, and at shapes in the millions its series stops short of converging.
         There the first term of Temme's expansion is good to 1e-10.
         """
-        z, d = u + self.log_b, u - self.centre
+        z = u + self.log_b
+        if self._modest and z.min(initial=0) >= -600:
+            return None
+        d = u - self.centre
         tiny, long = z < -600, (self.a > 2e5) & (d * np.sqrt(self.a) < -4)
         if not (tiny.any() or long.any()):
             return None

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from relzoo.analytic.marginal import CLOSED_FORM, QUADRATURE, Marginal
 from relzoo.analytic.numerics.quadrature import INACCURATE, WORST_ERROR
@@ -161,14 +162,15 @@ class Derived(Marginal):
         return np.where(np.isfinite(t), np.exp(logs - self.link.log_slope(t)), 0.0)
 
     def _solve(self, rows: Finite, q: Array, below: Array, start: Array, step: Any) -> Array:
-        sign = np.where(below, 1.0, -1.0)
+        sign, wanted = np.where(below, 1.0, -1.0), special.ndtri(q)
 
         def excess(t: Array) -> tuple[Array, Array]:
-            log_tail = rows.average(self._log_tail(t, below))
-            density = rows.average(self._log_density(t))
-            return sign * (log_tail - np.log(q)), np.exp(density - log_tail)
+            """In normal scores, along which a cdf is nearly straight."""
+            z = special.ndtri_exp(np.minimum(rows.average(self._log_tail(t, below)), 0))
+            log_slope = rows.average(self._log_density(t)) + (z * z + np.log(2 * np.pi)) / 2
+            return sign * (z - wanted), np.exp(log_slope)
 
-        return solve_increasing(excess, start, step, tolerance=1e-6)
+        return solve_increasing(excess, start, step, tolerance=1e-5)
 
     def _conditional_quantiles(self, rows: Finite, q: Array, below: Array) -> Array:
         law, slope, offset = self._parts(rows.conditional, rows.shapes)
@@ -184,8 +186,14 @@ class Derived(Marginal):
         centres = np.clip(slope * law.centre + offset, -1e6, 1e6)
         order = np.argsort(centres)
         cumulative = np.exp(rows.log_weights[order]).cumsum()
-        start = np.interp(np.where(below, q, 1 - q), cumulative, centres[order])
-        step = np.median(np.abs(slope) * np.ptp(law.marks, axis=1)) / 4
+        levels = np.append(np.where(below, q, 1 - q), 0.5)
+        *between, middle = np.interp(levels, cumulative, centres[order])
+        heaviest = rows.log_weights.argmax()
+        step = abs(slope[heaviest]) * np.ptp(law.marks[heaviest]) / 4
+        # The spread between the rows and the spread within one add as variances.
+        start = middle + np.where(below, -1, 1) * np.hypot(
+            between - middle, special.ndtri(q) * step / 4
+        )
         t = self._solve(rows, q, below, start, step)
         for _ in range(20):  # The rows must resolve the cdf at the very point that they give.
             finer = self.source.resolving(self._log_tail(t, below), _LEAST)

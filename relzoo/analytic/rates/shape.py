@@ -168,7 +168,7 @@ class UnknownShape:
     def resolving(self, function: LogFunction, least: float = 0.0) -> Finite:
         panels = self._integrate(function, least).panels
         return (
-            self.base
+            self._start[0]
             if panels.row.size == self.law.table.panels.row.size
             else self._finite(panels)[0]
         )
