@@ -23,9 +23,10 @@ class Scores(NamedTuple):
 
 
 def total(values: Array, count: Array) -> tuple[float, float]:
-    """The sum over units of a value for each row, and its standard error, as ArviZ takes it."""
-    whole = count @ values
-    return float(whole), math.sqrt(count @ (values - whole / count.sum()) ** 2)
+    """The sum over units of a value for each row, and its standard error, as in ArviZ 1."""
+    whole, units = count @ values, count.sum()
+    variance = count @ (values - whole / units) ** 2 / (units - 1)
+    return float(whole), math.sqrt(units * variance)
 
 
 def _one_unit(log_likelihood: Array) -> tuple[float, float]:

@@ -35,10 +35,10 @@ def test_the_score_matches_exact_refits():
         exact[name] = np.repeat(evidence(MIXED["count"]) - np.array(without), MIXED["count"])
         # The Monte Carlo error of a score is about 0.02.
         assert table.score[name] == pytest.approx(exact[name].sum(), abs=0.08)
-        assert table.score_error[name] == pytest.approx(4 * exact[name].std(), abs=0.05)
+        assert table.score_error[name] == pytest.approx(4 * exact[name].std(ddof=1), abs=0.05)
     gaps = exact[table.index[0]] - exact[table.index[1]]
     assert table.difference.iloc[1] == pytest.approx(gaps.sum(), abs=0.1)
-    assert table.difference_error.iloc[1] == pytest.approx(4 * gaps.std(), abs=0.05)
+    assert table.difference_error.iloc[1] == pytest.approx(4 * gaps.std(ddof=1), abs=0.05)
 
 
 def test_the_score_matches_arviz_on_scipy_s_likelihood(hours):
@@ -48,11 +48,15 @@ def test_the_score_matches_arviz_on_scipy_s_likelihood(hours):
     rates = stats.gamma(hours.size, scale=1 / hours.sum()).rvs((1, 8000), random_state=1)
     pointwise = stats.expon.logpdf(hours, scale=1 / rates[..., None])
     theirs = loo(
-        from_dict({"posterior": {"rate": rates}, "log_likelihood": {"x": pointwise}}), reff=1
+        from_dict({"posterior": {"rate": rates}, "log_likelihood": {"x": pointwise}}),
+        reff=1,
+        pointwise=True,
     )
     ours = compare(rz.Lifetime(hours), [families.Exponential(), families.Rayleigh()]).table
     assert ours.score["Exponential"] == pytest.approx(theirs.elpd, abs=0.1)
-    assert ours.score_error["Exponential"] == pytest.approx(theirs.se, abs=0.1)
+    # Releases of arviz-stats differ on whether its own error divides by n or by n - 1.
+    error = np.sqrt(hours.size * theirs.elpd_i.values.var(ddof=1))
+    assert ours.score_error["Exponential"] == pytest.approx(error, abs=0.1)
 
 
 def test_units_count_and_not_rows():
