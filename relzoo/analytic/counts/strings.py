@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError
+from relzoo.messages import Named, prior_named
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import Dirichlet
@@ -49,7 +50,8 @@ def dirichlet_design(
     m, pair, cells = string_design(tested, system, prior)
     if not isinstance(cells, Dirichlet):
         raise InputError(
-            f"This result holds for one Dirichlet prior, and {cells} is not. Give "
-            "priors.Dirichlet(alpha) or priors.from_guess(...)."
+            f"This result holds for one Dirichlet prior, and {cells} is not. Give ",
+            prior_named("Dirichlet(alpha)"),
+            Named(" or priors.from_guess(...).", "."),
         )
     return m, pair, cells
