@@ -47,3 +47,17 @@ def test_heavy_ties_do_not_hide_a_misfit():
     data = rz.Observations([98, 99, 100], count=[5, 10, 200])
     with pytest.warns(rz.ReliabilityWarning):
         rz.check_fit(rz.Lifetime(data, family=families.Exponential()))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_normal_sample_may_be_negative():
+    rng = np.random.default_rng(0)
+    assert rz.check_fit(rz.Lifetime(rng.normal(-5, 2, 200), family=families.Normal())).ok
+    with pytest.warns(rz.ReliabilityWarning, match="Normal.* does not fit"):
+        rz.check_fit(rz.Lifetime(-rng.exponential(size=200), family=families.Normal()))
+
+
+def test_totals_are_checked_for_one_rate_and_not_for_ageing():
+    assert "no ages" in rz.check_fit(rz.Lifetime(rz.Observations.totals(50, 1e5))).message
+    with pytest.warns(rz.ReliabilityWarning, match="row 2 has 40 failures"):
+        rz.check_fit(rz.Lifetime(rz.Observations.totals([5, 40, 6], [1e5, 2e4, 1e5])))

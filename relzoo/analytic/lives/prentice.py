@@ -1,7 +1,7 @@
 """Prentice's variate, which passes smoothly from log-gamma through normal to its mirror image.
 
 ``exp(q * Z) / q**2`` is Gamma(1 / q**2, 1). Near q = 0 the incomplete gamma function loses its
-digits, and two terms of Temme's uniform expansion (DLMF 8.12) take over, with an error below 1e-10.
+digits, and three terms of Temme's uniform expansion (DLMF 8.12) take over, to about 1e-10.
 The methods expect NumPy's floating-point warnings to be off.
 """
 
@@ -24,6 +24,7 @@ _LEAST_Q = 1e-30
 _BEND = [2 / math.factorial(k) for k in range(2, 9)]
 _FIRST_TERM = [-1 / 3, 1 / 12, -2 / 135, 1 / 864, 1 / 2835]
 _SECOND_TERM = [-1 / 540, -1 / 288, 1 / 378]
+_THIRD_TERM = [25 / 6048, -139 / 51840, 1 / 1296]
 
 
 def _bend(x: Array) -> Array:
@@ -41,6 +42,7 @@ def _nearly_normal_log_sf(q: Array, z: Array) -> Array:
     second = 1 / eta**3 - 1 / rise**3 - 1 / rise**2 - 1 / (12 * rise)
     series = polyval(eta, _FIRST_TERM) + q * q * polyval(eta, _SECOND_TERM)
     terms = q * np.where(np.abs(eta) < 0.03, series, first + q * q * second)
+    terms += q**5 * polyval(eta.clip(-1, 1), _THIRD_TERM)
     hazard = math.sqrt(2 / math.pi) / special.erfcx(r / math.sqrt(2))
     return special.log_ndtr(-r) + np.log1p(np.fmax(terms * hazard, 1e-16 - 1))
 
