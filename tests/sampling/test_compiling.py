@@ -1,4 +1,6 @@
+import os
 import runpy
+import subprocess
 import sys
 from types import ModuleType
 
@@ -45,3 +47,11 @@ def test_a_new_kind_of_model_compiles_nothing():
     with event.install_recorder("numba:compile") as recorder:
         rz.sample(rz.SurvivorCounts([3, 2, 3], 3, (2, 3)), draws=5)
     assert not recorder.buffer
+
+
+def test_sampling_needs_no_home(tmp_path):
+    (tmp_path / "home").touch()
+    others = {name: value for name, value in os.environ.items() if "PYTENSOR" not in name}
+    program = "import relzoo as rz; rz.validate(rz.Lifetime([1.0, 2.0, 4.0]), draws=20)"
+    environment = others | {"HOME": str(tmp_path / "home")}
+    subprocess.run([sys.executable, "-c", program], env=environment, check=True)
