@@ -45,27 +45,29 @@ class ReliabilityWarning(UserWarning):
     """The answer is computed correctly, but the data or the model limit what it means."""
 
 
-_QUIET = ContextVar("quiet", default=False)
+_HELD: ContextVar[list[Message] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
-def quiet() -> Iterator[None]:
-    """Hold back relzoo's warnings in this thread. ``catch_warnings`` would affect every thread."""
-    token = _QUIET.set(True)
+def quiet() -> Iterator[list[Message]]:
+    """Hold this thread's warnings back in a list. ``catch_warnings`` would affect every thread."""
+    held: list[Message] = []
+    token = _HELD.set(held)
     try:
-        yield
+        yield held
     finally:
-        _QUIET.reset(token)
+        _HELD.reset(token)
 
 
 def is_quiet() -> bool:
     """Whether a warning would be held back, and so is not worth working out."""
-    return _QUIET.get()
+    return _HELD.get() is not None
 
 
 def warn(*parts: Part) -> None:
     """Issue a `ReliabilityWarning`, at the first line outside relzoo. It holds a `Message`."""
-    if is_quiet():
+    if (held := _HELD.get()) is not None:
+        held.append(Message(*parts))
         return
     stack = (frame.f_globals.get("__package__") or "" for frame, _ in walk_stack(sys._getframe()))
     inside = takewhile(lambda package: package.partition(".")[0] == "relzoo", stack)

@@ -13,7 +13,6 @@ from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Cell, joined
 from relzoo.parallel import checked_seed, run_all, task_seeds
-from relzoo.problems.base import Problem
 from relzoo.problems.columns import SIDES, Columns, check_columns, from_columns, take
 from relzoo.problems.pairing import paired
 
@@ -23,22 +22,18 @@ _TRIES = 100
 Row = dict[tuple[str, str], Any]
 
 
-def _problem(model: type, columns: Columns, options: Mapping[str, Any]) -> Problem:
-    with quiet():  # The warnings go in the group's own row.
-        return from_columns(model, columns, **options)
-
-
 @quiet()
 def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: int | None) -> Row:
     row: Row = {}
     try:
-        problem = _problem(model, columns, options)
+        with quiet() as heard:  # The warnings go in the group's own row.
+            problem = from_columns(model, columns, **options)
         posterior = exact(problem)
         for entry in posterior.entries():
             values = statistics(entry.marginal)
             row |= {(entry.title, name): values[name] for name in _STATISTICS}
-        if posterior.warnings:
-            row["warning", ""] = joined(" ", posterior.warnings)
+        if cautions := dict.fromkeys([*heard, *posterior.warnings]):
+            row["warning", ""] = joined(" ", cautions)
         if seed is not None:
             from relzoo.validation.validate import validate
 
@@ -146,7 +141,8 @@ def fleet(
         # Any valid group checks the options and fills in their defaults.
         for index in np.argsort(-np.diff(starts), kind="stable")[:_TRIES]:
             try:
-                template = _problem(model, rows_of(index), options)
+                with quiet():
+                    template = from_columns(model, rows_of(index), **options)
             except InputError:
                 continue
             with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """The binomial demonstration test, which uses no prior and no earlier data."""
 
 import math
-from collections.abc import Callable
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,19 +39,6 @@ def log_passing(lives: Lives, units: int, duration: float, failures: int) -> Arr
     return log_sum(ways + terms)
 
 
-def fewest(enough: Callable[[int], bool], least: int) -> int | None:
-    """The least number of units that is enough, by doubling and then bisection."""
-    low, high = least - 1, least
-    while not enough(high):
-        if high >= MOST_UNITS:
-            return None
-        low, high = high, min(2 * high, MOST_UNITS)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high
-
-
 @np.errstate(all="ignore")
 def classical_plan(
     solution: Solution,
@@ -83,6 +70,12 @@ def classical_plan(
             needed = special.betaincinv(failures + 1, units - failures, confidence)
             return ClassicalPlan(units, float(marginal.quantile(needed)), total, assumes)
         failing = float(np.exp(marginal.log_cdf(duration)))
-    found = fewest(lambda n: special.bdtr(failures, n, failing) <= 1 - confidence, failures + 1)
-    too_many = Undefined(f"it takes over {MOST_UNITS:,} units")
-    return ClassicalPlan(found or too_many, duration or at, total, assumes)
+    found: int | Undefined = bisect_left(
+        range(MOST_UNITS),
+        True,
+        failures + 1,
+        key=lambda n: bool(special.bdtr(failures, n, failing) <= 1 - confidence),
+    )
+    if found == MOST_UNITS:
+        found = Undefined(f"it takes over {MOST_UNITS:,} units")
+    return ClassicalPlan(found, duration or at, total, assumes)

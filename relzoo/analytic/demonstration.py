@@ -1,14 +1,16 @@
 """How much more testing shows a reliability, given what is already known?"""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from relzoo.analytic import classical_plan
-from relzoo.analytic.classical_plan import ClassicalPlan, fewest, log_passing
+from relzoo.analytic.classical_plan import MOST_UNITS, ClassicalPlan, log_passing
 from relzoo.analytic.lifetime import solve
 from relzoo.analytic.lives.solution import Solution
 from relzoo.analytic.verbs import Undefined, exact
@@ -22,6 +24,26 @@ from relzoo.problems.priors import ScalarPrior
 
 _LONGEST = math.log(1e6)
 """Durations are sought within a million times the mission's, either way."""
+
+
+def _first_rise(excess: Callable[[float], float], steps: Any) -> tuple[float, float] | None:
+    """Two points between which a function that starts below zero first reaches it.
+
+    Under an unknown shape more testing can show less, so each peak between steps is climbed too.
+    """
+    from scipy.optimize import minimize_scalar
+
+    values = [excess(steps[0])]
+    for i in range(1, len(steps)):
+        values.append(excess(steps[i]))
+        if values[i] >= 0:
+            return steps[i - 1], steps[i]
+        if i > 1 and values[i - 1] > max(values[i - 2], values[i]) + 1e-6:
+            around = steps[i - 2], steps[i]
+            peak = minimize_scalar(lambda x: -excess(x), bounds=around, options={"xatol": 0.01})
+            if peak.fun <= 0:
+                return around[0], peak.x
+    return None
 
 
 @dataclass(frozen=True)
@@ -66,24 +88,37 @@ class Goal:
         """The fewest units that will do, if any number will."""
         if not self._can_fail(duration):
             return None
-        return fewest(
-            lambda units: self.after(units, duration, self.failures) >= self.confidence,
-            max(self.failures, 1),
-        )
+        least = max(self.failures, 1)
+
+        @cache
+        def excess(units: int) -> float:
+            return self.after(units, duration, self.failures) - self.confidence
+
+        if excess(least) >= 0:
+            return least
+        logs = np.arange(math.log(least), math.log(2 * MOST_UNITS), math.log(2))
+        ends = _first_rise(lambda log_units: excess(round(math.exp(log_units))), logs)
+        if ends is None:
+            return None
+        too_few, enough = (round(math.exp(end)) for end in ends)
+        return bisect_left(range(enough), 0, too_few, key=excess)
 
     def _shortest(self, probability: Callable[[float], float]) -> float | None:
         from scipy.optimize import brentq
 
+        @cache
         def excess(log_ratio: float) -> float:
             time = self.at * math.exp(log_ratio)
             return (probability(time) if self._can_fail(time) else 0.0) - self.confidence
 
-        step = -1.0 if excess(0.0) >= 0 else 1.0
-        for end in np.arange(step, step * (_LONGEST + 1), step):
-            if (excess(end) >= 0) == (step > 0):
-                # Err on the long side, so that the plan as stated is enough.
-                return self.at * math.exp(brentq(excess, end - step, end, xtol=1e-9) + 2e-9)
-        return None if step > 0 else self.at * math.exp(-_LONGEST)
+        start = next((x for x in np.arange(-2, -_LONGEST, -1) if excess(x) < 0), None)
+        if start is None:
+            return self.at * math.exp(-_LONGEST)
+        logs = [*np.arange(start, -2), *np.arange(-2, 3, 1 / 3), *np.arange(3, _LONGEST)]
+        if (ends := _first_rise(excess, logs)) is None:
+            return None
+        # Err on the long side, so that the plan as stated is enough.
+        return self.at * math.exp(brentq(excess, *ends, xtol=1e-9) + 2e-9)
 
     def duration_for(self, units: int) -> float | None:
         """The shortest test of so many units that will do, if any will."""

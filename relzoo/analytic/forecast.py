@@ -17,7 +17,7 @@ from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.posterior import statistics, title
 from relzoo.digits import show
 from relzoo.errors import InputError, warn
-from relzoo.problems import cautions, checks
+from relzoo.problems import cautions
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.service import Service, Source
@@ -36,6 +36,9 @@ _ROUGH = 1e-3
 class _Counts(Labelled):
     def pmf(self, k: ArrayLike) -> Any:
         return self.pdf(k)
+
+    def spares(self, probability: float = 0.95) -> Any:
+        return self._label(self._each("spares", probability))
 
 
 def _source(problem: Source) -> OneLife | Pooled:
@@ -57,7 +60,7 @@ class Forecast:
     """The predictive distribution of the number of failures, which `forecast` returns.
 
     It has SciPy's methods for a count: ``mean``, ``std``, ``var``, ``median``, ``pmf``, ``cdf``,
-    ``sf``, ``ppf``, ``isf`` and ``interval``. For a list of horizons they give
+    ``sf``, ``ppf``, ``isf`` and ``interval``, and ``spares``. For a list of horizons they give
     ``xarray.DataArray``s along ``within``, and ``sel(within=300)`` picks one.
     """
 
@@ -66,7 +69,7 @@ class Forecast:
         self.counts: Mapping[float, Count] = {t: self.count_within(t) for t in service.within}
         labelled = _Counts(self.counts.values(), {"within": service.within})
         it = labelled if several else self.counts[service.within[0]]
-        self.sel = labelled.sel
+        self.sel, self.spares = labelled.sel, it.spares
         self.mean, self.std, self.var, self.median = it.mean, it.std, it.var, it.median
         self.pmf, self.cdf, self.sf = it.pmf, it.cdf, it.sf
         self.ppf, self.isf, self.interval = it.ppf, it.isf, it.interval
@@ -89,11 +92,6 @@ class Forecast:
             return count
         mean = source.chances(more.start, more.end, None) @ more.count
         return count.with_error(max(count.error, abs(mean - count.mean()) / (count.std() or 1)))
-
-    def spares(self, probability: float = 0.95) -> Any:
-        """The fewest spares that cover every failure with this probability."""
-        found = self.ppf(checks.probability(probability, "probability"))
-        return int(found) if isinstance(found, float) else found.astype(int)
 
     @cached_property
     @np.errstate(all="ignore")

@@ -14,6 +14,9 @@ class Problem:
     headline: ClassVar[str] = "reliability"
     """The quantity that answers the question."""
 
+    _readings: tuple[str, ...] = ()
+    """Doubts about how the input was read, which the checked fields no longer show."""
+
     @property
     def coords(self) -> Mapping[str, Sequence[Any]]:
         """Labels along each dimension of the quantities."""

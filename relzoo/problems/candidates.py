@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relzoo.errors import InputError, warn
+from relzoo.errors import InputError
 from relzoo.messages import Cell, Named
 from relzoo.problems.checks import Array
 
@@ -126,15 +126,16 @@ def _collect(causes: Any, also: frozenset[Any]) -> Candidates:
     return Candidates(labels, sets, rows)
 
 
-def warn_of_zero(causes: Candidates) -> None:
+def doubt_of_zero(causes: Candidates) -> tuple[str, ...]:
     """A bare 0 often codes a running unit, but may be a real label."""
     zeros = [j for j, label in enumerate(causes.labels) if label in (0, "0")]
-    if zeros and (causes.sets[causes.sets[:, zeros[0]]].sum(axis=1) == 1).all():
-        warn(
-            "The label 0 is read as a cause of failure. If it marks units still running, give "
-            "those rows None. If it is a cause, say so by passing the times as "
-            "rz.Observations(times, failed=...)."
-        )
+    if not zeros or (causes.sets[causes.sets[:, zeros[0]]].sum(axis=1) > 1).any():
+        return ()
+    return (
+        "The label 0 is read as a cause of failure. If it marks units still running, give "
+        "those rows None. If it is a cause, say which units failed: pass the times as "
+        "rz.Observations(times, failed=...), or give a table a column 'failed'.",
+    )
 
 
 def _observed_sets(causes: Candidates, count: Array) -> Any:

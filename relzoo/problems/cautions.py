@@ -116,8 +116,7 @@ def asked_beyond(extent: Extent, at: Sequence[float], fractions: Sequence[float]
 def zero_ends(data: Observations, family: Family) -> Iterator[str]:
     """A lower end of 0 means left censoring in every family but the normal."""
     if isinstance(family, Normal) and ((data.lower == 0) & data.failed & ~data.timed).any():
-        yield Message(
+        yield (
             "Under the normal family, an interval's lower end of 0 is the number 0. Where a value "
-            "is only known to lie below its upper end, give ",
-            " as the lower end.",
+            "is only known to lie below its upper end, give -inf as the lower end."
         )

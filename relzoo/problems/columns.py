@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.errors import InputError
+from relzoo.errors import InputError, warn
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.base import Problem
-from relzoo.problems.candidates import as_candidates, warn_of_zero
+from relzoo.problems.candidates import as_candidates, doubt_of_zero
 from relzoo.problems.checks import whole_numbers
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
@@ -83,6 +83,9 @@ def _stress_strength(columns: Columns, **options: Any) -> Problem:
     side = np.asarray(require(columns, "side"), dtype=object)
     if strangers := set(side) - set(SIDES):
         raise InputError(f"side is {strangers.pop()!r}. Mark each row 'stress' or 'strength'.")
+    if len(samples) == 1 and options.get("family") is not None:
+        (sampled,) = set(SIDES) - set(samples)
+        options = {f"{sampled}_family": options.pop("family")} | options
     for name in SIDES:
         if name in samples:
             if (side == name).any():
@@ -131,7 +134,8 @@ def _masked(model: Callable[..., Problem]) -> Callable[..., Problem]:
         causes = require(columns, "causes")
         if "failed" not in columns and "lower" not in columns:
             candidates = as_candidates(causes, len(causes))
-            warn_of_zero(candidates)
+            for doubt in doubt_of_zero(candidates):
+                warn(doubt)
             columns = {**columns, "failed": candidates.sizes > 0}
         return model(observations(columns), causes, **options)
 

@@ -16,7 +16,7 @@ from relzoo.problems.candidates import (
     as_candidates,
     blind_spots,
     describe_masking,
-    warn_of_zero,
+    doubt_of_zero,
 )
 from relzoo.problems.checks import Array
 from relzoo.problems.observations import Observations, Totals, as_observations
@@ -78,7 +78,7 @@ class MaskedCauses(Problem):
             )
         candidates = as_candidates(paired(causes, times, "causes"), len(data))
         if not isinstance(times, Observations):
-            warn_of_zero(candidates)
+            freeze(self, _readings=doubt_of_zero(candidates))
         series = Named("rz.MaskedSeries", "--model series")
         checks.refuse_rows(
             ~data.timed | (candidates.sizes == 0),
@@ -121,7 +121,7 @@ class MaskedCauses(Problem):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return blind_spots(self.causes, self.count)
+        return self._readings + blind_spots(self.causes, self.count)
 
     def describe(self) -> str:
         failures = counted(self.count.sum(), "failure")

@@ -17,8 +17,8 @@ from relzoo.problems.candidates import (
     as_candidates,
     blind_spots,
     describe_masking,
+    doubt_of_zero,
     never_alone,
-    warn_of_zero,
 )
 from relzoo.problems.families import Custom, Exponential, Family, as_family
 from relzoo.problems.frozen_mapping import FrozenMapping
@@ -88,7 +88,7 @@ class MaskedSeries(Problem):
         )
         if not isinstance(data, Observations):
             rows = Observations(rows.lower, failed=candidates.sizes > 0)
-            warn_of_zero(candidates)
+            freeze(self, _readings=doubt_of_zero(candidates))
         freeze(self, data=rows, causes=candidates, family=as_family(family, Exponential()))
         freeze(self, at=checks.distinct(at, "at"), separate_shapes=bool(separate_shapes))
         self._check_rows()
@@ -215,6 +215,7 @@ class MaskedSeries(Problem):
             for note in cautions.unit_dependence(self.family, prior, "a rate")
         ]
         return (
+            *self._readings,
             *blind_spots(self.causes, self.data.count),
             *cautions.resting_on_priors(self.family, self.data),
             *cautions.beyond_the_data(self.data, self.family, self.at, ()),

@@ -94,11 +94,12 @@ class StressStrength(Problem):
             values, offered = getattr(self, side), getattr(self, f"{side}_prior")
             if is_number(values):
                 other = "strength" if side == "stress" else "stress"
-                warn(
+                doubt = (
                     f"The {side} {values:g} is read as a sample of one. If it is known exactly, "
                     f"give the {other} its own family with {other}_family=. To confirm a sample, "
                     f"pass [{values:g}]."
                 )
+                freeze(self, _readings=(*self._readings, doubt))
             data = as_observations(values, side)
             try:
                 data = within_support(data, family, "value")
@@ -182,7 +183,7 @@ class StressStrength(Problem):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._cautions())
+        return (*self._readings, *self._cautions())
 
     def describe(self) -> str:
         def described(side: Any) -> str:

@@ -95,3 +95,14 @@ def test_a_plan_says_when_it_is_needless_unlikely_or_hopeless():
 def test_bad_input_names_its_cause(arguments, message):
     with pytest.raises(rz.InputError, match=message):
         rz.demonstration_plan(rz.Lifetime([900, 2500]), **arguments)
+
+
+def test_a_window_of_durations_is_not_stepped_over():
+    """Under an unknown shape, a much longer test with one failure shows less."""
+    problem = rz.Lifetime(None, prior=priors.life(0.1, between=(400, 1500)))
+    plan = rz.demonstration_plan(problem, reliability=0.9, at=700, failures=1, units=30)
+    assert 700 < plan.duration < 800
+    assert (
+        plan.goal.after(30, plan.duration, 1) == pytest.approx(0.9)
+        and plan.goal.after(30, 1900, 1) < 0.9
+    )

@@ -206,3 +206,12 @@ def test_a_forecast_far_ahead_or_of_nothing_says_so():
         rz.forecast(rz.Lifetime(FLEET), 9000)
     with pytest.warns(rz.ReliabilityWarning, match="under warranty"):
         assert rz.forecast(rz.Lifetime(FLEET), 100, warranty=50).ppf(0.99) == 0
+
+
+def test_a_threshold_beyond_the_horizon_gives_a_large_fleet_a_chance_of_no_failure():
+    threshold = priors.PowerLaw(0, 0, 300)
+    problem = rz.Lifetime(FLEET, family=EXPONENTIAL, threshold=threshold)
+    forecast = rz.forecast(problem, [100], ages=[0], count=[1_000_000]).sel(within=100)
+    beyond = rz.exact(problem)["threshold"].sf(100)
+    assert abs(forecast.pmf(0) - beyond) < 3 * forecast.error < 0.05
+    assert forecast.spares(0.5) == 0

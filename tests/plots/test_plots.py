@@ -76,7 +76,7 @@ def test_the_curves_follow_the_exact_posterior():
         (families.GeneralizedGamma(4, -1.5), stats.gengamma(4, -1.5, scale=3)),
         (families.ExtendedGeneralizedGamma(), stats.gengamma(4, -1.5, scale=3)),
     ],
-    ids=str,
+    ids=lambda value: type(value).__name__,
 )
 def test_scipy_s_cdf_is_straight_on_each_family_s_paper(family, reference):
     paper, failed = paper_of(family, {"p": 4, "q": -0.5}), np.array([1e-4, 0.05, 0.5, 0.99])

@@ -123,3 +123,18 @@ def test_an_error_keeps_its_row_and_remedy_in_another_process():
     with pytest.raises(rz.InputError, match="strength: value is -1 in row 2") as caught:
         rz.StressStrength([1], [2, -1])
     assert pickle.loads(pickle.dumps(caught.value)).row == 2
+
+
+def test_a_doubt_about_the_reading_stays_with_the_answer():
+    causes = [1, 2, 1, 0, 0, 0]
+    with pytest.warns(rz.ReliabilityWarning):
+        assert "label 0" in rz.exact(rz.MaskedSeries(TIMES, causes)).warnings[0]
+    table = {"part": ["p"] * 6, "time": TIMES, "causes": causes}
+    assert "label 0" in rz.fleet(rz.MaskedSeries, table, "part")["warning"].p
+
+
+def test_a_fleet_takes_a_number_as_a_known_side():
+    """R = exp(-2 * rate), and the rate is Gamma(6, 210)."""
+    table = {"part": ["p"] * 6, "value": TIMES}
+    result = rz.fleet(rz.StressStrength, table, "part", stress=2, family=families.Exponential())
+    assert result["reliability", "mean"].p == pytest.approx((210 / 212) ** 6)

@@ -29,7 +29,7 @@ MEMBERS = [
 ]
 
 
-@pytest.mark.parametrize(("family", "reference"), MEMBERS, ids=str)
+@pytest.mark.parametrize(("family", "reference"), MEMBERS, ids=[str(f) for f, _ in MEMBERS])
 def test_each_family_is_scipys(family, reference):
     life = Life(family, np.log(3), family.shapes)
     assert life.beyond(X) == pytest.approx(reference.sf(X))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relzoo.analytic.marginal import QUADRATURE, Marginal
+from relzoo.problems import checks
 from relzoo.problems.checks import Array
 
 _ROUNDING = 1e-12
@@ -42,6 +43,10 @@ class Count(Marginal):
     def pmf(self, k: ArrayLike) -> Any:
         """The probability of exactly ``k``."""
         return self.pdf(k)
+
+    def spares(self, probability: float = 0.95) -> int:
+        """The fewest spares that cover every failure with this probability."""
+        return int(self.ppf(checks.probability(probability, "probability")))
 
     def _mean(self) -> float:
         return self._moments[0]

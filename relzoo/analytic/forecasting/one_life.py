@@ -96,23 +96,42 @@ class OneLife:
                 return min(count, self._large_fleet(units), key=lambda each: each.error)
             earlier, fineness = count, fineness + 1
 
-    def _large_fleet(self, units: Cohorts) -> Count:
-        """Given its expectation, the count is taken as the binomial with the right variance."""
+    def _expected_by_engine(self, units: Cohorts, z: Array) -> tuple[Array, Array]:
+        """The expected count's quantiles at these normal scores, and a rougher version."""
         from scipy.interpolate import CubicSpline
 
-        total, log_counts = units.count.sum(), np.log(units.count)
+        log_counts, knots = np.log(units.count), np.linspace(z[0], z[-1], 97)
 
-        def log_odds(lives: Lives) -> Array:
+        def score(lives: Lives) -> Array:
             lasting = _log_lasting(lives, units.start, units.end)
             odds = log_sum(log_complement(lasting) + log_counts) - log_sum(lasting + log_counts)
             # Far below one failure or one survivor the odds no longer matter, and may be infinite.
-            return 60 * np.tanh(np.arcsinh(odds / 30) / 2)
+            return np.tanh(np.arcsinh(odds / 30) / 2)
 
-        reach = -special.ndtri(self.tolerance / 20)
-        knots = np.linspace(-reach, reach, 97)
-        scores = self.solution.marginal(Measure(log_odds)).ppf(special.ndtr(knots))
+        scores = self.solution.marginal(Measure(score)).ppf(special.ndtr(knots))
+        both = [CubicSpline(knots[::every], scores[::every])(z) for every in (1, 2)]
+        log_odds = 30 * np.sinh(2 * np.arctanh(np.clip(both, -0.999, 0.999)))
+        fine, rough = units.count.sum() * special.expit(log_odds)
+        return fine, rough
+
+    def _expected_by_nodes(self, units: Cohorts, z: Array, fineness: int) -> Array:
+        """The same quantiles from the nodes alone, which is coarser but allows a mass at zero."""
+        nodes = self._nodes(fineness)
+        mean, _ = self._moments(nodes, units)
+        order = np.argsort(mean)
+        below = nodes.weights[order].cumsum() - nodes.weights[order] / 2
+        return np.interp(special.ndtr(z), below, mean[order])
+
+    def _large_fleet(self, units: Cohorts) -> Count:
+        """Given its expectation, the count is taken as the binomial with the right variance."""
+        total, reach = units.count.sum(), -special.ndtri(self.tolerance / 20)
+        z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
         nodes = self._nodes(0)
         mean, variance = self._moments(nodes, units)
+        if nodes.weights @ (mean == 0) > self.tolerance:  # A threshold may lie beyond the horizon.
+            fine, rough = (self._expected_by_nodes(units, z, fineness) for fineness in (2, 1))
+        else:
+            fine, rough = self._expected_by_engine(units, z)
         order = np.argsort(mean)
         # One over the number of units in that binomial, averaged over nodes of a similar mean.
         inverse = np.clip((mean - variance) / mean**2, 1 / total, 1)
@@ -124,10 +143,7 @@ class OneLife:
             for values in (mean, inverse, inverse**2)
         )
 
-        def mixed(every: int, inverses: Array) -> Count:
-            z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
-            score = CubicSpline(knots[::every], scores[::every])(z).clip(-59.9, 59.9)
-            expected = total * special.expit(30 * np.sinh(2 * np.arctanh(score / 60)))
+        def mixed(expected: Array, inverses: Array) -> Count:
             size = np.round(1 / np.interp(expected, middle, inverses))
             size = np.clip(size, np.maximum(np.ceil(expected), 1), total)[:, None]
             masses, weights = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
@@ -135,8 +151,8 @@ class OneLife:
                 add_mixture(masses, expected[part, None] / size[part], size[part], weights[part])
             return Count(masses, *_overall(nodes.weights, mean, variance))
 
-        count = mixed(1, usual)
-        rougher = mixed(2, usual + np.sqrt(np.maximum(square - usual**2, 0)))
+        count = mixed(fine, usual)
+        rougher = mixed(rough, usual + np.sqrt(np.maximum(square - usual**2, 0)))
         return count.with_error(max(count.distance(rougher), self.tolerance))
 
     @cached_property
