@@ -55,6 +55,8 @@ class Integral(Refinement):
         In place of the defaults, for a density that is costly or itself inexact.
     depth
         The grids leave out about ``exp(-depth)`` of the mass. By default 80, 45, 23 or 18.
+    ceiling
+        A log integral above this is refused as `Improper`, without being resolved.
     """
 
     def __init__(
@@ -65,24 +67,27 @@ class Integral(Refinement):
         tolerance: float | None = None,
         most_nodes: int | None = None,
         depth: float | None = None,
+        ceiling: float = math.inf,
     ) -> None:
         given = {"tolerance": tolerance, "most_nodes": most_nodes, "depth": depth}
         changes: dict[str, Any] = {name: value for name, value in given.items() if value}
         usual = PLANS[len(parameters)]
-        super().__init__(Density(log_density, parameters), usual._replace(**changes))
+        super().__init__(
+            Density(log_density, parameters), usual._replace(ceiling=ceiling, **changes)
+        )
         self.least_tail = 30 * math.exp(-self.plan.depth) / self.tolerance
         """A smaller tail may lie partly beyond the grids, and keeps only an absolute accuracy."""
 
     def _variant(
-        self, function: Function, parameters: Mapping[str, Parameter], depth: float
+        self, function: Function, parameters: Mapping[str, Parameter], **changes: float
     ) -> "Integral":
-        return Integral(
-            function,
-            parameters,
-            tolerance=self.tolerance,
-            most_nodes=self.plan.most_nodes,
-            depth=depth,
-        )
+        plan = self.plan
+        kept: dict[str, Any] = {
+            "tolerance": plan.tolerance,
+            "most_nodes": plan.most_nodes,
+            "depth": plan.depth,
+        }
+        return Integral(function, parameters, **kept | changes)
 
     @cached_property
     def _probes(self) -> Probes:
@@ -97,7 +102,9 @@ class Integral(Refinement):
     @cached_property
     def deeper(self) -> "Integral":
         """The same posterior, on grids that reach three times as deep into its tails."""
-        return self._variant(self.density.function, self.density.parameters, 3 * self.plan.depth)
+        return self._variant(
+            self.density.function, self.density.parameters, depth=3 * self.plan.depth
+        )
 
     def broken(self, name: str, cut: float) -> "Integral":
         """The same posterior with one more break, for a quantity with a kink or a jump there."""
@@ -106,7 +113,7 @@ class Integral(Refinement):
         if not min(mesh.weights @ before, mesh.weights @ ~before) > 1e-3 * self.least_tail:
             return self
         parameters[name] = replace(parameters[name], breaks=[*parameters[name].breaks, cut])
-        return self._variant(self.density.function, parameters, self.plan.depth)
+        return self._variant(self.density.function, parameters)
 
     def _far(self, log_function: Function, logs: Array) -> Array | None:
         """The log of the density times a function at the probes, or None if it diverges."""
@@ -146,7 +153,9 @@ class Integral(Refinement):
         }
         try:
             return self._variant(
-                lambda at: self.density.function(at) + log_function(at), parameters, self.plan.depth
+                lambda at: self.density.function(at) + log_function(at),
+                parameters,
+                ceiling=self.log_evidence + _BEYOND_DOUBLES,
             )
         except Improper:
             if bounded:

@@ -28,6 +28,8 @@ class Plan(NamedTuple):
     ratio: float
     """What one refinement does to the step."""
     most_nodes: int
+    ceiling: float = math.inf
+    """A greater log integral counts as infinite."""
 
 
 PLANS = {
@@ -70,7 +72,7 @@ class Refinement:
         self._levels, self._worst = (0,) * len(density.parameters), 0.0
         first = self._widened()
         lost = float(first.weights[first.rim].sum())
-        if not lost < max(1e-5, self.tolerance):
+        if not lost < max(1e-5, self.tolerance) or first.log_total > plan.ceiling:
             raise _improper()
         if not np.fmax.reduce(first.log_density) > density(summit)[0] - plan.depth:
             raise ArithmeticError(INACCURATE)

@@ -51,7 +51,8 @@ class EvenShape(UnknownShape):
                 break
             v = np.linspace(low, high, v.size)
         centre, scale = v[logs.argmax()], np.ptp(core) / 2 or high - low
-        t = np.linspace(*np.arcsinh((np.array([low, high]) - centre) / scale), _NODES)
+        first, last = np.arcsinh((np.array([low, high]) - centre) / scale)
+        t = np.linspace(first, last, _NODES)
         conditional, shapes, logs = self._at(centre + scale * np.sinh(t))
         logs = logs + np.log(scale * (t[1] - t[0]) * np.cosh(t))
         if _total(logs, 0.0) is None:

@@ -18,6 +18,7 @@ from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.laws import Law, Tabulated
 from relzoo.analytic.rates.prior_density import landmarks, log_density, log_support
 from relzoo.errors import InputError
+from relzoo.messages import prior_named
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
 
@@ -129,7 +130,9 @@ class UnknownShape:
         if not np.isfinite(value) or any(abs(v) == _REACH and d > value - 14 for v, d in edges):
             raise InputError(
                 "The posterior of the shape is improper, or lies beyond 1e-8 to 1e8. Give the "
-                "shape a tighter prior, such as priors.between(1, 4), or the scale a proper one."
+                "shape a tighter prior, such as ",
+                prior_named("between(1, 4)"),
+                ", or the scale a proper one.",
             )
         return value
 

@@ -241,3 +241,11 @@ def test_the_joint_density_integrates_to_one(belief):
     values = dict(zip(posterior.density.parameters, np.exp([u[:, 0], v[:, 0]]), strict=True))
     with np.errstate(all="ignore"):
         assert weights @ np.exp(posterior.density.log_density(values) + (u + v)[:, 0]) == close(1)
+
+
+def test_a_mean_beyond_the_range_of_doubles_is_infinite():
+    """With shapes that the data leave unbounded, theta's mean is about exp(9000)."""
+    lower = np.array([1000, 2000, 2000, 3000, 5000]) / 3
+    data = rz.Observations.intervals(lower, np.append(lower[:4] + 1000 / 3, np.inf))
+    family, belief = families.Weibull(priors.between(1, 4)), priors.reliability(300, about=0.9)
+    assert rz.exact(rz.Lifetime(data, family=family, prior=belief))["theta"].mean() == math.inf
