@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.distributions.custom import CustomDistRV
 from pymc.distributions.distribution import support_point
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.abstract import _logprob
@@ -45,11 +46,32 @@ def unknowns(model: pm.Model) -> list[Any]:
     later = [
         rv
         for rv in model.free_RVs
-        if not rv.dtype.startswith("float") and isinstance(rv.owner.op, RandomVariable)
+        if not rv.dtype.startswith("float")
+        and isinstance(rv.owner.op, RandomVariable)
+        and not isinstance(rv.owner.op, CustomDistRV)  # It may have a density and no draws.
     ]
     others = [rv for rv in model.basic_RVs if rv not in later]
     informed = set(ancestors([*others, *model.potentials])) if later else others
     return [rv for rv in model.free_RVs if rv in informed]
+
+
+def _reach(prior: Prior) -> Array:
+    """The least and the greatest value that a scalar's transform can give."""
+    ends = pt.constant(np.array([-np.inf, np.inf]))
+    if prior.transform is not None:
+        ends = prior.transform.backward(ends, *prior.distribution.owner.inputs)
+    return np.sort(Evaluator({})(ends))
+
+
+def _covers(whole: Prior, part: Prior) -> bool:
+    """Whether a mixture's own transform, which may be meant to confine it, leaves a part whole."""
+    if whole.transform is None or whole.distribution.ndim:
+        return whole.transform is None or whole.transform is part.transform
+    try:
+        outer, inner = _reach(whole), _reach(part)
+    except UnsupportedError:  # A bound is another variable.
+        return False
+    return np.allclose(inner.clip(*outer), inner, rtol=1e-12, atol=0)
 
 
 class Terms:
@@ -90,14 +112,17 @@ class Terms:
 
     def components(self, rv: Any) -> list[Prior]:
         op, inputs = rv.owner.op, rv.owner.inputs
+        whole = Prior(rv, self.model.rvs_to_transforms[rv], self.log_densities[rv])
         if isinstance(op, pm.Mixture.rv_type) and rv.ndim == op.ndim_supp and len(inputs) > 3:
             _, weights, *parts = inputs
             logs = (pm.logp(part, self.values[rv], warn_rvs=False) for part in parts)
-            return [
+            split = [
                 Prior(part, _default_transform(part.owner.op, part), log + pm.math.log(weights[i]))
                 for i, (part, log) in enumerate(zip(parts, logs, strict=True))
             ]
-        return [Prior(rv, self.model.rvs_to_transforms[rv], self.log_densities[rv])]
+            if all(_covers(whole, part) for part in split):
+                return split
+        return [whole]
 
 
 @dataclass(frozen=True, eq=False)

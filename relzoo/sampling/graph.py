@@ -57,6 +57,7 @@ _ELEMENTWISE: dict[str, Any] = {
 _LOGICAL: dict[str, Any] = {
     "AND": fn.both,
     "OR": fn.either,
+    "Add": lambda *x: reduce(fn.either, x),  # PyTensor's sum of booleans is a boolean.
     "Invert": lambda x: 1.0 - x,
 }
 
@@ -164,9 +165,9 @@ class Evaluator:
             return apply(Code.LOG1MEXP, fn.log(negated))
         if name == "Cast" and (logical or node.outputs[0].dtype.startswith("float")):
             return values[0]
-        if function := _ELEMENTWISE.get(name) or (_LOGICAL.get(name) if logical else None):
+        if function := (_LOGICAL.get(name) if logical else None) or _ELEMENTWISE.get(name):
             return function(*values)
-        if len(node.outputs) > 1 or name in (*_LOGICAL, "XOR"):
+        if len(node.outputs) > 1 or name in ("AND", "OR", "XOR", "Invert"):
             raise UnsupportedError(f"A tape cannot do {op}.")
         return call(op, values, self.callbacks)
 

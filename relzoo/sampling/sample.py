@@ -15,10 +15,16 @@ from relzoo.models.verbs import standalone
 from relzoo.problems import checks
 from relzoo.problems.checks import Array
 from relzoo.sampling import samplers, variables
-from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
+from relzoo.sampling.agreement import (
+    by_numpy,
+    by_pytensor,
+    require_agreement,
+    require_same_deterministics,
+)
 from relzoo.sampling.compiling import exclusive
 from relzoo.sampling.coordinates import FAR, NEAR
 from relzoo.sampling.density import branches, unknowns
+from relzoo.sampling.modes import require_one_mode
 from relzoo.sampling.target import Target, target_of
 from relzoo.sampling.traces import labelled
 
@@ -32,29 +38,41 @@ class Prepared(NamedTuple):
     target: Target | None
     kept: Sequence[str] | None = None
     """The variables to store, if not all."""
+    compiles: bool = False
+
+
+def _named(model: pm.Model) -> list[Any]:
+    return [*model.free_RVs, *model.deterministics]
 
 
 def prepare(subject: Any, thorough: bool = False) -> Prepared:
     """Build a problem's model, or take the one given, and find its coordinates.
 
-    The tape is checked against the model's graph, and if ``thorough`` by PyTensor itself.
+    The tape is checked against the model's graph, and if ``thorough`` by PyTensor itself. A model
+    that is given may hold anything, so it is checked further, and is never refused.
     """
     if isinstance(subject, Prepared):
         return subject
-    if isinstance(subject, pm.Model) and not subject.free_RVs:
+    given = isinstance(subject, pm.Model)
+    if given and not subject.free_RVs:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
     with exclusive():
-        model = subject if isinstance(subject, pm.Model) else standalone(subject)
-        if not unknowns(model):
-            return Prepared(model, None)
+        model = subject if given else standalone(subject)
         try:
+            if not unknowns(model):
+                if given:  # Find out now whether its variables can be drawn in batches.
+                    variables.at_positions(branches(model)[0], _named(model), np.empty((20, 0)), 0)
+                return Prepared(model, None)
             target = target_of(model)
             require_agreement(target, *((by_pytensor, 4) if thorough else (by_numpy, 1)))
-        except InputError:
-            raise
-        except Exception:  # Whatever stopped the tape, PyTensor either runs it or says why not.
+            if given:
+                require_same_deterministics(target)
+                require_one_mode(target.regions[-1].branch)
+        except Exception as error:  # PyTensor either runs the model or says why not.
+            if isinstance(error, InputError) and not given:
+                raise
             logging.getLogger("relzoo").info("PyTensor will compile this model.", exc_info=True)
-            return Prepared(model, None)
+            return Prepared(model, None, compiles=True)
     return Prepared(model, target)
 
 
@@ -91,10 +109,11 @@ def _group(
 def _draw(
     prepared: Prepared, settings: samplers.Settings, sampler: str, log_likelihood: bool
 ) -> xr.DataTree:
-    (model, target, kept), count = prepared, settings.chains * settings.draws
-    named = [model[name] for name in kept] if kept else [*model.free_RVs, *model.deterministics]
+    model, target, kept = prepared.model, prepared.target, prepared.kept
+    count = settings.chains * settings.draws
+    named = [model[name] for name in kept] if kept else _named(model)
     observed = model.observed_RVs if log_likelihood else []
-    if target is None and unknowns(model):
+    if prepared.compiles:
         run = samplers.nutpie_on_model if sampler == "nutpie" else samplers.pymc_on_model
         trace = run(model, settings)
         with exclusive():

@@ -112,9 +112,32 @@ def test_mixtures_of_components_that_do_not_touch():
     assert_uniform(0.9 * stats.norm(-50, 0.01).cdf(y) + 0.1 * stats.norm(50).cdf(y))
 
 
-def test_too_many_mixtures_are_refused():
+def test_a_model_with_too_many_mixtures_to_split_is_compiled():
     with pm.Model() as model:
         for i in range(11):
             pm.Mixture(f"x{i}", [0.5, 0.5], [pm.Normal.dist(0.0), pm.Normal.dist(9.0)])
+    assert prepare(model).compiles
+
+
+def test_a_problem_with_too_many_mixtures_to_split_is_refused():
+    prior = rz.priors.Mixture([rz.priors.Gamma(2, 1), rz.priors.Gamma(2, 100)])
+    problem = rz.MaskedSeries(np.arange(1.0, 12), [[c] for c in "abcdefghijk"], prior=prior)
     with pytest.raises(rz.InputError, match="2,048 ways"):
-        rz.sample(model)
+        rz.sample(problem)
+
+
+def test_a_transform_that_confines_a_mixture_is_kept():
+    with pm.Model() as model:
+        parts = [pm.Normal.dist(-1.0), pm.Normal.dist(1.0)]
+        pm.Mixture(
+            "x", [0.5, 0.5], parts, default_transform=pm.distributions.transforms.log, initval=1.0
+        )
+    x = rz.sample(model, seed=1)["posterior"]["x"].values
+    assert x.min() > 0
+    assert_uniform(stats.foldnorm(1).cdf(x))
+
+
+def test_a_second_mode_is_left_for_scattered_chains_to_reveal():
+    with pm.Model() as model:
+        pm.Normal("y", pm.Normal("x", 0, 5) ** 2, 0.5, observed=9.0)
+    assert prepare(model).compiles

@@ -14,6 +14,7 @@ import pytensor.tensor as pt
 import pytest
 import xarray as xr
 from arviz_stats.base import array_stats
+from pytensor.ifelse import ifelse
 from scipy import stats
 
 import relzoo as rz
@@ -302,3 +303,19 @@ def test_counts_that_only_predict_are_drawn_afterwards():
     for name, mean in {"first": 2.4, "both": 6 * (1 - 3 * 4 / (5 * 6)), "apart": 3}.items():
         draws = posterior[name].values
         assert abs(draws.mean() - mean) < 4.5 * array_stats.mcse(draws) < 0.2
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda: pm.Deterministic("y", (x := pm.Normal("x", shape=3))[x > 0].sum()),
+        lambda: pm.Deterministic("y", ifelse((x := pm.Normal("x")) > 0, x, -x)),
+        lambda: pm.Deterministic("y", pt.arange(pm.Poisson("k", 3) + 1).sum()),
+        lambda: pm.CustomDist("k", logp=lambda k: pm.logp(pm.Poisson.dist(3), k), dtype="int64"),
+    ],
+    ids=["mask", "ifelse", "varying length", "no draws"],
+)
+def test_a_model_whose_variables_cannot_be_found_in_batches_is_compiled(write):
+    with pm.Model() as model:
+        write()
+    assert prepare(model).compiles

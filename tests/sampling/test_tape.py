@@ -7,7 +7,13 @@ import pytest
 from scipy import special
 
 from relzoo.sampling import functions, graph
-from relzoo.sampling.agreement import by_numpy, by_pytensor, interpreted, require_agreement
+from relzoo.sampling.agreement import (
+    by_numpy,
+    by_pytensor,
+    interpreted,
+    require_agreement,
+    require_same_deterministics,
+)
 from relzoo.sampling.density import branches
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
@@ -27,6 +33,7 @@ GRAPHS = {
     "shared exponent": lambda x: pt.exp(2 * x[0] - ROWS) + pt.exp(x[1] * ROWS),
     "switch": lambda x: pt.switch((x > 0) & ~(x >= 2) | pt.eq(x, 9), pt.log(abs(x)), pt.sign(x)),
     "switch on data": lambda x: pt.switch(ROWS > 0, x[0] * pt.log(ROWS), pt.exp(x[1])),
+    "sum of booleans": lambda x: ((x > 0) + (x > 0.5)) * x,
     "all and any": lambda x: pt.stack([pt.all(x > 0), pt.any(x > 0), pt.all(x < 5)]) * x[0],
     "extremes": lambda x: pt.clip(x, 0, 1) + x.max() - x.min() + pt.minimum(pt.exp(x), 2),
     "axes": lambda x: (MATRIX * x).T.sum(axis=0) + (MATRIX + x).prod(axis=1),
@@ -101,3 +108,12 @@ def test_a_slip_in_the_tape_is_caught(reference, monkeypatch):
     monkeypatch.setitem(graph._ELEMENTWISE, "Log", lambda x: functions.log(x) * 1.01)
     with pytest.raises(UnsupportedError, match="The tape gives"):
         require_agreement(target_of(model), reference, 2)
+
+
+def test_a_slip_in_a_deterministic_is_caught(monkeypatch):
+    with pm.Model() as model:
+        pm.Deterministic("y", pt.expm1(pm.Normal("x")))
+    require_same_deterministics(target_of(model))
+    monkeypatch.setitem(graph._ELEMENTWISE, "Expm1", functions.exp)
+    with pytest.raises(UnsupportedError, match="differ on y"):
+        require_same_deterministics(target_of(model))
