@@ -36,7 +36,7 @@ def prentice(sigma, q):
         (families.ExtendedGeneralizedGamma(0.6, -0.4), prentice(0.6, -0.4)),
         (families.Custom(np.expm1), stats.gompertz(1 / E)),
     ],
-    ids=str,
+    ids=lambda value: type(value).__name__,
 )
 def test_every_family_matches_scipy(family, law):
     lives, levels = Lives(family, np.ones(1)), np.array([1e-7, 0.01, 0.5, 0.99, 1 - 1e-7])
@@ -74,7 +74,7 @@ def test_prentice_keeps_its_digits_near_the_normal(q):
         {"family": families.Normal()},
         {"family": families.LogNormal(), "threshold": 0.001},
     ],
-    ids=str,
+    ids=lambda value: type(value).__name__,
 )
 def test_a_binned_sample_matches_the_sum_over_its_rows(options):
     rng = np.random.default_rng(0)

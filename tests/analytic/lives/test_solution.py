@@ -60,7 +60,7 @@ SHAPE = priors.LogNormal(1.5, 0.3)
         (families.Weibull(SHAPE), stats.weibull_min),
         (families.InverseWeibull(SHAPE), stats.invweibull),
     ],
-    ids=str,
+    ids=lambda value: type(value).__name__,
 )
 @np.errstate(all="ignore")
 def test_a_belief_and_every_kind_of_row(family, standard):
@@ -153,7 +153,9 @@ def test_the_engine_matches_one_adaptive_integral_inside_another(data, prior):
 
 
 @pytest.mark.parametrize(
-    "family", [families.LogNormal(), families.Gamma(), families.ExtendedGeneralizedGamma()], ids=str
+    "family",
+    [families.LogNormal(), families.Gamma(), families.ExtendedGeneralizedGamma()],
+    ids=lambda value: type(value).__name__,
 )
 def test_with_no_data_a_belief_comes_back(family):
     belief = priors.reliability(1000, about=0.95)
@@ -233,7 +235,9 @@ def test_maximum_likelihood_at_a_limit():
         )
 
 
-@pytest.mark.parametrize("belief", [None, priors.reliability(2, about=0.8)], ids=str)
+@pytest.mark.parametrize(
+    "belief", [None, priors.reliability(2, about=0.8)], ids=lambda value: type(value).__name__
+)
 def test_the_joint_density_integrates_to_one(belief):
     family = families.Gamma(SHAPE) if belief else families.Weibull(SHAPE)
     posterior = rz.exact(rz.Lifetime(MIXED, family=family, prior=belief, defective=0.9))
