@@ -79,7 +79,7 @@ class Integral(Refinement):
         """A smaller tail may lie partly beyond the grids, and keeps only an absolute accuracy."""
 
     def _variant(
-        self, function: Function, parameters: Mapping[str, Parameter], **changes: float
+        self, function: Function, parameters: Mapping[str, Parameter], **changes: Any
     ) -> "Integral":
         plan = self.plan
         kept: dict[str, Any] = {
