@@ -190,9 +190,10 @@ def _candidates(density: Program, start: Array, sizes: Sequence[int]) -> Iterato
 @np.errstate(all="ignore")
 def find_coordinates(density: Program, start: Array, sizes: Sequence[int]) -> Coordinates:
     """The first coordinates that are close enough, or else the best."""
-    tried = []
+    # A misfit near NEAR can still hold a chain in one tail. In few dimensions, trying on is cheap.
+    tried, enough = [], NEAR / 2 if start.size <= _MOST_FOLLOWING else NEAR
     for candidate in _candidates(density, _finite_start(density, start), sizes):
-        if candidate.misfit < NEAR:
+        if candidate.misfit < enough:
             return candidate
         tried.append(candidate)
     return min(tried[:-1] or tried, key=lambda candidate: candidate.misfit)

@@ -60,6 +60,16 @@ _LOGICAL: dict[str, Any] = {
     "Add": lambda *x: reduce(fn.either, x),  # PyTensor's sum of booleans is a boolean.
     "Invert": lambda x: 1.0 - x,
 }
+_ON_WHOLE_ARRAYS: dict[str, Any] = {
+    "Add": lambda *x: reduce(np.add, x),
+    "Mul": lambda *x: reduce(np.multiply, x),
+    "Cast": lambda x: x,
+    "Second": lambda x, y: np.broadcast_arrays(x, y)[1],
+    "Clip": lambda x, low, high: np.where(x < low, low, np.minimum(x, high)),
+    "Softplus": lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
+    "Log1mexp": lambda x: np.where(x < -0.7, np.log1p(-np.exp(x)), np.log(-np.expm1(x))),
+}
+"""Scalar ops that name no NumPy function, or one that takes too few arguments."""
 
 
 def _entry_by_entry(scalar_op: Any, *values: Any) -> Any:
@@ -77,19 +87,19 @@ def _entry_by_entry(scalar_op: Any, *values: Any) -> Any:
 
 
 def _on_numbers(node: Any, values: list[Any]) -> list[Any]:
+    batched = name_of(getattr(node.op, "core_op", None))  # PyTensor would loop over the batch.
+    if batched == "ViewOp":
+        return values
+    if batched == "SortOp" and node.op.batch_ndim(node) == values[0].ndim - 1:
+        return [np.sort(values[0])]
     if not isinstance(node.op, Elemwise) or len(node.outputs) > 1:
         return perform(node, values)
     name, dtype = name_of(node.op.scalar_op), node.outputs[0].dtype
     if dtype.startswith("float"):
         # PyTensor stores the literals of Beta(2, 3) as bytes, and would then work in singles.
         values, dtype = [np.asarray(value, float) for value in values], "float64"
-    if name == "Cast":
-        return [np.asarray(values[0], dtype)]
-    if name == "Second":
-        return [np.broadcast_arrays(*values)[1]]
-    function: Any = {"Add": np.add, "Mul": np.multiply}.get(name)
-    if function is not None:
-        return [np.asarray(reduce(function, values), dtype)]
+    if function := _ON_WHOLE_ARRAYS.get(name):
+        return [np.asarray(function(*values), dtype)]
     if type(node.op) is not Elemwise:
         return perform(node, values)
     function = numpy_function(node.op.scalar_op) or partial(_entry_by_entry, node.op.scalar_op)

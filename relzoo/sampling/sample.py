@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pymc as pm
+import pytensor
 import xarray as xr
 
 from relzoo.errors import InputError
@@ -56,7 +57,8 @@ def prepare(subject: Any, thorough: bool = False) -> Prepared:
     given = isinstance(subject, pm.Model)
     if given and not subject.free_RVs:
         raise InputError("The model has no free variable to sample. Give it a parameter.")
-    with exclusive():
+    # PyTensor spends a fifth of this time on noting the line that made each variable.
+    with exclusive(), pytensor.config.change_flags(traceback__limit=0):
         model = subject if given else standalone(subject)
         try:
             if not unknowns(model):

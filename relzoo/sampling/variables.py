@@ -7,6 +7,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pytensor.graph.replace import vectorize_graph
+from pytensor.graph.traversal import toposort
 from pytensor.tensor.random.op import RandomVariable
 
 from relzoo.problems.checks import Array
@@ -16,7 +17,7 @@ from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
 from relzoo.sampling.traced import Traced, Value
 
-_VALUES_IN_A_BATCH = 5_000_000
+_VALUES_IN_A_BATCH = 3_000_000
 
 
 def _in_batches(
@@ -29,18 +30,24 @@ def _in_batches(
         for variable, value in zip(given, first, strict=True)
     ]
     outputs = vectorize_graph(list(graphs), dict(zip(given, stacked, strict=True)))
+    nodes = list(toposort(outputs))
+    last_use = {v: node for node in nodes for v in node.inputs} | dict.fromkeys(outputs)
     rng, parts, done, step = np.random.default_rng(seed), [], 0, 2
     while done < len(rows):
         batch = rows[done : done + step]
         inputs = [values.astype(v.dtype) for v, values in zip(given, draws(batch), strict=True)]
-        evaluate = Evaluator(dict(zip(stacked, inputs, strict=True)), rng=rng)
+        evaluate, computed = Evaluator(dict(zip(stacked, inputs, strict=True)), rng=rng), 0
+        for node in nodes:
+            computed += np.size(evaluate(node.outputs[-1]))
+            for variable in node.inputs:  # Freed memory is reused while it is still in the cache.
+                if last_use[variable] is node:
+                    evaluate.known.pop(variable, None)
         results = [np.asarray(evaluate(output)) for output in outputs]
         pairs = zip(graphs, results, strict=True)
         parts.append(
             [np.broadcast_to(r, (len(batch), *r.shape[r.ndim - g.ndim :])) for g, r in pairs]
         )
-        held = sum(map(np.size, evaluate.known.values())) / len(batch)
-        done, step = done + step, 1 + int(_VALUES_IN_A_BATCH / (held + 1))
+        done, step = done + step, 1 + int(_VALUES_IN_A_BATCH / (computed / len(batch) + 1))
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 import pytest
+from pytensor.graph.replace import vectorize_graph
 from scipy import special
 
 from relzoo.sampling import functions, graph
@@ -117,3 +118,16 @@ def test_a_slip_in_a_deterministic_is_caught(monkeypatch):
     monkeypatch.setitem(graph._ELEMENTWISE, "Expm1", functions.exp)
     with pytest.raises(UnsupportedError, match="differ on y"):
         require_same_deterministics(target_of(model))
+
+
+@pytest.mark.parametrize(
+    "write",
+    [pt.softplus, lambda x: pt.log1mexp(-abs(x)), lambda x: pt.clip(x, -2, 30), pt.sort],
+    ids=["softplus", "log1mexp", "clip", "sort"],
+)
+@np.errstate(all="ignore")
+def test_batches_of_numbers_match_pytensor(write):
+    x, batch = pt.dvector(), pt.dmatrix()
+    rows = np.array([[800, -800, 1e-20, 0, -0.7], [np.inf, -np.inf, 35, -35, 0.69]])
+    found = Evaluator({batch: rows})(vectorize_graph(write(x), {x: batch}))
+    np.testing.assert_allclose(found, [*map(interpreted([x], write(x)), rows)], 1e-14)
