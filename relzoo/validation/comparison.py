@@ -33,6 +33,8 @@ class Comparison:
     result: str = NOT_TESTABLE
     why: str = ""
     detectable: float | None = None
+    floor: float = 0.0
+    """What ``detectable`` would be with endless MCMC, if the claim too comes from draws."""
 
 
 def threshold(comparisons: int) -> float:
@@ -73,13 +75,16 @@ def _moment(claim: Claim, statistic: str, limit: float) -> Comparison:
         return Comparison(claim, statistic, exact, estimate.value, why=why)
     if abs(estimate.skew) > _MOST_SKEW:
         return untestable
-    error = estimate.mcse * _inflation(claim, estimate)
+    inflation = _inflation(claim, estimate)
+    error = estimate.mcse * inflation
     z = (estimate.value - exact) / error
     if abs(z) > limit and marginal is not None:
         miss = order * min(abs(estimate.value - exact) / std, 1)
         if _unseen(marginal, mean.value, std, draws.values.size, order) > miss / 4:
             return untestable
     result = DISAGREE if abs(z) > limit else AGREE
+    detectable = (limit + _POWER) * error / std
+    floor = detectable * math.sqrt(1 - inflation**-2)
     return Comparison(
         claim,
         statistic,
@@ -88,8 +93,8 @@ def _moment(claim: Claim, statistic: str, limit: float) -> Comparison:
         error,
         z,
         result,
-        "",
-        (limit + _POWER) * error / std,
+        detectable=detectable,
+        floor=floor,
     )
 
 

@@ -28,9 +28,14 @@ _AIM = 0.046
 
 
 def _shortfall(rows: Sequence[Comparison], headline: str | None) -> float:
-    """How many times more draws every mean, and the headline's standard deviation, would need."""
+    """How many times more draws every mean, and the headline's standard deviation, would need.
+
+    Where a claim's own noise puts the aim out of reach, MCMC need only have half its variance.
+    """
     needs = [
         (row.detectable / _AIM) ** 2
+        if row.floor < _AIM
+        else 2 * ((row.detectable / row.floor) ** 2 - 1)
         for row in rows
         if row.detectable is not None
         and (

@@ -12,7 +12,9 @@ from scipy import stats
 import relzoo as rz
 from benchmarks.power import slips
 from relzoo import families, priors
+from relzoo.validation.comparison import Comparison
 from relzoo.validation.subjects import Check, check_of
+from relzoo.validation.validate import _shortfall
 
 
 @pytest.fixture(scope="module")
@@ -239,3 +241,13 @@ def test_another_kind_of_subject_brings_its_own_claims_and_draws():
 
     assert rz.validate(Odds(3 / 8), seed=1, draws=3000).verdict == "agree"
     assert rz.validate(Odds(3 / 9), seed=1, draws=3000).verdict == "disagree"
+
+
+@pytest.mark.parametrize(
+    ("detectable", "floor", "times"),
+    [(0.092, 0.0, 4), (0.055, 0.05, 0.42), (0.1, 0.05, 6)],
+    ids=["exact claim", "noisy claim", "noisier sampler"],
+)
+def test_a_run_does_not_grow_to_chase_the_noise_of_a_claim(detectable, floor, times):
+    row = Comparison(None, "mean", 0.0, 0.0, detectable=detectable, floor=floor)
+    assert _shortfall([row], None) == pytest.approx(times)
