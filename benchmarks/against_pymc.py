@@ -1,6 +1,8 @@
 """Exact answers and `rz.sample` against a hand-written model under a warm ``pm.sample``."""
 
 import logging
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -72,7 +74,21 @@ def _one_model(
     yield Row(f"{name}: `rz.sample`, effective draws", ratios, "times as many", 15, detail=detail)
 
 
+def _repeated_validation() -> Row:
+    """The target is twice the ratio of release 8e8a7b7, which was 1.9 in CPU time."""
+    flags = "--stress 34kV --strength 30kV --system 2/3 --validate --seed 1".split()
+    command = ["-m", "relzoo", "stress-strength", str(rz.datasets.path("insulating_fluid")), *flags]
+    ours, imports = (
+        partial(subprocess.check_output, [sys.executable, *arguments])
+        for arguments in (command, ["-c", "import nutpie, pymc"])
+    )
+    ours()  # This fills Numba's cache, and raises unless the verdict is "agree".
+    work = "A repeated `--validate` in a new process, against importing PyMC and nutpie"
+    return race(work, ours, imports, 3, most=3.8)
+
+
 def rows() -> Iterator[Row]:
+    yield _repeated_validation()
     for name, entry in MODELS.items():
         yield from _one_model(name, *entry)
     rng = np.random.default_rng(0)
