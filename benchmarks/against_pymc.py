@@ -76,8 +76,9 @@ def _one_model(
 
 def _repeated_validation() -> Row:
     """The target is twice the ratio of release 8e8a7b7, which was 1.9 in CPU time."""
-    flags = "--stress 34kV --strength 30kV --system 2/3 --validate --seed 1".split()
-    command = ["-m", "relzoo", "stress-strength", str(rz.datasets.path("insulating_fluid")), *flags]
+    flags = "--stress 34kV --strength 30kV --system 2/3 --validate --seed 1"
+    data = str(rz.datasets.path("insulating_fluid"))
+    command = ["-m", "relzoo", "stress-strength", data, *flags.split()]
     ours, imports = (
         partial(subprocess.check_output, [sys.executable, *arguments])
         for arguments in (command, ["-c", "import nutpie, pymc"])

@@ -14,7 +14,7 @@ from pytensor.graph import Apply, node_rewriter
 from pytensor.graph.rewriting.basic import in2out
 
 from relzoo.errors import InputError
-from relzoo.models.prior_variables import FromRecord, filled, unbounding
+from relzoo.models.prior_variables import FromRecord, filled, transform_between
 from relzoo.models.tensors import Tensor, double
 from relzoo.problems import priors
 
@@ -106,7 +106,7 @@ class _LogLife(Transform):
 @_default_transform.register(ImproperScale)
 def _(op: ImproperScale, variable: Tensor) -> Transform | None:
     support = op.record.prior.support
-    return _LogLife() if support == (0, math.inf) else unbounding(*support)
+    return _LogLife() if support == (0, math.inf) else transform_between(*support)
 
 
 class Location(NamedTuple):

@@ -13,7 +13,7 @@ from relzoo.models.distributions.positive import Weibull, safe_log
 from relzoo.models.families import log_typical_life
 from relzoo.models.priors import cell_variable, variable, vector
 from relzoo.models.rows import observe_rows, weighted
-from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.models.tensors import HUGE, Tensor, double
 from relzoo.models.verbs import build
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.priors import Dirichlet, Flat, Gamma
@@ -46,7 +46,7 @@ def _log_likelihood(problem: MaskedSeries, times: Tensor, shape: Tensor, rate: T
     """The system survives to each row's time, and then one of the row's candidates fails."""
     data, causes, log_rate = problem.data, problem.causes, pt.log(rate)
     used, failed = np.flatnonzero(data.count), np.flatnonzero(data.count * data.failed)
-    among = np.where(causes.sets, 0, -FAR)
+    among = np.where(causes.sets, 0, -HUGE)
 
     def cumulative_hazard(t: Tensor) -> Tensor:
         if problem.separate_shapes:

@@ -22,7 +22,7 @@ from relzoo.problems import priors
 from relzoo.problems.checks import Array
 
 
-def unbounding(lower: float, upper: float) -> Transform | None:
+def transform_between(lower: float, upper: float) -> Transform | None:
     """PyMC's usual transform for these bounds."""
     usual = {(-math.inf, math.inf): None, (0, math.inf): transforms.log, (0, 1): transforms.logodds}
     if (lower, upper) in usual:
@@ -53,7 +53,7 @@ def filled(size: Any, value: Tensor) -> Tensor:
 
 
 @dataclass(frozen=True)
-class Cut:
+class Truncation:
     """A SciPy distribution between two bounds, worked from whichever tail they lie in."""
 
     base: priors.Standard
@@ -118,10 +118,10 @@ class Bounded(FromRecord):
 
 @_logprob.register(Bounded)
 def _(op: Bounded, values: list[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
-    cut, (x,) = op.record, values
-    inside = (x >= double(cut.lower)) & (x <= double(cut.upper))
-    density = scipy_priors.log_density(cut.base, pt.switch(inside, x, double(cut.middle())))
-    return pt.switch(inside, density - double(cut.log_mass()), -np.inf)
+    piece, (x,) = op.record, values
+    inside = (x >= double(piece.lower)) & (x <= double(piece.upper))
+    density = scipy_priors.log_density(piece.base, pt.switch(inside, x, double(piece.middle())))
+    return pt.switch(inside, density - double(piece.log_mass()), -np.inf)
 
 
 def _sampled_bounds(variable: Tensor) -> list[float]:
@@ -131,12 +131,12 @@ def _sampled_bounds(variable: Tensor) -> list[float]:
 
 @_support_point.register(Bounded)
 def _(op: Bounded, variable: Tensor, rng: Any, size: Any, *bounds: Tensor) -> Tensor:
-    return filled(size, double(Cut(op.record.base, *_sampled_bounds(variable)).middle()))
+    return filled(size, double(Truncation(op.record.base, *_sampled_bounds(variable)).middle()))
 
 
 @_default_transform.register(Bounded)
 def _(op: Bounded, variable: Tensor) -> Transform | None:
-    return unbounding(*_sampled_bounds(variable))
+    return transform_between(*_sampled_bounds(variable))
 
 
 class OnCells(FromRecord):

@@ -12,40 +12,40 @@ from scipy import special
 
 from relzoo.errors import InputError
 from relzoo.models import improper
-from relzoo.models.prior_variables import Bounded, Cut, OnCells, unbounding
+from relzoo.models.prior_variables import Bounded, OnCells, Truncation, transform_between
 from relzoo.models.scipy_priors import in_pymc, in_scipy
 from relzoo.models.tensors import Tensor, double, register
 from relzoo.problems import priors
 from relzoo.problems.priors import CellPrior, ScalarPrior
 
 
-def _components(prior: ScalarPrior, lower: float, upper: float) -> list[tuple[float, Cut]]:
+def _components(prior: ScalarPrior, lower: float, upper: float) -> list[tuple[float, Truncation]]:
     """Each smooth part of a proper prior between two bounds, and the log of its mass there."""
     lower, upper = max(lower, prior.support[0]), min(upper, prior.support[1])
     if isinstance(prior, priors.Mixture):
         return [
-            (math.log(weight) + log_mass, cut)
+            (math.log(weight) + log_mass, piece)
             for part, weight in zip(prior.components, prior.weights, strict=True)
-            for log_mass, cut in _components(part, lower, upper)
+            for log_mass, piece in _components(part, lower, upper)
         ]
     if isinstance(prior, priors.Truncated):
         whole = np.logaddexp.reduce([mass for mass, _ in _components(prior.base, *prior.support)])
-        return [(mass - whole, cut) for mass, cut in _components(prior.base, lower, upper)]
-    cut = Cut(in_scipy(prior), lower, upper)
+        return [(mass - whole, piece) for mass, piece in _components(prior.base, lower, upper)]
+    piece = Truncation(in_scipy(prior), lower, upper)
     if (lower, upper) == prior.support:
-        return [(0.0, cut)]
-    log_mass = cut.log_mass() if lower < upper else -math.inf
-    whole = Cut(cut.base, *prior.support).log_mass()
-    return [(log_mass - whole, cut)] if log_mass > -math.inf else []
+        return [(0.0, piece)]
+    log_mass = piece.log_mass() if lower < upper else -math.inf
+    whole = Truncation(piece.base, *prior.support).log_mass()
+    return [(log_mass - whole, piece)] if log_mass > -math.inf else []
 
 
-def _distribution(cut: Cut, below: float) -> Tensor:
-    base, upper = cut.base, min(cut.upper, below) if below > cut.lower else cut.upper
-    if np.allclose((cut.lower, upper), base.support, rtol=1e-15, atol=0):
+def _distribution(piece: Truncation, below: float) -> Tensor:
+    base, upper = piece.base, min(piece.upper, below) if below > piece.lower else piece.upper
+    if np.allclose((piece.lower, upper), base.support, rtol=1e-15, atol=0):
         own = in_pymc(base.name, base.shapes, base.loc, base.scale)
         if own is not None:
             return own
-    return Bounded(cut).dist(double(cut.lower), double(upper))
+    return Bounded(piece).dist(double(piece.lower), double(upper))
 
 
 def variable(
@@ -81,9 +81,9 @@ def variable(
         dist = _distribution(parts[0][1], below)
     elif parts:
         weights = special.softmax([log_mass for log_mass, _ in parts])
-        dist = pm.Mixture.dist(weights, [_distribution(cut, below) for _, cut in parts])
+        dist = pm.Mixture.dist(weights, [_distribution(piece, below) for _, piece in parts])
         lower, upper = prior.support
-        options["default_transform"] = unbounding(lower, min(upper, below))
+        options["default_transform"] = transform_between(lower, min(upper, below))
     else:
         raise InputError(f"{prior} has no mass that a number can hold. Widen its bounds.")
     if dims is not None:

@@ -11,7 +11,7 @@ from pymc.printing import str_for_dist
 Tensor = Any
 """A PyTensor variable."""
 
-FAR = np.float64(1e100)
+HUGE = np.float64(1e100)
 """Stands for infinity in a log or a standard score, where infinity would make a gradient NaN."""
 
 

@@ -19,7 +19,7 @@ from relzoo.sampling.ridges import ridge
 from relzoo.sampling.tape import Program, UnsupportedError
 from relzoo.sampling.traced import Traced, Value
 
-NEAR, FAR = 1.0, 30.0
+GOOD_FIT, NO_FIT = 1.0, 30.0
 """Misfits below which a density is as good as normal, and above which it is nothing like one."""
 
 _MOST_SHARED, _MOST_FOLLOWING, _MOST_FOLLOWED, _FEWEST_LOCAL = 200, 16, 4, 9
@@ -190,8 +190,8 @@ def _candidates(density: Program, start: Array, sizes: Sequence[int]) -> Iterato
 @np.errstate(all="ignore")
 def find_coordinates(density: Program, start: Array, sizes: Sequence[int]) -> Coordinates:
     """The first coordinates that are close enough, or else the best."""
-    # A misfit near NEAR can still hold a chain in one tail. In few dimensions, trying on is cheap.
-    tried, enough = [], NEAR / 2 if start.size <= _MOST_FOLLOWING else NEAR
+    # A fit that is barely good can hold a chain in one tail. In few dimensions, more are cheap.
+    tried, enough = [], GOOD_FIT / 2 if start.size <= _MOST_FOLLOWING else GOOD_FIT
     for candidate in _candidates(density, _finite_start(density, start), sizes):
         if candidate.misfit < enough:
             return candidate

@@ -23,7 +23,7 @@ from relzoo.sampling.agreement import (
     require_same_deterministics,
 )
 from relzoo.sampling.compiling import exclusive
-from relzoo.sampling.coordinates import FAR, NEAR
+from relzoo.sampling.coordinates import GOOD_FIT, NO_FIT
 from relzoo.sampling.density import branches, unknowns
 from relzoo.sampling.modes import require_one_mode
 from relzoo.sampling.target import Target, target_of
@@ -89,9 +89,9 @@ def as_generator(seed: Any) -> np.random.Generator:
 
 def _defaults(target: Target | None) -> tuple[int, float]:
     """The warm-up and the acceptance rate."""
-    if target is None or target.misfit > FAR:
+    if target is None or target.misfit > NO_FIT:
         return 1000, 0.9
-    return (200, 0.8) if target.misfit < NEAR else (500, 0.95)
+    return (200, 0.8) if target.misfit < GOOD_FIT else (500, 0.95)
 
 
 def _group(

@@ -36,10 +36,10 @@ def check_density(subject: Any, posterior: Posterior, seed: int) -> DensityCheck
     """None where there is no joint density, or the model's parameters do not map onto it."""
     if (density := posterior.density) is None:
         return None
-    probed = log_joint(subject, density.parameters, density.simplexes, seed=seed)
-    if probed is None:
+    evaluated = log_joint(subject, density.parameters, density.simplexes, seed=seed)
+    if evaluated is None:
         return None
-    values, joint = probed
+    values, joint = evaluated
     with np.errstate(all="ignore"):
         difference = joint - density.log_density(values)
     spread = float(np.ptp(difference)) if np.isfinite(difference).all() else np.inf

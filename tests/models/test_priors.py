@@ -40,7 +40,7 @@ def test_scipy_distributions(name, loc):
     np.testing.assert_allclose(density(prior, x), frozen.pdf(x) / mass, rtol=1e-7)
 
 
-class Cut:
+class Truncation:
     def __init__(self, parts, lower=0, upper=np.inf):
         self.parts, self.lower, self.upper = parts, lower, upper
 
@@ -67,13 +67,13 @@ RECORDS = [
     (priors.PowerLaw(3.5, 0.5), stats.pareto(2.5, scale=0.5)),
     (priors.PowerLaw(3.5, 0.5, 3), stats.truncpareto(2.5, 6, scale=0.5)),
     (priors.PowerLaw(-1, 0, 3), stats.powerlaw(2, scale=3)),
-    (priors.PowerLaw(0.5, 0.5, 3), Cut([(1, stats.powerlaw(0.5, scale=3))], 0.5, 3)),
-    (priors.Truncated(priors.InverseGamma(2, 1), 2, 4), Cut([(1, stats.invgamma(2))], 2, 4)),
-    (TWO, Cut(TWO_PARTS)),
-    (priors.Truncated(TWO, 0.8, 3), Cut(TWO_PARTS, 0.8, 3)),
+    (priors.PowerLaw(0.5, 0.5, 3), Truncation([(1, stats.powerlaw(0.5, scale=3))], 0.5, 3)),
+    (priors.Truncated(priors.InverseGamma(2, 1), 2, 4), Truncation([(1, stats.invgamma(2))], 2, 4)),
+    (TWO, Truncation(TWO_PARTS)),
+    (priors.Truncated(TWO, 0.8, 3), Truncation(TWO_PARTS, 0.8, 3)),
     (
         priors.Mixture([priors.Truncated(priors.Exponential(mean=1), 2), priors.Gamma(1, 1)]),
-        Cut([(1, stats.expon(2)), (1, stats.expon())]),
+        Truncation([(1, stats.expon(2)), (1, stats.expon())]),
     ),
 ]
 
@@ -154,5 +154,5 @@ def test_priors_on_cells(prior, weight):
     expected = np.log(weight * RISING.pdf(point) + (1 - weight) * FLAT.pdf(point))
     assert at(model, cells=point)["joint"] == pytest.approx(expected)
     first = pm.draw(change_dist_size(cells, 2000), random_seed=1)[:, 0]
-    law = Cut([(weight, stats.beta(1, 11)), (1 - weight, stats.beta(1, 2))])
+    law = Truncation([(weight, stats.beta(1, 11)), (1 - weight, stats.beta(1, 2))])
     assert stats.kstest(first, law.cdf).pvalue > 1e-4

@@ -10,7 +10,7 @@ from scipy import special
 from relzoo.models.distributions.base import Life, Tails
 from relzoo.models.distributions.location_scale import log_of_gamma
 from relzoo.models.functions import numerical
-from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.models.tensors import HUGE, Tensor, double
 from relzoo.problems import families
 from relzoo.problems.checks import Array
 
@@ -46,7 +46,7 @@ class Custom(Life):
 
 def log_transform(family: families.Custom, x: Tensor) -> Tensor:
     """log B(x), with a finite stand-in at and beyond the ends of the support."""
-    return numerical(lambda points: np.clip(np.log(family.transform(points)), -FAR, FAR), x)
+    return numerical(lambda points: np.clip(np.log(family.transform(points)), -HUGE, HUGE), x)
 
 
 def _log_integrand(family: families.Custom, positions: Array, log_rates: Array) -> Array:

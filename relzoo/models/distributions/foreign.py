@@ -22,7 +22,7 @@ from relzoo.errors import InputError
 from relzoo.models.distributions import location_scale, positive
 from relzoo.models.distributions.base import Life, Tails
 from relzoo.models.functions import numerical
-from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.models.tensors import HUGE, Tensor, double
 from relzoo.problems.checks import Array
 
 # Each takes the parameters in the order in which PyMC stores them.
@@ -150,7 +150,7 @@ class AnyDistribution(Life):
         live = _finite(heights) & (heights > height - 200)
         heights = pt.switch(live, log_density(pt.switch(live, nodes, start)), -np.inf)
         outer = height + pt.log(reach * (_WEIGHTS * pt.exp(heights - height)).sum(axis=0))
-        outer = pt.switch(inside, pt.minimum(outer, -1e-16), -FAR)
+        outer = pt.switch(inside, pt.minimum(outer, -1e-16), -HUGE)
         lower, inner = pt.switch(inside, slope > 0, x < centre), pt.log1mexp(outer)
         return Tails(pt.switch(lower, outer, inner), pt.switch(lower, inner, outer))
 
@@ -178,7 +178,7 @@ class Known(Life):
 
     def tails(self, x: Tensor) -> Tails:
         logs = numerical(self.frozen.logcdf, x), numerical(self.frozen.logsf, x)
-        return Tails(*(pt.maximum(log, -FAR) for log in logs))
+        return Tails(*(pt.maximum(log, -HUGE) for log in logs))
 
     def quantile(self, tails: Tails) -> Tensor:
         def at_logits(logits: Array) -> Array:

@@ -14,7 +14,7 @@ import pytensor.tensor as pt
 
 from relzoo.models.distributions import log_gamma
 from relzoo.models.distributions.base import Life, Tails
-from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.models.tensors import HUGE, Tensor, double
 
 _ROOT_TWO = np.float64(math.sqrt(2))
 _LOG_ROOT_TWO_PI = np.float64(math.log(2 * math.pi) / 2)
@@ -32,7 +32,7 @@ class LocationScale(Life):
         raise NotImplementedError
 
     def tails(self, x: Tensor) -> Tails:
-        return self.standard_tails((pt.maximum(x, -FAR) - self.mu) / self.sigma)
+        return self.standard_tails((pt.maximum(x, -HUGE) - self.mu) / self.sigma)
 
     def quantile(self, tails: Tails) -> Tensor:
         return self.mu + self.sigma * self.standard_quantile(tails)

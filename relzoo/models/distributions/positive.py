@@ -10,12 +10,12 @@ import pytensor.tensor as pt
 from relzoo.models.distributions import location_scale, log_gamma
 from relzoo.models.distributions.base import Life, Tails
 from relzoo.models.distributions.location_scale import LocationScale
-from relzoo.models.tensors import FAR, Tensor, double
+from relzoo.models.tensors import HUGE, Tensor, double
 
 
 def safe_log(x: Tensor) -> Tensor:
     """The log, with a finite stand-in where there is none."""
-    return pt.switch(x > 0, pt.log(pt.switch(x > 0, x, 1)), -FAR)
+    return pt.switch(x > 0, pt.log(pt.switch(x > 0, x, 1)), -HUGE)
 
 
 class Positive(Life):
