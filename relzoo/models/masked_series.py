@@ -46,7 +46,8 @@ def _log_likelihood(problem: MaskedSeries, times: Tensor, shape: Tensor, rate: T
     """The system survives to each row's time, and then one of the row's candidates fails."""
     data, causes, log_rate = problem.data, problem.causes, pt.log(rate)
     used, failed = np.flatnonzero(data.count), np.flatnonzero(data.count * data.failed)
-    among = np.where(causes.sets, 0, -HUGE)
+    # No failure has the empty set of a running row, but the log of its sum would spoil gradients.
+    among = np.where(causes.sets | ~causes.sets.any(axis=1, keepdims=True), 0, -HUGE)
 
     def cumulative_hazard(t: Tensor) -> Tensor:
         if problem.separate_shapes:
