@@ -14,7 +14,6 @@ import pytensor.tensor as pt
 import pytest
 import xarray as xr
 from arviz_stats.base import array_stats
-from pytensor.ifelse import ifelse
 from scipy import stats
 
 import relzoo as rz
@@ -309,7 +308,7 @@ def test_counts_that_only_predict_are_drawn_afterwards():
     "write",
     [
         lambda: pm.Deterministic("y", (x := pm.Normal("x", shape=3))[x > 0].sum()),
-        lambda: pm.Deterministic("y", ifelse((x := pm.Normal("x")) > 0, x, -x)),
+        lambda: pm.Deterministic("y", pytensor.ifelse((x := pm.Normal("x")) > 0, x, -x)),
         lambda: pm.Deterministic("y", pt.arange(pm.Poisson("k", 3) + 1).sum()),
         lambda: pm.CustomDist("k", logp=lambda k: pm.logp(pm.Poisson.dist(3), k), dtype="int64"),
     ],
