@@ -8,7 +8,7 @@ from scipy import special
 
 from relzoo.dispatch import verb
 from relzoo.errors import warn
-from relzoo.messages import Message
+from relzoo.messages import Message, Named
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
@@ -143,8 +143,9 @@ def _check_totals(sample: FittedSample, rng: np.random.Generator) -> Misfit:
         f"One rate does not fit the {sample.name}: row {worst + 1} has {observed[worst]:,.0f} "
         f"failures, where it expects {due[worst]:,.1f}",
         Message(
-            "Before you rely on this answer, give each row a rate of its own with "
-            "rz.PooledLifetime, and look for a prior that conflicts with the data."
+            "Before you rely on this answer, give each row a rate of its own with ",
+            Named("rz.PooledLifetime", "--by NAME --pool"),
+            ", and look for a prior that conflicts with the data.",
         ),
     )
 
