@@ -31,6 +31,14 @@ PROBLEMS = [
     rz.MaskedSeries(
         TIMES, [[1], [2], [1, 2], [], [2]], prior={1: priors.Gamma(1, 9), 2: priors.Gamma(2, 9)}
     ),
+    rz.Lifetime([-2.0, *TIMES], family=families.Normal(), at=[-1]),
+    rz.Lifetime(TIMES, family=families.LogNormal(0.5), threshold=1, defective=priors.Beta(9, 1)),
+    rz.Lifetime(None, family=families.LogLogistic(), prior=priors.life(0.1, between=(1, 4))),
+    rz.StressStrength(stats.norm(2, 1), TIMES, strength_family=families.Gamma(3)),
+    rz.AcceleratedLife(
+        TIMES, {"kv": [9, 9, 7, 5, 5]}, {"kv": "power"}, {"kv": 4}, family=families.Weibull(2)
+    ),
+    rz.PooledLifetime(rz.Observations.totals([4, 0, 9, 2], [30, 12, 25, 9]), list("abcd"), at=[1]),
 ]
 
 
@@ -71,6 +79,14 @@ def test_format_1_still_opens():
     # The total rate is Gamma(3 + 4, 9 + the sum of the squared times).
     mean = (717 / (717 + 4**2)) ** 7
     assert saved.summary.loc["reliability[4]", "mean"] == pytest.approx(mean)
+
+
+def test_format_2_still_opens():
+    # Release 0.2.0 wrote this file, with 20 draws. Never write it again.
+    saved = rz.load(Path(__file__).with_name("format_2.nc"))
+    assert saved.problem.describe() == "5 failures in an exposure of 94,300"
+    assert (saved.problem.prior, saved.problem.threshold) == (priors.Flat(), None)
+    assert saved.summary.loc["mean_life", "mean"] == pytest.approx(94_300 / 4)
 
 
 def test_every_built_in_family_and_prior_can_be_saved():
