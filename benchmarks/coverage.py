@@ -20,7 +20,7 @@ COUNTS = {"half fail": (0.5, True), "a tenth fail": (0.1, True)}
 
 
 def _cell(name: str, failures: int, share: float, timed: bool, runs: int) -> str:
-    """The coverage among the tests that got an answer. Any that relzoo could not solve are shown."""
+    """The coverage among the tests that got an answer. Any that went unsolved are shown."""
     rng = np.random.default_rng([crc32(name.encode()), failures, round(100 * share), timed])
     held, unsolved = [], 0
     for _ in range(runs):

@@ -98,7 +98,7 @@ def _series(flat_lives: int | None, component: bool, plan: Plan) -> float:
 
 
 def _masked_causes(plan: Plan) -> float:
-    """Every unit fails, and ``share`` of them by the time asked about. The bound is an upper one."""
+    """Every unit fails, and ``share`` of them by the time asked about. The bound is the upper."""
     times, causes = plan.rng.random(plan.units), plan.rng.choice(3, plan.units, p=_SHARES)
     posterior = rz.exact(rz.MaskedCauses(times, _masked(causes, plan.rng), at=plan.share))
     return posterior["unreliability"].sel(cause=1).sf(plan.share)

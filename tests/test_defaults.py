@@ -98,6 +98,12 @@ def test_under_an_unknown_shape_the_remedy_is_a_belief_which_has_no_unit():
     assert "InverseGamma" not in str(caught.value)
 
 
+def test_the_classical_prior_is_not_offered_where_it_would_fail():
+    with pytest.raises(rz.InputError) as caught:
+        rz.Lifetime(SURVIVORS, family=families.Weibull(2), defective=0.5)
+    assert follow(caught.value) == {"prior": priors.life(0.1, between=(400, 900))}
+
+
 EARLY = rz.Observations([0.01, 0.5, 9, 150, 900, 1000], [1] * 5 + [0], [1] * 5 + [2000])
 RATE = priors.Gamma(1, 10)
 WARNED = {
@@ -121,6 +127,27 @@ WARNED = {
     "far beyond what 8 measurements": lambda: rz.StressStrength(
         [10, 11, 12, 13], [100, 110, 120, 130], family=families.Weibull()
     ),
+    "on theta, which the data put near": lambda: rz.Lifetime(
+        THREE, family=families.Weibull(2), prior=priors.between(400, 900)
+    ),
+    "on the strength rate, which the data": lambda: rz.StressStrength(
+        100, THREE, strength_family=families.Weibull(8), strength_prior=priors.between(400, 900)
+    ),
+    "B50 life comes out near": lambda: rz.Lifetime(EARLY, defective=0.5),
+    "B0.1 life comes out negative": lambda: rz.Lifetime(
+        THREE, family=families.Normal(), fractions=[0.001]
+    ),
+    "accelerates nothing": lambda: rz.AcceleratedLife(
+        [1, 2, 30, 50],
+        {"kv": [5, 5, 9, 9]},
+        {"kv": "power"},
+        {"kv": 4},
+        family=families.Exponential(),
+    ),
+    "give -inf": lambda: rz.Lifetime(
+        rz.Observations.intervals([0, 1, 2], [1, 1, 2]), family=families.Normal()
+    ),
+    "label 'N/A'": lambda: rz.MaskedSeries(THREE, ["a", "N/A", "a"]),
     "read as a sample of one": lambda: rz.StressStrength(5, THREE),
 }
 

@@ -6,28 +6,84 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.special import log_sum
+from relzoo.analytic.rates.prior_density import landmarks
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.cautions import RESTS, extent_of, life_beyond
-from relzoo.problems.families import DEFAULT_P, DEFAULT_SHAPE
+from relzoo.problems.families import DEFAULT_P, DEFAULT_SHAPE, Family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.location_families import DEFAULT_SIGMA, Normal
 from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.priors import ScalarPrior
+from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength
 
 _DEFAULTS = DEFAULT_SHAPE, DEFAULT_SIGMA, DEFAULT_P
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _BARELY_NARROWER = 0.8
+_LIVES = {Lifetime: ("life", "defective_life"), PooledLifetime: ("new_life",)}
+_ASTRAY = 30
+"""How many times beyond a prior's three sigmas the data must lie."""
 _UNSEEN = 1e-3
 """Failures expected in as many trials as there are measurements."""
 
 
-def _lives(problem: Lifetime, lives: Any) -> Iterator[str]:
-    if isinstance(problem.data, Totals) or isinstance(problem.family, Normal):
+def _lives(problem: Any, lives: Any) -> Iterator[str]:
+    if isinstance(problem.data, Totals) or not len(problem.data):
         return
     extent = extent_of(problem.data)
     for (fraction,), life in lives.items():
+        if isinstance(problem.family, Normal):
+            if problem.data.upper.min() > 0 > life.median():
+                yield (
+                    f"B{100 * fraction:g} life comes out negative, though no value is. If none can "
+                    "be, use a positive family, such as the Weibull."
+                )
         # Where that share has already failed, the life lies within the data and costs no quantile.
-        if 0 < extent.failures < fraction * extent.units:
+        elif 0 < extent.failures < fraction * extent.units:
             yield from life_beyond(extent, fraction, life.median())
+
+
+def _slopes(problem: AcceleratedLife, slopes: Any) -> Iterator[str]:
+    for (name,), slope in slopes.items():
+        if problem.laws[name] != "linear" and slope.median() < 0:
+            yield (
+                f"Life comes out longer at a higher {name}, so the test accelerates nothing. Check "
+                "that the levels are not swapped, and that units fail in one way at all of them."
+            )
+
+
+@np.errstate(all="ignore")
+def _misplaced(data: Observations, family: Family, prior: Any, name: str) -> Iterator[str]:
+    """A prior on theta or a rate is easily mistaken for one on a life."""
+    if (
+        not (isinstance(prior, ScalarPrior) and prior.proper and family.power)
+        or family.shape_priors
+    ):
+        return
+    if not (failures := data.count @ data.failed) or not (marks := landmarks(prior)).size:
+        return
+    ages = np.where(data.failed, data.upper, data.lower)
+    rough = log_sum(family.power * np.log(ages) + np.log(data.count)) - np.log(family.p * failures)
+    rough = rough if name == "theta" else -rough
+    if np.isfinite(rough) and max(marks.min() - rough, rough - marks.max()) > np.log(_ASTRAY):
+        yield (
+            f"The prior {prior} is on {name}, which the data put near {np.exp(rough):.1g}. Here "
+            f"theta is a life to the power {family.power:g}, and a rate is 1 / theta. If you meant "
+            "a life, or another unit, state the prior again, or as a belief about B10."
+        )
+
+
+def misplaced_priors(problem: Any) -> Iterator[str]:
+    """Say when a plain prior lies orders of magnitude from the data."""
+    if isinstance(problem, Lifetime) and problem.defective is None and problem.threshold is None:
+        yield from _misplaced(problem.data, problem.family, problem.prior, "theta")
+    if isinstance(problem, StressStrength):
+        for side in SIDES:
+            if family := getattr(problem, f"{side}_family") or problem.family:
+                data, prior = getattr(problem, side), getattr(problem, f"{side}_prior")
+                yield from _misplaced(data, family, prior, f"the {side} rate")
 
 
 def _shape(name: str, prior: Any, shape: Any) -> Iterator[str]:
@@ -53,8 +109,10 @@ def unseen_failure(measured: float, chance: float) -> Iterator[str]:
 
 def cautions(problem: Any, name: str, quantity: Any) -> tuple[str, ...]:
     """What the reader of one quantity should know, beyond the problem's own warnings."""
-    if name == "life" and isinstance(problem, Lifetime):
+    if name in _LIVES.get(type(problem), ()):
         return tuple(_lives(problem, quantity))
+    if name == "slope" and isinstance(problem, AcceleratedLife):
+        return tuple(_slopes(problem, quantity))
     if name == "unreliability" and isinstance(problem, StressStrength):
         sides = problem.stress, problem.strength
         measured = sum(side.count.sum() for side in sides if isinstance(side, Observations))

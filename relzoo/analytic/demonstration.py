@@ -13,14 +13,16 @@ from relzoo.analytic import classical_plan
 from relzoo.analytic.classical_plan import MOST_UNITS, ClassicalPlan, log_passing
 from relzoo.analytic.lifetime import solve
 from relzoo.analytic.lives.solution import Solution
-from relzoo.analytic.verbs import Undefined, exact
+from relzoo.analytic.verbs import Undefined, exact, fit_warnings
 from relzoo.errors import InputError, quiet, warn
-from relzoo.messages import Options
+from relzoo.messages import Message, Options, family_named, prior_named
 from relzoo.problems import checks
 from relzoo.problems.base import counted
+from relzoo.problems.checks import Array
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.location_families import Normal
 from relzoo.problems.observations import Observations
-from relzoo.problems.priors import ScalarPrior
+from relzoo.problems.priors import Gamma, ScalarPrior
 
 _LONGEST = math.log(1e6)
 """Durations are sought within a million times the mission's, either way."""
@@ -113,7 +115,12 @@ class Goal:
 
         start = next((x for x in np.arange(-2, -_LONGEST, -1) if excess(x) < 0), None)
         if start is None:
-            return self.at * math.exp(-_LONGEST)
+            raise InputError(
+                f"Under {self.problem.family} a test of no length would do, since it gives some "
+                "units a negative life. Use a positive family, such as ",
+                Options(family=family_named("Weibull")),
+                ".",
+            )
         logs = [*np.arange(start, -2), *np.arange(-2, 3, 1 / 3), *np.arange(3, _LONGEST)]
         if (ends := _first_rise(excess, logs)) is None:
             return None
@@ -159,41 +166,37 @@ class DemonstrationPlan:
         return solve(self.goal.problem)
 
     @cached_property
-    def _passing(self) -> list[float]:
-        """The chance of at most 0, 1, 2 and so on failures, as far as those allowed."""
+    def _log_passing(self) -> Array:
+        """The log chance of at most 0, 1, 2 and so on failures, as far as those allowed."""
 
         def chance(failed: int) -> float:
-            log_mean, _ = self._solution.log_mean(
+            return self._solution.log_mean(
                 lambda lives: log_passing(lives, self.units, self.duration, failed), bounded=True
-            )
-            return min(math.exp(log_mean), 1.0)
+            )[0]
 
-        return [chance(failed) for failed in range(self.goal.failures + 1)]
+        return np.minimum([chance(failed) for failed in range(self.goal.failures + 1)], 0)
 
     @property
     def pass_probability(self) -> float:
         """The chance that the test passes, as judged today."""
-        return self._passing[-1] if self.needed else 1.0
+        return math.exp(self._log_passing[-1]) if self.needed else 1.0
 
     @cached_property
-    def _met_and_passed(self) -> float:
-        if not self.needed:
-            return self.probability_now
-        chances = np.diff(self._passing, prepend=0)
-        met = [self.goal.after(self.units, self.duration, k) for k in range(chances.size)]
-        return float(chances @ met)
-
-    @property
     def consumer_risk(self) -> float:
         """The probability that the reliability is not met, given that the test passes."""
-        return 1 - self._met_and_passed / self.pass_probability
+        if not self.needed:
+            return 1 - self.probability_now
+        shares = np.diff(np.exp(self._log_passing - self._log_passing[-1]), prepend=0)
+        met = [self.goal.after(self.units, self.duration, k) for k in range(shares.size)]
+        return float(1 - shares @ met)
 
     @property
     def producer_risk(self) -> float | Undefined:
         """The probability that the reliability is met, given that the test fails."""
         if (failing := 1 - self.pass_probability) < 100 * self._solution.integral.tolerance:
             return Undefined("the test almost never fails" if self.needed else "there is no test")
-        return float(np.clip((self.probability_now - self._met_and_passed) / failing, 0, 1))
+        met_and_passed = self.pass_probability * (1 - self.consumer_risk)
+        return float(np.clip((self.probability_now - met_and_passed) / failing, 0, 1))
 
     @cached_property
     def total_time(self) -> float | Undefined:
@@ -222,13 +225,31 @@ class DemonstrationPlan:
     def _cautions(self) -> tuple[str, ...]:
         if not self.needed:
             return ()
-        notes, it = [], self.goal.problem
+        notes: list[str] = []
+        it = self.goal.problem
         if self.pass_probability < 0.5:
             notes.append(
                 f"This test is unlikely to pass: on what is known today, its chance is "
                 f"{100 * self.pass_probability:.2g}%. Allow more failures, lower the target, or "
                 "improve the design first."
             )
+            if self.goal.exponential and isinstance(it.prior, Gamma):
+                a, b = it.prior.shape, it.prior.rate
+                notes.append(
+                    Message(
+                        f"The prior {it.prior} is on the mean life. For that prior on the "
+                        "failure rate, give ",
+                        Options(prior=prior_named(f"InverseGamma({a:.15g}, {b:.15g})")),
+                        ".",
+                    )
+                )
+        if isinstance(it.family, Normal):
+            unborn = self._solution.predictive.cdf(0)
+            if unborn > (1 - self.goal.reliability) / 10:
+                notes.append(
+                    f"The normal family gives {100 * unborn:.2g}% of units a negative life, and "
+                    "the plan takes credit for seeing none. Use a positive family."
+                )
         if not (self.goal.exponential or 1 <= self.duration / self.goal.at <= 3):
             notes.append(
                 f"The test runs for {self.duration / self.goal.at:.2g} times the mission, so what "
@@ -239,7 +260,7 @@ class DemonstrationPlan:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of this plan should be told."""
-        return (*self._cautions, *self.goal.problem.warnings, *self._solution.doubts())
+        return (*self._cautions, *fit_warnings(self.goal.problem), *self._solution.doubts())
 
     def __repr__(self) -> str:
         goal = self.goal

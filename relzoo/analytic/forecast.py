@@ -15,6 +15,7 @@ from relzoo.analytic.forecasting.count import Count
 from relzoo.analytic.forecasting.one_life import OneLife
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.posterior import statistics, title
+from relzoo.analytic.verbs import fit_warnings
 from relzoo.digits import show
 from relzoo.errors import InputError, warn
 from relzoo.problems import cautions
@@ -138,10 +139,10 @@ class Forecast:
             cautions.beyond_the_data(problem.data, problem.family, [end[counted].max()], ())
         )
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of this forecast should be told."""
-        return (*self.service.problem.warnings, *self._cautions, *self.doubts)
+        return (*fit_warnings(self.service.problem), *self._cautions, *self.doubts)
 
     def summary(self) -> pd.DataFrame:
         """The mean, standard deviation and quantiles at each horizon, with the cdf's error."""

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Draw = Callable[[int, np.random.Generator], Mapping[str, Array]]
+_WHOLE = ""
+"""Stands for every quantity, among the cautions."""
 _STATISTICS = "mean", "std", "q05", "median", "q95", "method", "error"
 
 
@@ -126,16 +128,21 @@ class Posterior(Mapping[str, Any]):
         if name not in self._quantities:
             hint = " For a reliability, give the problem at=[...]." if "reliab" in str(name) else ""
             raise KeyError(f"There is no {name!r}. The quantities are {', '.join(self)}.{hint}")
-        if name in ("life", "shape", "sigma", "p"):
+        self._announce(_WHOLE)
+        if name in ("life", "defective_life", "shape", "sigma", "p", "slope"):
             self._announce(name)
         return self._quantities[name]
 
     def _cautions(self, name: str) -> tuple[str, ...]:
-        from relzoo.analytic.cautions import cautions
+        from relzoo.analytic.cautions import cautions, misplaced_priors
 
         if name not in self._known_cautions:
-            own = self._own_cautions() if name == next(iter(self)) else ()
-            self._known_cautions[name] = *own, *cautions(self.problem, name, self._quantities[name])
+            if name == _WHOLE:
+                found = tuple(misplaced_priors(self.problem))
+            else:
+                own = self._own_cautions() if name == next(iter(self)) else ()
+                found = *own, *cautions(self.problem, name, self._quantities[name])
+            self._known_cautions[name] = found
         return self._known_cautions[name]
 
     def _announce(self, *names: str) -> None:
@@ -176,7 +183,7 @@ class Posterior(Mapping[str, Any]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of this answer should be told."""
-        cautions = (caution for name in self for caution in self._cautions(name))
+        cautions = (caution for name in (_WHOLE, *self) for caution in self._cautions(name))
         return (*self.problem.warnings, *cautions, *self.doubts)
 
     def entries(self) -> Iterator[Entry]:
@@ -189,7 +196,7 @@ class Posterior(Mapping[str, Any]):
         """Mean, standard deviation and quantiles of every scalar, with its method and error."""
         import pandas as pd
 
-        self._announce(*self)
+        self._announce(_WHOLE, *self)
         return pd.DataFrame.from_dict(self.statistics(), orient="index").rename_axis("quantity")
 
     def statistics(self) -> dict[str, dict[str, Any]]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from relzoo.analytic.posterior import Posterior
 from relzoo.dispatch import verb
+from relzoo.errors import quiet
 from relzoo.problems.base import Problem
 
 if TYPE_CHECKING:
@@ -27,6 +28,12 @@ class Undefined:
 def exact(problem: Problem) -> Posterior:
     """The posterior of a problem, without MCMC. PyMC is not imported."""
     raise NotImplementedError
+
+
+@quiet()
+def fit_warnings(problem: Any) -> tuple[str, ...]:
+    """The warnings of a lifetime model's posterior, less those about its own times and lives."""
+    return exact(replace(problem, at=None, fractions=())).warnings
 
 
 @verb

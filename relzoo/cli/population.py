@@ -55,7 +55,9 @@ def _from_file(table: Table, unit: str | None) -> Population:
     sources = {"ages": "time" if "time" in columns else "lower", "count": "count"}
     sources |= {"groups": table.used["by"]} if "by" in table.used else {}
     arguments = {k: np.asarray(columns[c])[running] for k, c in sources.items() if c in columns}
-    warnings = tuple(Message("--population: ", warning) for warning in table.warnings)
+    # With no status every row is running, so an age of 0 is no failure at time 0.
+    kept = (text for text in table.warnings if "failed at time 0" not in text or not running.all())
+    warnings = tuple(Message("--population: ", warning) for warning in kept)
     return Population(arguments, table.rows[running], (*notes, *table.notes), warnings)
 
 

@@ -10,27 +10,11 @@ from numpy.typing import NDArray
 from relzoo.errors import InputError
 from relzoo.messages import Cell, Named
 from relzoo.problems.checks import Array
+from relzoo.problems.running import NOT_A_FAILURE, phrases
 
 MASKING = "Masking does not depend on which of its candidates truly caused a failure."
-_RUNNING = frozenset(
-    [
-        "censored",
-        "right censored",
-        "end of test",
-        "no failure",
-        "none",
-        "not failed",
-        "ok",
-        "running",
-        "still running",
-        "survived",
-        "survivor",
-        "suspended",
-        "suspension",
-        "unfailed",
-        "working",
-    ]
-)
+_RUNNING = NOT_A_FAILURE | phrases("none, ok, passed")
+_PLACEHOLDERS = phrases("0, 0.0, -, ?, n/a, na, nan, <na>, null, unknown, pass, good")
 _LISTS = (
     "Give each row a list of names or whole numbers, such as ['1', '3'], and an empty list for a "
     "unit still running."
@@ -126,15 +110,16 @@ def _collect(causes: Any, also: frozenset[Any]) -> Candidates:
     return Candidates(labels, sets, rows)
 
 
-def doubt_of_zero(causes: Candidates) -> tuple[str, ...]:
-    """A bare 0 often codes a running unit, but may be a real label."""
-    zeros = [j for j, label in enumerate(causes.labels) if label in (0, "0")]
-    if not zeros or (causes.sets[causes.sets[:, zeros[0]]].sum(axis=1) > 1).any():
-        return ()
-    return (
-        "The label 0 is read as a cause of failure. If it marks units still running, give "
-        "those rows None. If it is a cause, say which units failed: pass the times as "
-        "rz.Observations(times, failed=...), or give a table a column 'failed'.",
+def doubtful_labels(causes: Candidates) -> tuple[str, ...]:
+    """A bare 0 or "N/A" often codes a running unit, but may be a real label."""
+    return tuple(
+        f"The label {label!r} is read as a cause of failure. If it marks units still running, give "
+        "those rows None, and if a failure's cause is unknown, list every cause. If it is a cause, "
+        "say which units failed: pass the times as rz.Observations(times, failed=...), or give a "
+        "table a column 'failed'."
+        for label, rows in zip(causes.labels, causes.sets.T, strict=True)
+        if str(label).strip().lower() in _PLACEHOLDERS
+        and (causes.sets[rows].sum(axis=1) == 1).all()
     )
 
 

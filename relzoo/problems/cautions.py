@@ -86,8 +86,11 @@ def beyond_the_data(
     data: Observations, family: Family, at: Sequence[float], fractions: Sequence[float]
 ) -> Iterator[str]:
     """Say when the question lies where no unit has been."""
-    if len(data) and not (isinstance(data, Totals) or isinstance(family, Normal)):
-        yield from asked_beyond(extent_of(data), at, fractions)
+    if len(data) and not isinstance(data, Totals):
+        # A normal's values have no natural zero, so one is no multiple of another.
+        yield from asked_beyond(
+            extent_of(data), () if isinstance(family, Normal) else at, fractions
+        )
 
 
 def life_beyond(extent: Extent, fraction: float, median: float) -> Iterator[str]:
@@ -101,7 +104,7 @@ def life_beyond(extent: Extent, fraction: float, median: float) -> Iterator[str]
 
 def asked_beyond(extent: Extent, at: Sequence[float], fractions: Sequence[float]) -> Iterator[str]:
     """`beyond_the_data`, from the sample's extent alone."""
-    if (end := extent.longest) and (time := max(at, default=0)) > _FAR_TIME * end:
+    if (end := extent.longest) > 0 and (time := max(at, default=0)) > _FAR_TIME * end:
         yield (
             f"No unit was seen beyond {end:g}, and {time:g} is {time / end:,.3g} times that. The "
             "reliability there rests on the family's tail, which the data cannot check."

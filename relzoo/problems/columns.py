@@ -8,7 +8,7 @@ import numpy as np
 from relzoo.errors import InputError, warn
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.base import Problem
-from relzoo.problems.candidates import as_candidates, doubt_of_zero
+from relzoo.problems.candidates import as_candidates, doubtful_labels
 from relzoo.problems.checks import whole_numbers
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
@@ -134,7 +134,7 @@ def _masked(model: Callable[..., Problem]) -> Callable[..., Problem]:
         causes = require(columns, "causes")
         if "failed" not in columns and "lower" not in columns:
             candidates = as_candidates(causes, len(causes))
-            for doubt in doubt_of_zero(candidates):
+            for doubt in doubtful_labels(candidates):
                 warn(doubt)
             columns = {**columns, "failed": candidates.sizes > 0}
         return model(observations(columns), causes, **options)

@@ -16,7 +16,7 @@ from relzoo.problems.candidates import (
     as_candidates,
     blind_spots,
     describe_masking,
-    doubt_of_zero,
+    doubtful_labels,
 )
 from relzoo.problems.checks import Array
 from relzoo.problems.observations import Observations, Totals, as_observations
@@ -78,7 +78,7 @@ class MaskedCauses(Problem):
             )
         candidates = as_candidates(paired(causes, times, "causes"), len(data))
         if not isinstance(times, Observations):
-            freeze(self, _readings=doubt_of_zero(candidates))
+            freeze(self, _readings=doubtful_labels(candidates))
         series = Named("rz.MaskedSeries", "--model series")
         checks.refuse_rows(
             ~data.timed | (candidates.sizes == 0),

@@ -17,7 +17,7 @@ from relzoo.problems.candidates import (
     as_candidates,
     blind_spots,
     describe_masking,
-    doubt_of_zero,
+    doubtful_labels,
     never_alone,
 )
 from relzoo.problems.families import Custom, Exponential, Family, as_family
@@ -88,7 +88,7 @@ class MaskedSeries(Problem):
         )
         if not isinstance(data, Observations):
             rows = Observations(rows.lower, failed=candidates.sizes > 0)
-            freeze(self, _readings=doubt_of_zero(candidates))
+            freeze(self, _readings=doubtful_labels(candidates))
         freeze(self, data=rows, causes=candidates, family=as_family(family, Exponential()))
         freeze(self, at=checks.distinct(at, "at"), separate_shapes=bool(separate_shapes))
         self._check_rows()

@@ -85,7 +85,9 @@ class Observations:
         """
         time = column(exposure, "exposure")
         events = whole_numbers(paired(failures, exposure, "failures"), "failures", time.size)
-        refuse_rows(time == 0, time, "exposure", "Give the time for which these units ran.")
+        refuse_rows(
+            (time == 0) & (events > 0), time, "exposure", "Give the time for which these units ran."
+        )
         count = np.maximum(events, 1)
         each, self = time / count, Totals.__new__(Totals)
         self._fill(exposure, each, np.where(events > 0, each, np.inf), count, None)

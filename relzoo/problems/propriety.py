@@ -39,9 +39,10 @@ def _likelihood_tails(
     return math.inf if vanishes else -float(data.count @ data.timed), p * failures
 
 
-def _remedy(data: Observations, family: Family, argument: str, on_rate: bool) -> Message:
+def _remedy(data: Observations, family: Family, argument: str, on_rate: bool, ran: bool) -> Message:
+    """``ran`` says that some unit could have failed and did not."""
     constant_rate = family.proportional and family.increasing and not family.shape_priors
-    if constant_rate and len(data) and not data.failed.any():
+    if constant_rate and ran and not data.failed.any():
         classical = Options(**{argument: prior_named("Gamma(1, 0)" if on_rate else "PowerLaw(2)")})
         belief = () if on_rate else (" Or state a belief, as in ", Options(prior=BELIEF), ".")
         return Message("For the classical zero-failure bound, give ", classical, ".", *belief)
@@ -96,7 +97,7 @@ def check_proper(
         cause = f"nothing has failed ({data.describe()})"
     raise InputError(
         f"The posterior is improper: the prior {prior} is improper and {cause}. ",
-        _remedy(data, family, argument, on_rate),
+        _remedy(data, family, argument, on_rate, ran=rise > 0),
     )
 
 

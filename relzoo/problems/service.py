@@ -55,7 +55,7 @@ def _places(problem: PooledLifetime, groups: Any, rows: int) -> NDArray[np.intp]
             raise InputError(
                 Cell("group", repr(label), row),
                 ", which is no group of the fleet. Correct it. For a part not yet seen, add a "
-                "row to the data in which it is running at time 0.",
+                "row to the data with no failure and a time of 0.",
             )
     return np.array([places[label] for label in labels], dtype=np.intp)
 

@@ -89,7 +89,9 @@ def _unlike(problem: StressStrength, parameters: Values) -> Values:
         quantile = strength.surviving if isinstance(strength, Life) else strength.frozen().isf
 
         def given(share: Any) -> Any:
-            return stats.beta.pdf(share, k, m - k + 1) * _tail(stress, quantile(share), works)
+            return np.exp(stats.beta.logpdf(share, k, m - k + 1)) * _tail(
+                stress, quantile(share), works
+            )
 
         # Split where the stress's tail changes, which may be anywhere in the strength's range.
         marks = special.expit(np.linspace(-24, 24, 13))

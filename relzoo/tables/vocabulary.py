@@ -4,13 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from relzoo.problems.running import phrases
 from relzoo.tables import units
 from relzoo.tables.patterns import pattern
-
-
-def phrases(text: str) -> frozenset[str]:
-    return frozenset(phrase.strip() for phrase in text.split(","))
-
 
 UNITS = frozenset(units.NAMES) | {"pcs"}
 

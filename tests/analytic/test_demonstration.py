@@ -106,3 +106,17 @@ def test_a_window_of_durations_is_not_stepped_over():
         plan.goal.after(30, plan.duration, 1) == pytest.approx(0.9)
         and plan.goal.after(30, 1900, 1) < 0.9
     )
+
+
+def test_a_hopeless_plan_still_has_its_risks_and_questions_the_prior():
+    problem = rz.Lifetime(None, family=EXPONENTIAL, prior=priors.Gamma(2, 1400))
+    with pytest.warns(rz.ReliabilityWarning, match=r"InverseGamma\(2, 1400\)"):
+        plan = rz.demonstration_plan(problem, mean_life=600, confidence=0.8)
+    assert plan.pass_probability == 0
+    assert 0 < plan.consumer_risk <= 0.2
+
+
+def test_negative_lives_earn_no_plan():
+    problem = rz.Lifetime([410, 760, 1130, 1400, 2500, 2600], family=families.Normal())
+    with pytest.raises(rz.InputError, match="negative life"):
+        rz.demonstration_plan(problem, reliability=0.8, at=300, units=3000)

@@ -215,3 +215,16 @@ def test_a_threshold_beyond_the_horizon_gives_a_large_fleet_a_chance_of_no_failu
     beyond = rz.exact(problem)["threshold"].sf(100)
     assert abs(forecast.pmf(0) - beyond) < 3 * forecast.error < 0.05
     assert forecast.spares(0.5) == 0
+
+
+def test_a_new_part_in_a_fleet_of_totals_has_the_new_groups_chance():
+    totals = rz.Observations.totals([4, 1, 9, 0], [30, 12, 25, 0])
+    problem = rz.PooledLifetime(totals, list("abcd"), at=[2])
+    forecast = rz.forecast(problem, 2, ages=[0], count=[3000], groups="d")
+    mean = 3000 * (1 - rz.exact(problem)["new_reliability"].mean().item())
+    assert forecast.pmf(np.arange(3001)) @ np.arange(3001) == pytest.approx(mean, rel=1e-5)
+
+
+def test_a_forecast_passes_on_the_fits_warnings():
+    problem = rz.Lifetime(rz.Observations([410, 760, 1130, 1400], entry=[400, 700, 1000, 1300]))
+    assert "default prior" in " ".join(rz.forecast(problem, 100, ages=[0]).warnings)

@@ -20,7 +20,9 @@ def reliability(causes, data=TIMES):
     return rz.exact(rz.MaskedSeries(data, causes, at=[30]))["reliability"].mean().item()
 
 
-@pytest.mark.parametrize("running", ["censored", "None", "End of test", None, np.nan, pd.NA, []])
+@pytest.mark.parametrize(
+    "running", ["censored", "None", "End of test", "alive", "In-service", None, np.nan, pd.NA, []]
+)
 def test_words_for_a_running_unit_are_not_causes(running):
     """Three failures in an exposure of 210, so the mean is (210 / 240)**3."""
     assert reliability(["a", "b", "a", *[running] * 3]) == pytest.approx((210 / 240) ** 3)

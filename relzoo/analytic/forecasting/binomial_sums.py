@@ -40,6 +40,12 @@ def moments(chances: Array, counts: Array) -> tuple[Array, Array]:
     return expected.sum(axis=1), (expected * (1 - chances)).sum(axis=1)
 
 
+def overall(weights: Array, mean: Array, variance: Array) -> tuple[float, float]:
+    """The mean and variance of a mixture."""
+    centre = float(weights @ mean)
+    return centre, float(weights @ (variance + (mean - centre) ** 2))
+
+
 def add_mixture(masses: Array, chances: Array, counts: Array, weights: Array) -> None:
     """Add each case's distribution to ``masses``, times its weight."""
     counts = np.broadcast_to(counts, chances.shape)

@@ -6,12 +6,13 @@ average is then taken along the expected count alone, whose own posterior is smo
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.forecasting.binomial_sums import add_mixture, moments
+from relzoo.analytic.forecasting.binomial_sums import add_mixture, moments, overall
 from relzoo.analytic.forecasting.cohorts import Cohorts
 from relzoo.analytic.forecasting.count import Count
 from relzoo.analytic.lives.distribution import Lives
@@ -71,7 +72,7 @@ class OneLife:
             chances = -np.expm1(_log_lasting(nodes.lives[part], units.start, units.end))
             add_mixture(masses, chances, units.count, nodes.weights[part])
             parts.append(moments(chances, units.count))
-        return Count(masses, *_overall(nodes.weights, *np.concatenate(parts, axis=1)))
+        return Count(masses, *overall(nodes.weights, *np.concatenate(parts, axis=1)))
 
     def count(self, units: Cohorts) -> Count:
         """The number of these units that fail."""
@@ -128,10 +129,12 @@ class OneLife:
         z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
         nodes = self._nodes(0)
         mean, variance = self._moments(nodes, units)
-        if nodes.weights @ (mean == 0) > self.tolerance:  # A threshold may lie beyond the horizon.
-            fine, rough = (self._expected_by_nodes(units, z, fineness) for fineness in (2, 1))
-        else:
-            fine, rough = self._expected_by_engine(units, z)
+        fine = None
+        if nodes.weights @ (mean == 0) < self.tolerance:  # A threshold may lie beyond the horizon.
+            with suppress(ArithmeticError):
+                fine, rough = self._expected_by_engine(units, z)
+        if fine is None:
+            fine, rough = (self._expected_by_nodes(units, z, fineness) for fineness in (1, 0))
         order = np.argsort(mean)
         # One over the number of units in that binomial, averaged over nodes of a similar mean.
         inverse = np.clip((mean - variance) / mean**2, 1 / total, 1)
@@ -149,7 +152,7 @@ class OneLife:
             masses, weights = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
             for part in _blocks(z.size, 64):
                 add_mixture(masses, expected[part, None] / size[part], size[part], weights[part])
-            return Count(masses, *_overall(nodes.weights, mean, variance))
+            return Count(masses, *overall(nodes.weights, mean, variance))
 
         count = mixed(fine, usual)
         rougher = mixed(rough, usual + np.sqrt(np.maximum(square - usual**2, 0)))
@@ -172,9 +175,3 @@ class OneLife:
             weights[part] @ -np.expm1(_log_lasting(lives[part], start, end))
             for part in _blocks(weights.size, start.size)
         ) + np.zeros(start.size)
-
-
-def _overall(weights: Array, mean: Array, variance: Array) -> tuple[float, float]:
-    """The mean and variance of a mixture."""
-    centre = float(weights @ mean)
-    return centre, float(weights @ (variance + (mean - centre) ** 2))

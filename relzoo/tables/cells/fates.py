@@ -3,6 +3,7 @@
 import re
 from enum import IntEnum
 
+from relzoo.problems.running import NOT_A_FAILURE, STILL_RUNNING
 from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import phrases
 
@@ -22,23 +23,7 @@ FAILED = phrases(
     "fractured, fracture, cracked, ruptured, breakdown, ausgefallen, ausfall, defekt, "
     "d\u00e9faillance, d\u00e9faillant, panne, falla, fallo, falha, guasto"
 )
-STILL_RUNNING = phrases(
-    "suspended, suspension, suspensions, susp, censored, censor, cens, right censored, running, "
-    "still running, survived, survive, surviving, alive, working, still working, runout, run out, "
-    "no failure, not failed, non failed, unfailed, did not fail, in service, still in service, "
-    "removed, withdrawn, no failures, no fault, no event, suspend, survivor, operating, "
-    "still operating, operational, functioning, intact, unbroken, uncracked, not cracked, "
-    "end of test, test end, test ended, test stopped, end of study, end of observation, "
-    "zensiert, intakt, durchl\u00e4ufer, suspendu, censur\u00e9, suspendido, suspensi\u00f3n, "
-    "censurado, suspenso, sospeso, removed unfailed"
-)
 RUNNING = STILL_RUNNING | phrases("s, c, rc, ok, pass, passed, good, active")
-NOT_A_FAILURE = STILL_RUNNING | phrases(
-    "preventive, preventative, preventive maintenance, preventative maintenance, "
-    "preventive replacement, preventive removal, scheduled maintenance, scheduled removal, "
-    "scheduled replacement, planned maintenance, planned removal, planned replacement"
-)
-"""What stands in a column of failure modes for a unit that had not failed."""
 
 _MAYBE_NO_FAILURE = pattern(
     r"\b(prevent\w*|(?<!un)(scheduled|planned)|routine|pm|overhaul\w*|upgrad\w*|retrofit\w*|"
