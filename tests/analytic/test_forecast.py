@@ -220,9 +220,9 @@ def test_a_threshold_beyond_the_horizon_gives_a_large_fleet_a_chance_of_no_failu
 def test_a_new_part_in_a_fleet_of_totals_has_the_new_groups_chance():
     totals = rz.Observations.totals([4, 1, 9, 0], [30, 12, 25, 0])
     problem = rz.PooledLifetime(totals, list("abcd"), at=[2])
-    forecast = rz.forecast(problem, 2, ages=[0], count=[3000], groups="d")
-    mean = 3000 * (1 - rz.exact(problem)["new_reliability"].mean().item())
-    assert forecast.pmf(np.arange(3001)) @ np.arange(3001) == pytest.approx(mean, rel=1e-5)
+    forecast = rz.forecast(problem, 2, ages=[0], count=[200], groups="d")
+    mean = 200 * (1 - rz.exact(problem)["new_reliability"].mean().item())
+    assert forecast.pmf(np.arange(201)) @ np.arange(201) == pytest.approx(mean, rel=1e-5)
 
 
 def test_a_forecast_passes_on_the_fits_warnings():

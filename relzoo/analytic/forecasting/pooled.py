@@ -24,6 +24,8 @@ from relzoo.problems.pooled_lifetime import PooledLifetime
 _MOST_NODES = 40_000
 """For small groups. Each node costs more in a large one, which therefore gets fewer."""
 _TINY = 1e-12
+_NOTHING = -100
+"""Smaller logs are cut off, since arithmetic near underflow is very slow."""
 
 
 class _Group(NamedTuple):
@@ -39,7 +41,8 @@ class _Group(NamedTuple):
     def characteristic(self, omega: Array) -> Array:
         """By node and frequency. A rate whose count is widely scattered adds nothing."""
         narrow = moments(self.chances, self.counts)[1] * (1 - math.cos(omega[0])) < 30
-        given = np.exp(log_characteristic(self.chances[narrow], self.counts, omega))
+        logs = log_characteristic(self.chances[narrow], self.counts, omega)
+        given = np.exp(logs, where=logs.real > _NOTHING, out=np.zeros_like(logs))
         below = 1 - self.weights.sum(axis=1, keepdims=True)
         return below + (self.weights[:, narrow] @ given.view(float)).view(complex)
 
@@ -116,7 +119,7 @@ class Pooled:
         scaled = log_rates + log_beta[:, None]
         logs = alpha[:, None] * scaled - np.exp(scaled) - special.gammaln(alpha)[:, None]
         chances = -np.expm1(-np.exp(log_rates[:, None] + log_exposure))
-        return _Group(units.count, chances, steps * np.exp(logs))
+        return _Group(units.count, chances, steps * np.exp(np.maximum(logs, _NOTHING)))
 
     def _batches(self, nodes: Nodes) -> list[Nodes]:
         """A batch has one shape, and gammas of a like width, so that one grid suits them all."""
