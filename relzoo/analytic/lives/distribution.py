@@ -21,6 +21,7 @@ from relzoo.problems.location_families import (
 )
 
 _quietly = np.errstate(all="ignore")
+_NARROW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,8 +174,15 @@ class Lives:
     @_quietly
     def log_between(self, lower: Any, upper: Any) -> Array:
         """The log probability of failing between two times."""
-        ends = self.standardised(lower), self.standardised(upper)
-        return self.variate.log_between(*ends) + self.log_share
+        low, high = self.standardised(lower), self.standardised(upper)
+        logs = self.variate.log_between(low, high)
+        gaps = self.position(upper) - self.position(lower)
+        # Under a vast sigma the two ends round to one value, but the density between them is level.
+        if np.any(gaps < _NARROW * np.fmax.reduce(np.ravel(self.sigma), initial=0.0)):
+            first, last, widths = *map(self.variate.log_pdf, (low, high)), gaps / self.sigma
+            level = (widths < _NARROW) & (np.abs(last - first) < 1e-4)
+            logs = np.where(level, (first + last) / 2 + np.log(widths), logs)
+        return logs + self.log_share
 
     @_quietly
     def quantile(self, fraction: Any) -> Array:

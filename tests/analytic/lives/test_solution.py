@@ -10,6 +10,7 @@ import relzoo as rz
 from relzoo import families, priors
 from relzoo.analytic.lifetime import solve
 from relzoo.analytic.lives.closed_form import ClosedForm
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.solution import Solution
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
@@ -253,3 +254,23 @@ def test_a_mean_beyond_the_range_of_doubles_is_infinite():
     data = rz.Observations.intervals(lower, np.append(lower[:4] + 1000 / 3, np.inf))
     family, belief = families.Weibull(priors.between(1, 4)), priors.reliability(300, about=0.9)
     assert rz.exact(rz.Lifetime(data, family=family, prior=belief))["theta"].mean() == math.inf
+
+
+@pytest.mark.parametrize("survivors", [0, 1])
+@pytest.mark.parametrize("failures", [2, 3, 4])
+def test_bracketed_normal_failures_have_the_moments_of_students_t(failures, survivors):
+    """Sigma's density falls as its power -failures, however wide the brackets are."""
+    lower = np.append(2.0 * np.arange(failures), 3)
+    data = rz.Observations.intervals(
+        lower, np.append(lower[:-1] + 1, np.inf), count=[1] * failures + [survivors]
+    )
+    posterior = rz.exact(rz.Lifetime(data, family=families.Normal()))
+    for name in "mu", "sigma":
+        assert math.isfinite(posterior[name].mean()) == (failures > 2)
+        assert math.isfinite(posterior[name].std()) == (failures > 3)
+
+
+def test_a_bracket_keeps_its_digits_under_a_vast_sigma():
+    sigmas = np.array([1e5, 1e7, 1e20])
+    lives = Lives(families.Normal(), sigmas, {"sigma": sigmas})
+    assert lives.log_between(0.0, 1.0) == close(stats.norm.logpdf(0.5, sigmas, sigmas), 1e-10)
