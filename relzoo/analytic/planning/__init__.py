@@ -1,0 +1,1 @@
+"""What a demonstration test must show, and the classical test that shows it."""

@@ -1,0 +1,165 @@
+"""The target of a demonstration test, and the least test that reaches it."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from relzoo.analytic.planning.classical import (
+    MOST_UNITS,
+)
+from relzoo.analytic.verbs import exact
+from relzoo.errors import InputError, quiet
+from relzoo.messages import Options, family_named
+from relzoo.problems import checks
+from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.observations import Observations
+from relzoo.problems.priors import ScalarPrior
+
+_LONGEST = math.log(1e6)
+"""Durations are sought within a million times the mission's, either way."""
+
+
+def _first_rise(excess: Callable[[float], float], steps: Any) -> tuple[float, float] | None:
+    """Two points between which a function that starts below zero first reaches it.
+
+    Under an unknown shape more testing can show less, so each peak between steps is climbed too.
+    """
+    from scipy.optimize import minimize_scalar
+
+    values = [excess(steps[0])]
+    for i in range(1, len(steps)):
+        values.append(excess(steps[i]))
+        if values[i] >= 0:
+            return steps[i - 1], steps[i]
+        if i > 1 and values[i - 1] > max(values[i - 2], values[i]) + 1e-6:
+            around = steps[i - 2], steps[i]
+            peak = minimize_scalar(lambda x: -excess(x), bounds=around, options={"xatol": 0.01})
+            if peak.fun <= 0:
+                return around[0], peak.x
+    return None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Show a reliability at a time with some posterior probability, allowing so many failures."""
+
+    problem: Lifetime
+    reliability: float
+    at: float
+    confidence: float
+    failures: int
+
+    @property
+    def exponential(self) -> bool:
+        """Whether only the total time on test matters."""
+        it = self.problem
+        plain = it.family.proportional and it.family.power == 1
+        return plain and it.threshold is None and it.defective is None
+
+    @quiet()
+    def probability(self, test: Observations | None = None) -> float:
+        """The posterior probability that the reliability is met, after this test."""
+        data = self.problem.data
+        if test is not None:
+            fields = ("lower", "upper", "count", "entry")
+            data = Observations.intervals(
+                *(np.append(getattr(data, name), getattr(test, name)) for name in fields)
+            )
+        after = replace(self.problem, data=data, at=(self.at,), fractions=())
+        return exact(after)["reliability"].sel(time=self.at).sf(self.reliability)
+
+    def after(self, units: int, duration: float, failed: int) -> float:
+        """`probability`, once ``failed`` of these units have failed at some time in the test."""
+        ends = [-np.inf, duration], [duration, np.inf]
+        return self.probability(Observations.intervals(*ends, count=[failed, units - failed]))
+
+    def _can_fail(self, duration: float) -> bool:
+        age = self.problem.threshold
+        return duration > (age.support[0] if isinstance(age, ScalarPrior) else age or 0)
+
+    def units_for(self, duration: float) -> int | None:
+        """The fewest units that will do, if any number will."""
+        if not self._can_fail(duration):
+            return None
+        least = max(self.failures, 1)
+
+        @cache
+        def excess(units: int) -> float:
+            return self.after(units, duration, self.failures) - self.confidence
+
+        if excess(least) >= 0:
+            return least
+        logs = np.arange(math.log(least), math.log(2 * MOST_UNITS), math.log(2))
+        ends = _first_rise(lambda log_units: excess(round(math.exp(log_units))), logs)
+        if ends is None:
+            return None
+        too_few, enough = (round(math.exp(end)) for end in ends)
+        return bisect_left(range(enough), True, too_few, key=lambda units: excess(units) >= 0)
+
+    def _shortest(self, probability: Callable[[float], float]) -> float | None:
+        from scipy.optimize import brentq
+
+        @cache
+        def excess(log_ratio: float) -> float:
+            time = self.at * math.exp(log_ratio)
+            return (probability(time) if self._can_fail(time) else 0.0) - self.confidence
+
+        start = next((x for x in np.arange(-2, -_LONGEST, -1) if excess(x) < 0), None)
+        if start is None:
+            raise InputError(
+                f"Under {self.problem.family} a test of no length would do, since it gives some "
+                "units a negative life. Use a positive family, such as ",
+                Options(family=family_named("Weibull")),
+                ".",
+            )
+        logs = [*np.arange(start, -2), *np.arange(-2, 3, 1 / 3), *np.arange(3, _LONGEST)]
+        if (ends := _first_rise(excess, logs)) is None:
+            return None
+        # Err on the long side, so that the plan as stated is enough.
+        return self.at * math.exp(brentq(excess, *ends, xtol=1e-9) + 2e-9)
+
+    def duration_for(self, units: int) -> float | None:
+        """The shortest test of so many units that will do, if any will."""
+        return self._shortest(lambda duration: self.after(units, duration, self.failures))
+
+    def total_time(self) -> float | None:
+        """The total time on test that will do, with failed units replaced."""
+        return self._shortest(
+            lambda time: self.probability(Observations.totals(self.failures, time))
+        )
+
+
+def checked_goal(
+    problem: Lifetime, reliability: float | None, at: float | None, mean_life: float | None,
+    confidence: float, failures: int,
+) -> Goal:  # fmt: skip
+    if not isinstance(problem, Lifetime):
+        raise InputError(f"A plan needs a Lifetime, and this is a {type(problem).__name__}.")
+    if (mean_life is None) == (reliability is None) or (reliability is None) != (at is None):
+        raise InputError(
+            "State one target: ", Options(reliability=0.9, at=1000), ", or for an exponential "
+            "life ", Options(mean_life=600), ".",
+        )  # fmt: skip
+    if mean_life is not None:
+        reliability, at = math.exp(-1), checks.number(mean_life, "The mean life")
+    if reliability == 1:
+        raise InputError("No test can show a reliability of 1. Give a target such as 0.999.")
+    goal = Goal(
+        problem,
+        checks.probability(reliability, "reliability"),
+        checks.number(at, "at"),
+        checks.probability(confidence, "confidence"),
+        checks.whole_number(failures, "failures", zero=True),
+    )
+    if mean_life is not None and not goal.exponential:
+        raise InputError(
+            "A mean life is a target only for an exponential life. Give a reliability, as in ",
+            Options(reliability=0.9, at=1000),
+            ".",
+        )
+    return goal
