@@ -12,7 +12,7 @@ from relzoo.analytic.engine.coordinates import SHAPE_REACH, Coordinate, Linear, 
 from relzoo.analytic.engine.parameters import Parameter, Points
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.locations import Quantile, location_for
-from relzoo.analytic.rates.prior_features import signed_quantiles
+from relzoo.analytic.rates.prior_features import breaks, signed_quantiles
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.location_families import Normal
@@ -54,6 +54,14 @@ class Unknowns:
             )
         if isinstance(defective, ScalarPrior):
             self.others["defective"] = Logit(defective)
+        # A bound or a kink in the share's prior has to stay square to the axes.
+        self._sheared = (
+            isinstance(defective, ScalarPrior)
+            and defective.support == (0, 1)
+            and not breaks(defective)
+            and failed.any()
+            and not is_point(prior)
+        )
         # The likelihood of a tiny sigma turns on the last time, or for an inverse family the first.
         seen = data.lower[(data.count > 0) if defective is None else failed]
         time = max(seen.max(initial=-math.inf), first if failed.any() else -math.inf)
@@ -127,12 +135,11 @@ class Unknowns:
     @property
     @np.errstate(all="ignore")
     def parameters(self) -> dict[str, Parameter]:
-        """For `Integral`, in order: the location, the defective share, shapes, the threshold."""
-        others = {}
+        """For `Integral`, in order: the location, shapes, the defective share, the threshold."""
+        others = {name: self._shape_parameter(name) for name in self.family.shape_priors}
         if "defective" in self.others:
             share = (self._data.count @ self._data.failed + 0.5) / (self._data.count.sum() + 1)
             others["defective"] = self.others["defective"].parameter(special.logit(share))
-        others |= {name: self._shape_parameter(name) for name in self.family.shape_priors}
         if "threshold" in self.others:
             others["threshold"] = self._threshold_parameter()
         if is_point(self.prior):
@@ -189,10 +196,21 @@ class Unknowns:
         )
         return Lives(self.family, 0.0, shapes, edge, log_gap, odds)
 
+    def _shear(self, lives: Lives) -> Array:
+        """The defective share's log odds less its coordinate. The Jacobian is one.
+
+        Reliability turns on the share alone if the defectives have all failed, and on the location
+        alone if the share is near one. Moving both at once crosses its level sets everywhere.
+        """
+        return 3 * np.arcsinh(lives.standardised(self._time) / 3)
+
     def lives(self, points: Points) -> Lives:
         lives = self._without_location(points)
         if "location" in points:
-            return replace(lives, mu=self.location.mu(points["location"], lives))
+            lives = replace(lives, mu=self.location.mu(points["location"], lives))
+            if self._sheared:
+                return replace(lives, defective_log_odds=points["defective"] + self._shear(lives))
+            return lives
         known = np.full(
             next(iter(points.values())).shape, np.log(self.location.coordinate.support[0])
         )
@@ -204,7 +222,8 @@ class Unknowns:
         if "location" in points:
             total += self.location.log_prior(points["location"], lives)
         for name, coordinate in self.others.items():
-            total += coordinate.log_prior(points[name])
+            y = lives.defective_log_odds if name == "defective" else points[name]
+            total += coordinate.log_prior(y)
         return total
 
     def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
@@ -217,6 +236,9 @@ class Unknowns:
         log_volume = self.location.log_slope(y, lives) + (
             0 * own if normal else np.log(own * np.abs(lives.power))
         )
-        return points, log_volume + sum(
+        log_volume = log_volume + sum(
             each.log_slope(points[name]) for name, each in self.others.items()
         )
+        if self._sheared:
+            points["defective"] = points["defective"] - self._shear(lives)
+        return points, log_volume

@@ -12,6 +12,7 @@ from relzoo.analytic.lifetime import solve
 from relzoo.analytic.lives.closed_form import ClosedForm
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.solution import Solution
+from relzoo.problems.priors import OnLife
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
 
@@ -274,3 +275,33 @@ def test_a_bracket_keeps_its_digits_under_a_vast_sigma():
     sigmas = np.array([1e5, 1e7, 1e20])
     lives = Lives(families.Normal(), sigmas, {"sigma": sigmas})
     assert lives.log_between(0.0, 1.0) == close(stats.norm.logpdf(0.5, sigmas, sigmas), 1e-10)
+
+
+def test_a_rare_defect_against_gausss_rule():
+    """A small share of quick failures, with a ridge towards many slow ones."""
+    data = rz.Observations([3, 10, 40, 168], [1, 1, 1, 0], count=[1, 1, 1, 200])
+    problem = rz.Lifetime(
+        data, family=families.Weibull(0.8), prior=OnLife(0.5, priors.LogNormal(60, 1.5)),
+        defective=priors.Beta(1, 2), at=100,
+    )  # fmt: skip
+    posterior, belief = rz.exact(problem), stats.lognorm(1.5, scale=60)
+
+    def mass(log_median, odds):
+        share, median = special.expit(odds), np.exp(log_median)
+        law = stats.weibull_min(0.8, scale=median / np.log(2) ** 1.25)
+        prior = belief.pdf(median) * median * stats.beta.pdf(share, 1, 2) * share * (1 - share)
+        return prior[:, 0] * likelihood(law, data, share), (share * law.cdf(100))[:, 0]
+
+    x, odds, weights = rule((-3, 14, 150), (-11, 11, 200))
+    masses, failing = mass(x, odds)
+    evidence = weights @ masses
+    assert posterior.log_evidence == pytest.approx(np.log(evidence), abs=1e-6)
+    assert posterior["unreliability"].mean().values == close(
+        [weights * masses @ failing / evidence]
+    )
+    x, odds, weights = rule((-3, 14, 150), (-11, special.logit(0.02), 80))
+    assert posterior["defective"].cdf(0.02) == close(weights @ mass(x, odds)[0] / evidence)
+    theta, share = 20**0.8 / np.log(2), 0.03
+    density = mass(np.log([[20]]), special.logit([[share]]))[0] / evidence
+    found = solve(problem).log_density({"theta": np.array([theta]), "defective": np.array([share])})
+    assert np.exp(found) == close(density / (0.8 * theta * share * (1 - share)))
