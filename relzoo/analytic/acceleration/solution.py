@@ -35,19 +35,6 @@ class Middle(NamedTuple):
     sigma: float
 
 
-class _Grids(Integral):
-    """Moments here blow up along ridges that lie askew to the axes, and so escape the probes."""
-
-    def tilted(self, log_function: Function, logs: Array, *, bounded: bool) -> Integral | None:
-        """A moment that draws on a far tail, and that no grid can hold there, is infinite."""
-        try:
-            return super().tilted(log_function, logs, bounded=bounded)
-        except ArithmeticError:
-            if bounded:
-                raise
-            return None
-
-
 class AcceleratedSolution(Solution):
     """Up to four unknowns go by quadrature, and more by importance sampling.
 
@@ -85,7 +72,7 @@ class AcceleratedSolution(Solution):
                 f"{len(parameters)}. " + ("Use rz.sample." if parameters else "Give one a prior.")
             )
         try:
-            return (Importance if self.sampled else _Grids)(self._log_joint, parameters)
+            return (Importance if self.sampled else Integral)(self._log_joint, parameters)
         except Improper:
             raise InputError(
                 "The posterior is improper, or too wide to hold: the data leave the shape, a slope "
