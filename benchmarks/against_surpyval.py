@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import surpyval
-from scipy import stats
+from scipy import special, stats
 
 import relzoo as rz
 from benchmarks.against_pymc import answer
@@ -15,7 +15,7 @@ from benchmarks.timing import Row, race, require_match, seconds
 from relzoo import families, priors
 from relzoo.errors import quiet
 
-_PATIENCE = 10.0
+_PATIENCE = 2.0
 """Seconds beyond which the peer is not run again."""
 
 
@@ -32,8 +32,10 @@ class Pair(NamedTuple):
     ours: Any
     theirs: Any
     their_priors: Mapping[str, Any]
-    tolerance: float = 1e-6
-    """Of the means. The bounds from surpyval's grid are only good to a few parts in 10,000."""
+    tolerances: tuple[float, float] = (1e-6, 5e-4)
+    """Of the means and the bounds, which surpyval's grid has to a few parts in 10,000."""
+    their_options: Mapping[str, Any] = {}
+    peer: str = "surpyval"
 
 
 def _lognormal(median: float, sigma: float) -> Any:
@@ -44,12 +46,16 @@ WEIBULL = Pair("Weibull", families.Weibull(), surpyval.Weibull, {"beta": _lognor
 LOGNORMAL = Pair(
     "Lognormal", families.LogNormal(), surpyval.LogNormal, {"sigma": _lognormal(0.5, 1)}
 )
+# Here surpyval's grid takes over two minutes, so its faster approximation is timed. The tolerances
+# are four standard errors of its 3,400 effective draws.
 GENERALIZED = Pair(
     "Generalized gamma",
     families.ExtendedGeneralizedGamma(),
     surpyval.GeneralizedGamma,
     {"sigma": _lognormal(0.5, 1), "Q": surpyval.Normal.from_params([0, 1])},
-    1e-4,
+    (6e-3, 1.6e-2),
+    {"method": "laplace", "importance": True},
+    "surpyval's importance sampling",
 )
 
 # Lieblein and Zelen (1956), in millions of revolutions.
@@ -97,7 +103,7 @@ def _theirs(pair: Pair, sample: Sample) -> Any:
         data = {"x": lower, "c": running.astype(int)}
     else:
         data = {"xl": lower, "xr": upper}
-    fit = pair.theirs.fit_bayes(**data, priors=pair.their_priors)
+    fit = pair.theirs.fit_bayes(**data, priors=pair.their_priors, **pair.their_options)
     return [fit.sf(at), *fit.cri(at).T]
 
 
@@ -106,7 +112,7 @@ def _race(work: str, pair: Pair, sample: Sample, least: float) -> Row:
     start = time.perf_counter()
     expected = theirs()
     taken = time.perf_counter() - start
-    require_match(ours(), expected, np.repeat([pair.tolerance, 5e-4, 5e-4], 2))
+    require_match(ours(), expected, np.repeat(pair.tolerances, [2, 4]))
     if taken < _PATIENCE:
         return race(work, ours, theirs, 3, least=least)
     mine = [seconds(ours) for _ in range(3)]
@@ -114,11 +120,32 @@ def _race(work: str, pair: Pair, sample: Sample, least: float) -> Row:
     return Row(work, [taken / each for each in mine], "times as fast", least, detail=detail)
 
 
+def _generalized_means(sample: Sample) -> Any:
+    """The mean reliabilities of a complete sample, by brute force on SciPy's log-gamma law."""
+    mu, log_sigma, q = (
+        axis.reshape(-1, 1)
+        for axis in np.meshgrid(
+            np.linspace(3, 5.5, 70), np.linspace(-2.2, 0.6, 40), np.linspace(-3, 4, 36) + 0.1
+        )
+    )
+    law = stats.loggamma(q**-2, loc=np.log(q**2))
+
+    def variate(times: Any) -> Any:
+        return q * (np.log(times) - mu) / np.exp(log_sigma)
+
+    logs = (law.logpdf(variate(sample.lower)) + np.log(np.abs(q)) - log_sigma).sum(axis=1)
+    logs += (stats.norm.logpdf(log_sigma, np.log(0.5)) + stats.norm.logpdf(q)).ravel()
+    above = law.sf(variate(sample.at))
+    return special.softmax(logs) @ np.where(q > 0, above, 1 - above)
+
+
 def _races() -> Iterator[Row]:
     fans = rz.datasets.load("generator_fans")
     kilometres = np.array(SHOCKS_FAILED + SHOCKS_RUNNING)
     shocks = _censored(kilometres, np.arange(kilometres.size) < len(SHOCKS_FAILED), [1e4, 2e4])
     bearings = Sample(BEARINGS, BEARINGS, [30, 60])
+    _theirs(WEIBULL, bearings)  # Its first call imports more.
+    require_match(_ours(GENERALIZED, bearings)[0], _generalized_means(bearings), 1e-4)
     for pair, name, sample, least in (
         (WEIBULL, "20 simulated units", _simulated(20, 2.5, 2000), 200),
         (WEIBULL, "23 ball bearings", bearings, 200),
@@ -131,7 +158,7 @@ def _races() -> Iterator[Row]:
         (LOGNORMAL, "38 shock absorbers", shocks, 100),
         (GENERALIZED, "23 ball bearings", bearings, 100),
     ):
-        yield _race(f"{pair.name} on {name}, against surpyval", pair, sample, least)
+        yield _race(f"{pair.name} on {name}, against {pair.peer}", pair, sample, least)
 
 
 def _summary(data: rz.Observations, prior: Any, at: Sequence[float]) -> Any:

@@ -15,6 +15,9 @@ from benchmarks.timing import Row, seconds
 from relzoo import families, priors
 from relzoo.errors import quiet
 
+_REPEATS = 1
+"""A validation takes seconds, and one has already run to compile the model."""
+
 
 def inspected(values: np.ndarray) -> rz.Observations:
     edges = np.array([0, 1, 3, 10, 30, 100, np.inf])
@@ -50,7 +53,9 @@ def against_validation(name: str, problem: rz.StressStrength | rz.MaskedSeries) 
     validate = partial(rz.validate, problem, seed=1, progress=False)
     if (verdict := validate().verdict) != "agree":
         raise AssertionError(f"{name}: validation says {verdict}.")
-    pairs = [(seconds(lambda: rz.exact(problem).summary()), seconds(validate)) for _ in range(3)]
+    pairs = [
+        (seconds(lambda: rz.exact(problem).summary()), seconds(validate)) for _ in range(_REPEATS)
+    ]
     ours, whole = np.array(pairs).T
     return Row(
         f"{name}, unknown shape: a summary against a warm validation",
