@@ -41,7 +41,7 @@ def _row(failures: int, ahead: int, runs: int) -> str:
 
 
 def main() -> None:
-    runs = int(sys.argv[1]) if sys.argv[1:] else 300
+    runs = int(sys.argv[1]) if sys.argv[1:] else 200
     print("| Failures so far | Expected to come | Lower | Upper | Plug-in lower | Plug-in upper |")
     print("|---" * 6 + "|")
     cases = [(*case, runs) for case in product((3, 10, 50), (1, 5))]

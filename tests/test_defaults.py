@@ -148,6 +148,10 @@ WARNED = {
         rz.Observations.intervals([0, 1, 2], [1, 1, 2]), family=families.Normal()
     ),
     "label 'N/A'": lambda: rz.MaskedSeries(THREE, ["a", "N/A", "a"]),
+    r"other modes may not have shown.*Dirichlet\(\[0.5, 0.1667, 0.1667, 2\]": lambda: (
+        rz.CorrectiveAction(20, {"a": 3, "b": 1}, {"a": 0.8, "b": 0.5})
+    ),
+    "upper bounds can be too low": lambda: rz.MaskedCauses(THREE, list("aba"), at=500),
     "read as a sample of one": lambda: rz.StressStrength(5, THREE),
 }
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.errors import InputError
-from relzoo.messages import Options, prior_named
+from relzoo.errors import InputError, warn
+from relzoo.messages import Message, Options, prior_named
 from relzoo.problems import checks
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.frozen_mapping import FrozenMapping
@@ -24,6 +24,13 @@ def _by_mode(values: Any, name: str) -> dict[Any, Any]:
     if len(dict(pairs)) < len(pairs):
         raise InputError(f"{name} lists a mode twice. Give each mode once.")
     return dict(pairs)
+
+
+_FEW_FAILURES = 30
+
+
+def _default_prior(modes: int) -> Dirichlet:
+    return Dirichlet([0.5] + [0.5 / modes] * modes)
 
 
 def _effectiveness(value: Any, mode: Hashable) -> float | Beta:
@@ -99,7 +106,7 @@ class CorrectiveAction(Problem):
                 Options(unlisted=True),
                 ".",
             )
-        offered = Dirichlet([0.5] + [0.5 / modes] * modes) if prior is None else prior
+        offered = _default_prior(modes) if prior is None else prior
         order = "success, then each mode" + (", then the unlisted modes" if unlisted else "")
         freeze(
             self,
@@ -111,6 +118,8 @@ class CorrectiveAction(Problem):
         )
         if not self.trials:
             raise InputError("The sample is empty. Give the outcome of at least one trial.")
+        for note in self.warnings:
+            warn(note)
 
     @property
     def trials(self) -> int:
@@ -129,6 +138,29 @@ class CorrectiveAction(Problem):
     def assumptions(self) -> tuple[str, ...]:
         closed = () if self.unlisted else ("The listed modes are the only ways to fail.",)
         return ("Only modes that occurred are fixed, and no fix adds a new mode.", *closed)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The modes that were seen are the unlucky ones, so their fixes get too much credit.
+
+        Good and Turing's estimate of the unseen modes' share counts the modes seen just once.
+        """
+        counts = list(self.failures.values())
+        modes, fixed = len(counts) + 1, any(self.effectiveness.values())
+        default = self.unlisted and self.prior == _default_prior(modes)
+        if not (default and fixed and (0 < sum(counts) < _FEW_FAILURES or 1 in counts)):
+            return ()
+        weights = [0.5, *[round(0.5 / modes, 4)] * len(counts), 1 + counts.count(1)]
+        cautious = Options(prior=prior_named(f"Dirichlet({weights})"), unlisted=True)
+        return (
+            Message(
+                f"With {counted(sum(counts), 'failure')}, other modes may not have shown yet. The "
+                "default prior allows little for them, so the bound after the fixes can be much "
+                "too high. For a safer one, give ",
+                cautious,
+                ".",
+            ),
+        )
 
     def describe(self) -> str:
         seen = sum(count > 0 for count in self.failures.values())

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError, warn
-from relzoo.messages import Named
+from relzoo.messages import Message, Named, Options, prior_named
 from relzoo.problems import checks
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.candidates import (
@@ -121,7 +121,21 @@ class MaskedCauses(Problem):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._readings + blind_spots(self.causes, self.count)
+        found, kinds = (
+            self._readings + blind_spots(self.causes, self.count),
+            len(self.causes.labels),
+        )
+        if self.prior != Dirichlet(1 / (2 * kinds)) or kinds == 1:
+            return found
+        if (early := self.count @ (self.times <= self.at)) >= 3 * kinds:
+            return found
+        bold = Message(
+            f"With {counted(early, 'failure')} by {self.at:g}, the default prior's upper bounds "
+            "can be too low. For safer ones, give ",
+            Options(prior=prior_named("Dirichlet(0.5)")),
+            ".",
+        )
+        return (*found, bold)
 
     def describe(self) -> str:
         failures = counted(self.count.sum(), "failure")

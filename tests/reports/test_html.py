@@ -30,7 +30,7 @@ class Page(HTMLParser):
         return ["".join(ElementTree.fromstring(image).itertext()) for image in images]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:With 5 failures")
 def test_labels_stay_text(tmp_path):
     problem = rz.CorrectiveAction(20, dict.fromkeys(LABELS, 1), dict.fromkeys(LABELS, 0.5))
     rz.write_report(rz.exact(problem), tmp_path / "r.html", title="<b>", command="a <i>")
