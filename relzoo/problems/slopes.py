@@ -41,7 +41,7 @@ def check_life_prior(data: Observations, prior: ScalarPrior) -> None:
 
 def _escape(design: Array, bounded: Array, not_short: Array, not_long: Array) -> Array | None:
     """A direction in which the coefficients can go to infinity at no cost in likelihood."""
-    if np.linalg.matrix_rank(design[bounded]) == design.shape[1]:
+    if bounded.any() and np.linalg.matrix_rank(design[bounded]) == design.shape[1]:
         return None
     from scipy.optimize import linprog
 
