@@ -10,7 +10,17 @@ from typing import Any
 
 import numba
 
-_LOCK = threading.RLock()
+_LOCK, _TURN = threading.RLock(), threading.RLock()
+
+
+@contextmanager
+def in_turn() -> Iterator[None]:
+    """Let one thread at a time sample or validate. Its chains already use the other cores.
+
+    ArviZ, xarray and pandas call ``warnings.catch_warnings`` too, at every step of a run.
+    """
+    with _TURN:
+        yield
 
 
 @contextmanager

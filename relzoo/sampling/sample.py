@@ -22,7 +22,7 @@ from relzoo.sampling.agreement import (
     require_agreement,
     require_same_deterministics,
 )
-from relzoo.sampling.compiling import exclusive
+from relzoo.sampling.compiling import exclusive, in_turn
 from relzoo.sampling.coordinates import GOOD_FIT, NO_FIT
 from relzoo.sampling.density import branches, unknowns
 from relzoo.sampling.modes import require_one_mode
@@ -141,6 +141,7 @@ def _draw(
     return trace
 
 
+@in_turn()
 def sample(
     problem: Any,
     /,

@@ -10,6 +10,7 @@ from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError
 from relzoo.parallel import checked_seed
 from relzoo.problems.base import Problem
+from relzoo.sampling.compiling import in_turn
 from relzoo.sampling.sample import prepare, sample
 from relzoo.sampling.traces import as_datatree
 from relzoo.validation.claims import read_claims
@@ -65,6 +66,7 @@ def _reference(subject: Any, claims: Any) -> Posterior | None:
         return None
 
 
+@in_turn()
 def validate(
     subject: Any,
     *,
