@@ -127,7 +127,7 @@ class MaskedCauses(Problem):
         )
         if self.prior != Dirichlet(1 / (2 * kinds)) or kinds == 1:
             return found
-        if (early := self.count @ (self.times <= self.at)) >= 3 * kinds:
+        if (early := float(self.count @ (self.times <= self.at))) >= 3 * kinds:
             return found
         bold = Message(
             f"With {counted(early, 'failure')} by {self.at:g}, the default prior's upper bounds "
