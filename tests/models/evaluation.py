@@ -24,7 +24,8 @@ def rows_of(data, law):
     """Each row's log likelihood, from a frozen SciPy distribution."""
     with np.errstate(divide="ignore"):
         between = np.log(law.cdf(data.upper) - law.cdf(data.lower))
-        rows = np.where(data.timed, law.logpdf(data.lower), between)
+        # SciPy 1.15 cannot take the log density of a generalized gamma at 0 among other points.
+        rows = np.where(data.timed, law.logpdf(np.where(data.timed, data.lower, 1)), between)
     return data.count * (rows - np.where(data.entry != 0, law.logsf(data.entry), 0))
 
 
