@@ -18,6 +18,7 @@ from relzoo.problems.observations import Observations
 from relzoo.problems.priors import ScalarPrior
 
 BELIEF = prior_named("life(0.1, between=(400, 900))")
+UNLIKE = Named("stress_family= and strength_family=", "--stress-family and --strength-family")
 
 
 def _likelihood_tails(
@@ -47,11 +48,8 @@ def _remedy(data: Observations, family: Family, argument: str, on_rate: bool, ra
         belief = () if on_rate else (" Or state a belief, as in ", Options(prior=BELIEF), ".")
         return Message("For the classical zero-failure bound, give ", classical, ".", *belief)
     if on_rate and argument != "prior" and family.shape_prior:
-        sides = Named(
-            "stress_family= and strength_family=", "--stress-family and --strength-family"
-        )
         return Message(
-            "Give the shape as a number. Or give ", sides, ", and state a belief, such as ",
+            "Give the shape as a number. Or give ", UNLIKE, ", and state a belief, such as ",
             Options(**{argument: BELIEF}), " for the value that 10% fall below.",
         )  # fmt: skip
     if on_rate and argument != "prior":

@@ -6,18 +6,16 @@ from functools import cached_property
 from typing import Any
 
 from relzoo.errors import InputError, warn
-from relzoo.messages import Message, Named, Options, family_named
+from relzoo.messages import Message, Options, family_named
 from relzoo.problems import cautions, checks
 from relzoo.problems.base import Problem, freeze, system_rule
 from relzoo.problems.families import Exponential, Family, as_family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import Observations, as_observations
 from relzoo.problems.priors import Flat, Prior, Standard, scalar_prior
-from relzoo.problems.propriety import check_proper, check_shape_prior
+from relzoo.problems.propriety import UNLIKE, check_proper, check_shape_prior
 from relzoo.problems.sides import SIDES, Side, as_side, is_distribution, is_number, side_priors
 from relzoo.problems.support import within_support
-
-UNLIKE = Named("stress_family= and strength_family=", "--stress-family and --strength-family")
 
 
 @dataclass(frozen=True, init=False, eq=False)
