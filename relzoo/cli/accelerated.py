@@ -5,8 +5,9 @@ from typing import Annotated
 from relzoo.cli.analysis import analyse
 from relzoo.cli.conditions import ConditionOptions
 from relzoo.cli.families import build_family
-from relzoo.cli.options import File, RunOptions, SampleOptions, Times, parse_prior, text
+from relzoo.cli.options import File, RunOptions, Times, parse_prior, text
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 
 
 def accelerated(

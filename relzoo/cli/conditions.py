@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
-from relzoo.cli.options import SampleOptions, number_or_prior, text
+from relzoo.cli.options import number_or_prior, text
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.messages import Options
 from relzoo.problems.accelerated_life import AcceleratedLife

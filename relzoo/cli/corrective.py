@@ -5,14 +5,9 @@ from typing import Annotated
 from typer import Option
 
 from relzoo.cli.analysis import analyse
-from relzoo.cli.options import (
-    CellPrior,
-    File,
-    FileOptions,
-    RunOptions,
-    parse_prior,
-)
+from relzoo.cli.options import CellPrior, File, RunOptions, parse_prior
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import FileOptions
 from relzoo.problems.corrective_action import CorrectiveAction
 
 

@@ -7,16 +7,9 @@ from typer import Option
 
 import relzoo as rz
 from relzoo.cli.lifetime_model import LifeModelOptions
-from relzoo.cli.options import (
-    Json,
-    Report,
-    SampleOptions,
-    Unit,
-    check_confidence,
-    check_destinations,
-    text,
-)
+from relzoo.cli.options import Json, Report, Unit, check_confidence, check_destinations, text
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 from relzoo.problems.families import Exponential
 from relzoo.problems.lifetime import Lifetime
 

@@ -11,7 +11,6 @@ from relzoo.cli.options import (
     File,
     Json,
     Report,
-    SampleOptions,
     Seed,
     Unit,
     Validate,
@@ -22,6 +21,7 @@ from relzoo.cli.options import (
 )
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.population import PopulationOptions
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.lifetime import Lifetime
 from relzoo.tables.reader import Table

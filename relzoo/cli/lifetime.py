@@ -8,8 +8,9 @@ import relzoo as rz
 from relzoo.cli.analysis import analyse
 from relzoo.cli.families import build_family
 from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
-from relzoo.cli.options import File, RunOptions, SampleOptions, Times, text
+from relzoo.cli.options import File, RunOptions, Times, text
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.lifetime import Lifetime
 

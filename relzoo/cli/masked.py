@@ -9,16 +9,9 @@ from typer import Option
 import relzoo as rz
 from relzoo.cli.analysis import analyse
 from relzoo.cli.families import FamilyOptions
-from relzoo.cli.options import (
-    File,
-    RunOptions,
-    SampleOptions,
-    Times,
-    pairs,
-    parse_prior,
-    text,
-)
+from relzoo.cli.options import File, RunOptions, Times, pairs, parse_prior, text
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.families import Weibull
 from relzoo.problems.masked_causes import MaskedCauses

@@ -9,7 +9,6 @@ import typer
 import relzoo as rz
 from relzoo.cli.options import (
     CellPrior,
-    FileOptions,
     Json,
     Report,
     System,
@@ -20,6 +19,7 @@ from relzoo.cli.options import (
     text,
 )
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import FileOptions
 from relzoo.errors import InputError
 from relzoo.problems.survivor_counts import SurvivorCounts
 from relzoo.reports.sequential import plan_document

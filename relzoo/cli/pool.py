@@ -3,8 +3,9 @@
 from typing import Any
 
 from relzoo.cli.analysis import analyse_problem
-from relzoo.cli.options import RunOptions, SampleOptions, number_or_prior
+from relzoo.cli.options import RunOptions, number_or_prior
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.tables.reader import Table

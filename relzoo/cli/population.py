@@ -5,7 +5,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from relzoo.cli.options import SampleOptions, text
+from relzoo.cli.options import text
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.messages import Message
 from relzoo.problems.lifetime import Lifetime

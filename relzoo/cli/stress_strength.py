@@ -6,16 +6,9 @@ import typer
 
 from relzoo.cli.analysis import analyse, analyse_problem
 from relzoo.cli.families import FamilyOptions, SideFamilyOptions
-from relzoo.cli.options import (
-    RunOptions,
-    SampleOptions,
-    System,
-    number_or_prior,
-    parse_prior,
-    parse_system,
-    text,
-)
+from relzoo.cli.options import RunOptions, System, number_or_prior, parse_prior, parse_system, text
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.sides import SIDES
 from relzoo.problems.stress_strength import StressStrength

@@ -4,7 +4,6 @@ from relzoo.cli.analysis import analyse
 from relzoo.cli.options import (
     CellPrior,
     File,
-    FileOptions,
     RunOptions,
     System,
     Tested,
@@ -12,6 +11,7 @@ from relzoo.cli.options import (
     parse_system,
 )
 from relzoo.cli.outcome import Invocation
+from relzoo.cli.reading import FileOptions
 from relzoo.errors import InputError
 from relzoo.problems.survivor_counts import SurvivorCounts
 
