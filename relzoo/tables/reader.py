@@ -81,6 +81,7 @@ def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
         unit=roles.unit,
         conditions=FrozenMapping(roles.conditions),
         _left_censored=roles.left_censored,
+        _modes=(roles.modes, choices) if roles.modes else None,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from relzoo.errors import InputError
 from relzoo.messages import Cell, Part
 from relzoo.problems.base import Problem, counted
 from relzoo.problems.columns import SIDES, from_columns
-from relzoo.tables.column import FileCell, Index, listed
+from relzoo.tables.choices import Choices
+from relzoo.tables.column import Column, FileCell, Index, listed
 from relzoo.tables.layouts import time_zero
-from relzoo.tables.layouts.rows import with_open_ends
+from relzoo.tables.layouts.rows import failed_rows, with_open_ends
+from relzoo.tables.roles.modes import read_modes
 
 _SOURCES = {
     "value": ("time", "upper", "failure_time", "failure_date", "end_date"),
@@ -64,6 +67,23 @@ class Table:
     unit: str | None = None
     conditions: Mapping[str, str] = field(default_factory=dict)
     _left_censored: Index = field(default_factory=lambda: np.empty(0, np.intp))
+    _modes: tuple[Column, Choices] | None = None
+
+    @cached_property
+    def modes(self) -> list[tuple[Any, ...]] | None:
+        """Each entry's candidate failure modes, if a column gives them.
+
+        A running unit has none, and a failure whose mode is blank or unknown has them all.
+        """
+        if self._modes is None:
+            return None
+        column, choices = self._modes
+        return read_modes(column, self.rows, failed_rows(dict(self.columns)), choices)
+
+    @property
+    def mode_column(self) -> str | None:
+        """The header of the column that `modes` reads."""
+        return self._modes[0].name if self._modes and self.modes else None
 
     def problem(self, **options: Any) -> Problem:
         """The problem on these data, given its other arguments. An error names the file's row."""

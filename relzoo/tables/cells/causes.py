@@ -27,6 +27,11 @@ _MANGLED = pattern(r"[#=]\D.*|\d+\.\d+|\d{4}-\d\d-\d\d.*|\d\d?[-. ]+(jan|feb|mar
 _JOINERS = pattern(r"\s+(?:or|and)\s+|\s*[/+&]\s*|[\s-]+")
 
 
+def names_none(word: str) -> bool:
+    """Whether a cell, as `code` spells it, names no cause: it is blank, "unknown" or "censored"."""
+    return word in _NONE or word in _UNCLEAR
+
+
 def _split(cell: str, separator: str | None, spaced: bool, bracketed: bool) -> list[str]:
     text = clean(cell)
     # Brackets round one name are part of it, unless every list in the column has them.

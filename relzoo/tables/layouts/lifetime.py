@@ -19,6 +19,7 @@ from relzoo.tables.roles.agreement import check_agreement
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of, levels
 from relzoo.tables.roles.leftovers import check_leftovers
+from relzoo.tables.roles.modes import find_modes
 from relzoo.tables.roles.repeats import check_repeats
 from relzoo.tables.roles.status import STATUS_ROLES
 from relzoo.tables.roles.tallies import check_running_totals
@@ -65,6 +66,7 @@ def read_sample(roles: Roles, *, pooled: bool = False) -> Columns:
         return columns
     columns = read_units(roles)
     check_leftovers(roles, missing_roles(columns))
+    roles.modes = find_modes(roles, failed_rows(columns))
     check_repeats(roles, columns, earliest(columns), failed_rows(columns))
     return time_zero.settle(roles, columns)
 

@@ -25,6 +25,10 @@ def at_zero(columns: Columns) -> Array:
     return (upper == 0) & (lower == 0) & (not (lower < 0).any())
 
 
+class FailedAtZero(Message):
+    """The warning that some unit failed at time 0, which a reader of ages in service can drop."""
+
+
 def readings(columns: Columns) -> Message:
     """Both readings, with the units that each would leave."""
     count = columns.get("count", np.ones(len(at_zero(columns))))
@@ -50,7 +54,9 @@ def settle(roles: Roles, columns: Columns) -> Columns:
         return columns
     where = spans(np.unique(roles.rows[zero]))
     if choice is None:
-        roles.warn(f"A unit failed at time 0 ({where}). ", readings(columns))
+        roles.warnings.append(
+            FailedAtZero(f"A unit failed at time 0 ({where}). ", readings(columns))
+        )
         return columns
     if choice == "omit":
         if zero.all():

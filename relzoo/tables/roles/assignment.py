@@ -33,6 +33,7 @@ class Roles:
     applied: set[str] = field(default_factory=set)
     conditions: dict[str, str] = field(default_factory=dict)
     spoilt: set[int] = field(default_factory=set)
+    modes: Column | None = None
 
     def __post_init__(self) -> None:
         self.columns = self.grid.columns

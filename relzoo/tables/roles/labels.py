@@ -49,7 +49,7 @@ def groups(roles: Roles, column: Column) -> list[str]:
     return every_label(column)
 
 
-def respell(roles: Roles, labels: Counter[Any], column: Column) -> dict[Any, Any]:
+def commonest_spellings(labels: Counter[Any]) -> dict[Any, Any]:
     """Give a name that is typed in several ways, such as "Seal" and "seal", its commonest."""
     commonest: dict[str, Any] = {}
     names = {}
@@ -57,8 +57,12 @@ def respell(roles: Roles, labels: Counter[Any], column: Column) -> dict[Any, Any
         # In a short code, such as "a" or "mV", the case may be what tells two apart.
         is_word = sum(map(str.isalpha, str(label))) > 2
         names[label] = commonest.setdefault(fold(label), label) if is_word else label
-        if names[label] != label:
-            roles.notes.append(f"Read {quoted(label)} as {quoted(names[label])}.")
+    return names
+
+
+def respell(roles: Roles, labels: Counter[Any], column: Column) -> dict[Any, Any]:
+    names = commonest_spellings(labels)
+    roles.notes += [f"Read {quoted(a)} as {quoted(b)}." for a, b in names.items() if a != b]
     compare_spellings(roles, map(str, names.values()), column)
     return names
 
