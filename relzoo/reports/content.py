@@ -8,6 +8,7 @@ from relzoo.reports.agreement import validation_json
 from relzoo.reports.data import table_json
 from relzoo.reports.document import Rows
 from relzoo.reports.findings import Findings
+from relzoo.reports.presenter import presenter_of
 
 
 def selection_json(selection: Any) -> dict[str, Any]:
@@ -55,4 +56,5 @@ def content(findings: Findings) -> dict[str, Any]:
         "selection": findings.selection and selection_json(findings.selection),
         "validation": validation_json(report),
         **findings.tables,
+        **presenter_of(problem, findings.presenter.unit).content(findings),
     }

@@ -11,7 +11,7 @@ from relzoo.digits import Digits, measure, percent
 from relzoo.errors import InputError
 from relzoo.reports.data import read_warnings, unit_of
 from relzoo.reports.document import Rows
-from relzoo.reports.presenter import Presenter, presenter_of
+from relzoo.reports.wording import Wording, wording_of
 from relzoo.tables.reader import Table
 
 
@@ -81,8 +81,8 @@ class Findings:
     unit: str | None = None
 
     @cached_property
-    def presenter(self) -> Presenter:
-        return presenter_of(self.posterior.problem, unit_of(self.table, self.unit))
+    def presenter(self) -> Wording:
+        return wording_of(self.posterior.problem, unit_of(self.table, self.unit))
 
     @cached_property
     def entries(self) -> dict[str, Entry]:

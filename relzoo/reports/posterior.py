@@ -114,7 +114,8 @@ def _agreement(findings: Findings) -> Iterator[Section]:
 
 
 def _sections(findings: Findings) -> Iterator[Section]:
-    posterior, presenter, report = findings.posterior, findings.presenter, findings.report
+    posterior, report = findings.posterior, findings.report
+    presenter = presenter_of(posterior.problem, findings.presenter.unit)
     yield with_verdict(answer_section(presenter.conclusion(findings), findings.warnings), report)
     yield data_section(posterior.problem.describe(), findings.table, findings.notes)
     yield Section("Priors", lines(presenter.priors()))
@@ -137,7 +138,7 @@ def _sections(findings: Findings) -> Iterator[Section]:
 def _figures(findings: Findings) -> Iterator[Any]:
     from relzoo.plots import agreement, density
 
-    yield from findings.presenter.figures(findings)
+    yield from presenter_of(findings.posterior.problem, findings.presenter.unit).figures(findings)
     entry = findings.answers[0].entry
     marks: dict[str, Any] = {
         "label": _named(findings, entry),

@@ -4,113 +4,23 @@ A model's own file in this package subclasses `Presenter`, and registers it with
 ``@presenter.register(TheProblem)``. A model with no such file gets the defaults.
 """
 
-from __future__ import annotations
+from collections.abc import Iterator
+from typing import Any
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from relzoo.reports.document import Section
+from relzoo.reports.findings import Findings
+from relzoo.reports.wording import Quantity, Wording, presenter, wording_of
 
-from relzoo.analytic.model_check import FitCheck, check_fit
-from relzoo.analytic.posterior import Entry, title
-from relzoo.digits import moment, percent
-from relzoo.dispatch import verb
-from relzoo.errors import InputError, quiet
-from relzoo.problems.priors import OnLife, OnReliability
-from relzoo.reports.document import Rows, Section
-from relzoo.reports.priors import belief_in_words, prior_in_words
-
-if TYPE_CHECKING:
-    from relzoo.reports.findings import Findings
+__all__ = ["Presenter", "Quantity", "presenter", "presenter_of"]
 
 
-class Quantity(NamedTuple):
-    """How to speak of one quantity.
-
-    Attributes
-    ----------
-    label
-        Its name for an engineer, to follow "the". A dimension in braces is filled in: {time} with
-        its unit, {fraction} as a percentage without the sign, and any other as it is.
-    kind
-        A "life" has the data's unit, and leads with its median. A "probability" keeps the digits
-        of its distance from 1. A "parameter" is listed apart, after the results.
-    side
-        The bound that a cautious reader wants, if the quantity is the answer.
-    gloss
-        Explains the label in the answer's sentence, and is filled in likewise.
-    """
-
-    label: str
-    kind: Literal["probability", "life", "number", "parameter"] = "number"
-    side: Literal["lower", "upper", "both"] = "lower"
-    gloss: str = ""
-
-
-@dataclass(frozen=True)
-class Presenter:
-    """The words, plots and tables of one problem, whose data are in ``unit``."""
-
-    problem: Any
-    unit: str | None = None
-
-    def quantities(self) -> Mapping[str, Quantity]:
-        """By name. Any that is left out goes by its name in Python."""
-        return {}
-
-    def quantity(self, name: str) -> Quantity:
-        return self.quantities().get(name) or Quantity(name)
-
-    def unit_of(self, name: str) -> str | None:
-        return self.unit if self.quantity(name).kind == "life" else None
-
-    def fill(self, template: str, labels: Mapping[str, Any]) -> str:
-        """A label or a gloss, at these labels of the quantity's dimensions."""
-        shown = {dim: f"{v:.15g}" if isinstance(v, float) else v for dim, v in labels.items()}
-        if isinstance(time := labels.get("time"), float):
-            shown["time"] = moment(time, self.unit)
-        if isinstance(fraction := labels.get("fraction"), float):
-            shown["fraction"] = percent(fraction)[:-1]
-        return template.format_map(shown)
-
-    def label(self, name: str, labels: Mapping[str, Any]) -> str:
-        """Such as "B10 life"."""
-        if name not in self.quantities():
-            return title(name, list(labels.values()))
-        return self.fill(self.quantity(name).label, labels)
-
-    def leading(self, entries: Sequence[Entry]) -> list[Entry]:
-        """The scalars that answer the question: the headline's, or else the first quantity's."""
-        headline = [entry for entry in entries if entry.name == self.problem.headline]
-        return headline or [entry for entry in entries if entry.name == entries[0].name]
-
-    def listed(self, entry: Entry) -> bool:
-        """Whether the usual tables list this scalar. `sections` may show the others its own way."""
-        return True
+class Presenter(Wording):
+    """A problem's `Wording`, with the sentences, tables and plots that it makes of `Findings`."""
 
     def conclusion(self, findings: Findings) -> Iterator[str]:
         """The sentences that open the report."""
         for answer in findings.answers:
             yield from findings.sentences(answer.entry)
-
-    def priors(self) -> Iterator[str]:
-        """A sentence for each prior."""
-        for name, prior in self.problem.priors.items():
-            if isinstance(prior, OnLife | OnReliability):
-                yield belief_in_words(prior, self.unit)
-            else:
-                label = self.quantity(name).label
-                yield prior_in_words(name if "{" in label else label, prior, self.unit_of(name))
-
-    def estimates(self) -> Mapping[str, str]:
-        """Labels of the classical estimates, other than those named "mle_" and a quantity."""
-        return {}
-
-    def model_check(self) -> FitCheck | None:
-        """`rz.check_fit`, without its warning, or None for a problem that it does not cover."""
-        with suppress(InputError), quiet():
-            return check_fit(self.problem)
-        return None
 
     def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
         """The model's own sections. What they take out of ``details`` is not listed again."""
@@ -120,16 +30,11 @@ class Presenter:
         """The model's own plots. Import `relzoo.plots` here, since the terminal needs none."""
         return iter(())
 
-    def data(self) -> dict[str, Rows]:
-        """The data as the model understood them, under a title for each sample."""
+    def content(self, findings: Findings) -> dict[str, Any]:
+        """The model's own keys in the JSON."""
         return {}
 
 
-@verb
-def presenter(problem: Any, unit: str | None) -> Presenter:
-    """The presenter in the model's own file."""
-    raise NotImplementedError
-
-
 def presenter_of(problem: Any, unit: str | None = None) -> Presenter:
-    return presenter(problem, unit) if presenter.covers(problem) else Presenter(problem, unit)
+    own = wording_of(problem, unit)
+    return own if isinstance(own, Presenter) else Presenter(problem, unit)
