@@ -9,10 +9,11 @@ from scipy import special
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.prior_density import landmarks
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.cautions import RESTS, extent_of, life_beyond
+from relzoo.problems.cautions import extent_of, life_beyond, resting_on_priors
 from relzoo.problems.families import DEFAULT_P, DEFAULT_SHAPE, Family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.location_families import DEFAULT_SIGMA, Normal
+from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.observations import Observations, Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.priors import ScalarPrior
@@ -98,6 +99,20 @@ def _shape(name: str, prior: Any, shape: Any) -> Iterator[str]:
         )
 
 
+def _left_to_prior(problem: Any, name: str) -> bool:
+    """Whether the problem itself has warned that its failures cannot tell this shape."""
+    if isinstance(problem, StressStrength) and problem.sides is not None:
+        return _left_to_prior(problem.sides[name.partition("_")[0]], name)
+    if isinstance(problem, StressStrength):
+        samples = [problem.stress, problem.strength]
+    elif isinstance(problem, Lifetime | AcceleratedLife | PooledLifetime | MaskedSeries):
+        samples = [problem.data]
+    else:
+        return False
+    failed = any(data.count @ data.failed for data in samples)
+    return failed and any(resting_on_priors(problem.family, *samples))
+
+
 def unseen_failure(measured: float, chance: float) -> Iterator[str]:
     """Say when a stress-strength answer comes from tails that no measurement reached."""
     if measured and chance * measured < _UNSEEN:
@@ -118,8 +133,6 @@ def cautions(problem: Any, name: str, quantity: Any) -> tuple[str, ...]:
         measured = sum(side.count.sum() for side in sides if isinstance(side, Observations))
         return tuple(unseen_failure(measured, quantity.median()))
     prior = problem.priors.get(name)
-    if prior in _DEFAULTS and not hasattr(quantity, "dims"):
-        if any(RESTS in warning for warning in problem.warnings):
-            return ()
+    if prior in _DEFAULTS and not hasattr(quantity, "dims") and not _left_to_prior(problem, name):
         return tuple(_shape(name.replace("_", "'s "), prior, quantity))
     return ()
