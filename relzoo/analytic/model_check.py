@@ -1,5 +1,6 @@
 """Does the family fit? A posterior predictive check that allows for censoring."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.observations import Observations, Totals
 
-ALARM = 0.02
+ALARM, _DOUBT = 0.02, 0.1
+"""A check fails below the first p-value, and is doubtful below the second."""
 _DRAWS, _REPLICATES = 200, 4000
 _BLOCK = 1_000_000
 
@@ -33,23 +35,68 @@ class FittedSample(NamedTuple):
 
 
 class Misfit(NamedTuple):
-    """The result of one test. ``fault`` and ``remedy`` are what to say if it fails."""
+    """The result of one test. ``fault`` and ``remedy`` are what to say if it fails.
+
+    A ``warning`` is said in their place, by a test that has worded its own.
+    """
 
     p_value: float
     fault: str
     remedy: Message
+    warning: str = ""
 
 
 @dataclass(frozen=True)
 class FitCheck:
-    """``p_value`` is how often data from the fitted model stray as far as the real data do."""
+    """``p_value`` is how often data from the fitted model stray as far as the real data do.
+
+    A ``doubtful`` check has passed, but narrowly.
+    """
 
     ok: bool
     p_value: float
     message: str
+    doubtful: bool = False
 
     def __str__(self) -> str:
         return self.message
+
+
+def bonferroni(p_values: Any, tests: int) -> Any:
+    """The p-values of some among so many tests, as those of the whole search."""
+    return np.minimum(tests * p_values, 1.0)
+
+
+def stated(p_value: float) -> str:
+    return f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
+
+
+def verdict(*kinds: Sequence[Misfit], caveat: str = "", in_order: bool = False) -> FitCheck:
+    """One check from several kinds of test, which share the alarm level equally.
+
+    It names the worst test, or ``in_order`` the first that fails, if one fault upsets the next.
+    """
+    made = [kind for kind in kinds if kind]
+    tests = [
+        test._replace(p_value=float(bonferroni(test.p_value, len(kind) * len(made))))
+        for kind in made
+        for test in kind
+    ]
+    if not tests:
+        return FitCheck(True, 1.0, "There are no data to check the model against.")
+    failed = [test for test in tests if test.p_value < ALARM]
+    worst = failed[0] if failed and in_order else min(tests, key=lambda test: test.p_value)
+    p_value, shown = worst.p_value, stated(worst.p_value)
+    if p_value < ALARM:
+        message = worst.warning or Message(f"{worst.fault} ({shown}). ", worst.remedy)
+        return FitCheck(False, p_value, message)
+    if p_value < _DOUBT:
+        message = (
+            f"The model check is doubtful ({shown}): the evidence is too weak to reject the model, "
+            f"and too strong to ignore. Suspected fault: {worst.fault}.{caveat}"
+        )
+        return FitCheck(True, p_value, message, doubtful=True)
+    return FitCheck(True, p_value, f"The model check found no misfit ({shown}).{caveat}")
 
 
 @verb
@@ -187,22 +234,9 @@ def _caveat(samples: list[FittedSample]) -> str:
 def _combined(problem: Problem, seed: int | None) -> FitCheck:
     rng = np.random.default_rng(seed)
     samples = [each for each in fitted_samples(problem, _DRAWS, rng) if len(each.data)]
-    groups = [[_check(sample, rng) for sample in samples]]
-    groups.append(assumption_checks(problem) if assumption_checks.covers(problem) else [])
-    groups = [group for group in groups if group]
-    if not groups:
-        return FitCheck(True, 1.0, "There are no data to check the model against.")
-    # Bonferroni's correction, within each kind of test and between the kinds.
-    p_value, worst = min(
-        ((min(1.0, it.p_value * len(group) * len(groups)), it) for group in groups for it in group),
-        key=lambda pair: pair[0],
-    )
-    shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
-    if p_value >= ALARM:
-        return FitCheck(
-            True, p_value, f"The model check found no misfit ({shown}).{_caveat(samples)}"
-        )
-    return FitCheck(False, p_value, Message(f"{worst.fault} ({shown}). ", worst.remedy))
+    in_time = [_check(sample, rng) for sample in samples]
+    assumed = assumption_checks(problem) if assumption_checks.covers(problem) else []
+    return verdict(in_time, assumed, caveat=_caveat(samples))
 
 
 def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:

@@ -16,7 +16,7 @@ from relzoo.analytic.engine.integral import Nodes
 from relzoo.analytic.engine.quantity import Quantity
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal
-from relzoo.analytic.model_check import ALARM, FitCheck, own_check
+from relzoo.analytic.model_check import FitCheck, own_check, verdict
 from relzoo.analytic.numerics.special import capped_exp
 from relzoo.analytic.pooling import findings
 from relzoo.analytic.pooling.ages import check_ages
@@ -30,7 +30,6 @@ from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.links import EXP
 from relzoo.analytic.verbs import classical_estimates, exact
-from relzoo.messages import Message
 from relzoo.problems.checks import Array
 from relzoo.problems.observations import Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
@@ -114,21 +113,11 @@ def _exact(problem: PooledLifetime) -> Posterior:
 def _check(problem: PooledLifetime, seed: int | None) -> FitCheck:
     """Whether every group belongs, and whether the family fits the ages, if there are any."""
     source, timed = Hyperposterior(problem), not isinstance(problem.data, Totals)
-    suspects, tests = least_plausible(source), 1 + timed
-    p_value = min(tests * suspects[0].p_value, 1.0) if suspects else 1.0
-    message = findings.strangers(problem, suspects)
-    if timed:
-        misfit = check_ages(source, np.random.default_rng(seed))
-        # A group that does not belong is among the posterior's own warnings in any case.
-        if tests * misfit.p_value < ALARM:
-            shown = findings.stated(tests * misfit.p_value)
-            message = Message(f"{misfit.fault} ({shown}). ", misfit.remedy)
-        p_value = min(p_value, tests * misfit.p_value)
-    if p_value < ALARM:
-        return FitCheck(False, p_value, message)
+    ages = [check_ages(source, np.random.default_rng(seed))] if timed else []
     caveat = " Totals have no ages, so they cannot show whether the rate changes with age."
-    found = f"The model check found no misfit ({findings.stated(p_value)})."
-    return FitCheck(True, p_value, found + caveat * (not timed))
+    # The ages come first, since a group that does not belong is among the posterior's own warnings.
+    belonging = findings.belonging(problem, least_plausible(source))
+    return verdict([*ages, belonging], caveat=caveat * (not timed), in_order=True)
 
 
 classical_estimates.register(PooledLifetime)(estimates)

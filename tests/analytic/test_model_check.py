@@ -3,6 +3,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import families
+from relzoo.analytic.model_check import Misfit, verdict
 
 
 def observed(kind, rng, size=150):
@@ -61,3 +62,20 @@ def test_totals_are_checked_for_one_rate_and_not_for_ageing():
     assert "no ages" in rz.check_fit(rz.Lifetime(rz.Observations.totals(50, 1e5))).message
     with pytest.warns(rz.ReliabilityWarning, match="row 2 has 40 failures"):
         rz.check_fit(rz.Lifetime(rz.Observations.totals([5, 40, 6], [1e5, 2e4, 1e5])))
+
+
+@pytest.mark.parametrize(
+    ("p_value", "ok", "said"),
+    [(0.004, False, "A (p = 0.016). Mend"), (0.008, True, "doubtful"), (0.03, True, "no misfit")],
+)
+def test_a_verdict_shares_the_alarm_and_does_not_clear_a_narrow_pass(p_value, ok, said):
+    tests = [Misfit(p, fault, "Mend") for p, fault in ((p_value, "A"), (0.5, "B"), (0.4, "C"))]
+    check = verdict(tests[:2], [], tests[2:])
+    assert (check.p_value, check.ok) == (pytest.approx(4 * p_value), ok)
+    assert said in check.message
+    assert check.doubtful == (said == "doubtful") == ("Suspected fault: A." in check.message)
+
+
+def test_a_verdict_in_order_names_the_first_failure_and_otherwise_the_worst():
+    tests = [Misfit(0.005, "A", ""), Misfit(0.001, "B", "")]
+    assert verdict(tests, in_order=True).message[0] + verdict(tests).message[0] == "AB"

@@ -15,7 +15,7 @@ from relzoo.analytic.acceleration.solution import AcceleratedSolution
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.unknowns import Unknowns
-from relzoo.analytic.model_check import ALARM, FitCheck, Misfit, check_fit
+from relzoo.analytic.model_check import FitCheck, Misfit, check_fit, verdict
 from relzoo.errors import quiet
 from relzoo.messages import Message
 from relzoo.problems.accelerated_life import AcceleratedLife
@@ -150,12 +150,6 @@ def check(problem: AcceleratedLife, seed: int | None) -> FitCheck:
             "or a prior that conflicts with the data."
         ),
     )
-    tests = [test for test in (*shapes, law, in_time) if test]
-    failed = next((test for test in tests if test.p_value * len(tests) < ALARM), None)
-    p_value = min(1.0, len(tests) * (failed or min(tests, key=lambda t: t.p_value)).p_value)
-    shown = f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
-    if failed:
-        return FitCheck(False, p_value, Message(f"{failed.fault} ({shown}). ", failed.remedy))
     unknown = sum(not isinstance(slope, float) for slope in problem.slope_priors.values())
     limits = {
         "whether the law holds": law and sum(each.failures > 0 for each in levels) > 1 + unknown,
@@ -163,4 +157,4 @@ def check(problem: AcceleratedLife, seed: int | None) -> FitCheck:
     }
     unchecked = " or ".join(question for question, checked in limits.items() if not checked)
     caveat = f" Too few levels have enough failures to show {unchecked}." * bool(unchecked)
-    return FitCheck(True, p_value, f"The model check found no misfit ({shown}).{caveat}")
+    return verdict([*filter(None, (*shapes, law, in_time))], caveat=caveat, in_order=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.model_check import Misfit, stated
 from relzoo.analytic.pooling.outliers import FALSE_ALARMS, Suspect
 from relzoo.analytic.pooling.quantity import EveryGroup
 from relzoo.messages import Message, Named
@@ -55,16 +56,12 @@ def weakest_first(groups: Sequence[Mapping[str, Any]]) -> list[int]:
     return np.argsort([group["pooled_median"] for group in groups], kind="stable").tolist()
 
 
-def stated(p_value: float) -> str:
-    return f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
-
-
 def _fault(problem: PooledLifetime, outlier: Suspect) -> str:
     failures, side = problem.failures[outlier.place], "more" if outlier.too_many else "fewer"
     return (
         f"Group {problem.labels[outlier.place]} does not seem to belong: it has "
         f"{counted(failures, 'failure')}, far {side} for its running time than the other groups "
-        f"suggest ({stated(outlier.p_value)})."
+        "suggest"
     )
 
 
@@ -74,13 +71,21 @@ def strangers(problem: PooledLifetime, suspects: Sequence[Suspect]) -> str:
         return ""
     rest = len(outliers) - _MOST_NAMED
     return Message(
-        " ".join(_fault(problem, each) for each in outliers[:_MOST_NAMED]),
+        " ".join(f"{_fault(problem, it)} ({stated(it.p_value)})." for it in outliers[:_MOST_NAMED]),
         f" So it is with {rest:,} more." * (rest > 0),
         " Pooling pulls such a group towards the rest, and blurs their answers. Look for a "
         "cause, and if there is one, analyse the group apart, with ",
         Named("rz.Lifetime", "--where"),
         ".",
     )
+
+
+def belonging(problem: PooledLifetime, suspects: Sequence[Suspect]) -> Misfit:
+    """The test of whether every group belongs."""
+    if not suspects:
+        return Misfit(1.0, "", Message())
+    worst = suspects[0]
+    return Misfit(worst.p_value, _fault(problem, worst), Message(), strangers(problem, suspects))
 
 
 def cautions(

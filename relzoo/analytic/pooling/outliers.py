@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from relzoo.analytic.engine.integral import Nodes
-from relzoo.analytic.model_check import ALARM
+from relzoo.analytic.model_check import ALARM, bonferroni
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
@@ -83,7 +83,7 @@ def _p_values(source: Hyperposterior, tested: Index) -> tuple[Array, dict[int, H
             tails[:, k] = (
                 _tails(others, source.groups.take(tested[[k]]), nodes)[:, 0] @ nodes.weights
             )
-    return np.minimum(2 * tested.size * tails, 1.0), refits
+    return bonferroni(tails, 2 * tested.size), refits
 
 
 def least_plausible(source: Hyperposterior, rounds: int = _MOST_ROUNDS) -> list[Suspect]:
