@@ -126,8 +126,12 @@ def cautions(problem: Any, name: str, quantity: Any) -> tuple[str, ...]:
     """What the reader of one quantity should know, beyond the problem's own warnings."""
     if name in _LIVES.get(type(problem), ()):
         return tuple(_lives(problem, quantity))
-    if name == "slope" and isinstance(problem, AcceleratedLife):
-        return tuple(_slopes(problem, quantity))
+    if isinstance(problem, AcceleratedLife) and name in ("life", "slope"):
+        from relzoo.analytic.acceleration.harshest import hinging
+
+        first = name == "life" or not problem.fractions
+        signs = _slopes(problem, quantity) if name == "slope" else ()
+        return (*(hinging(problem) if first else ()), *signs)
     if name == "unreliability" and isinstance(problem, StressStrength):
         sides = problem.stress, problem.strength
         measured = sum(side.count.sum() for side in sides if isinstance(side, Observations))

@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.acceleration.harshest import hinging
+from relzoo.analytic.acceleration.solution import AcceleratedSolution
 from relzoo.analytic.leave_one_out import WORST_K, Scores, leave_one_out, total
 from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import by_row
 from relzoo.analytic.model_check import check_fit
 from relzoo.analytic.posterior import Posterior
@@ -16,6 +19,7 @@ from relzoo.analytic.ranking import Comparison, Standing
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet, warn
 from relzoo.messages import Message, Options, prior_named
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.base import counted
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Exponential, Family, Gamma, Weibull, as_family
@@ -27,12 +31,14 @@ from relzoo.problems.priors import Flat, OnLife, OnReliability, ScalarPrior
 _USUAL = (Weibull(), LogNormal(), LogLogistic(), Gamma(), Exponential())
 _DRAWS = 8000
 
+Compared = Lifetime | AcceleratedLife
+
 
 def _check(problem: Any) -> None:
-    if not isinstance(problem, Lifetime):
+    if not isinstance(problem, Compared):
         raise InputError(
-            f"Families are compared on one sample of lives, not on a {type(problem).__name__}. "
-            "Pass rz.Lifetime(data)."
+            f"Families are compared on lives, not on a {type(problem).__name__}. "
+            "Pass an rz.Lifetime or an rz.AcceleratedLife."
         )
     if isinstance(problem.data, Totals):
         raise InputError("Totals suit the exponential alone. To compare, give each unit's age.")
@@ -40,11 +46,12 @@ def _check(problem: Any) -> None:
         raise InputError("Leaving one unit out needs at least two. Give more data.")
 
 
-def _candidates(problem: Lifetime, offered: Any) -> dict[str, Family]:
+def _candidates(problem: Compared, offered: Any) -> dict[str, Family]:
     """Each family under a short name of its own."""
     if offered is None:
-        own = problem.family
-        offered = [own, *(f for f in _USUAL if (type(f), str(f)) != (type(own), str(own)))]
+        own, accelerated = problem.family, isinstance(problem, AcceleratedLife)
+        usual = (f for f in _USUAL if not (accelerated and isinstance(f, Gamma)))
+        offered = [own, *(f for f in usual if (type(f), str(f)) != (type(own), str(own)))]
     listed = offered if isinstance(offered, list | tuple) else [offered]
     distinct = list(dict.fromkeys(as_family(family, problem.family) for family in listed))
     if len(distinct) < 2:
@@ -58,28 +65,51 @@ def _candidates(problem: Lifetime, offered: Any) -> dict[str, Family]:
     return named
 
 
-def _portable(problem: Lifetime) -> bool:
+def _portable(problem: Compared) -> bool:
     """Whether the prior means the same in every family."""
     return isinstance(problem.prior, Flat | OnLife | OnReliability)
 
 
-def _alike(data: Observations) -> tuple[Any, Array]:
+def _offsets(problem: Compared) -> Array:
+    """Each row's conditions, of which a `Lifetime` has none."""
+    if isinstance(problem, AcceleratedLife):
+        return problem.offsets
+    return np.zeros((len(problem.data), 0))
+
+
+def _alike(problem: Compared) -> tuple[Any, Array]:
     """One row of each kind, and the number of units of that kind."""
-    used = np.flatnonzero(data.count)
-    rows = np.column_stack([data.lower, data.upper, data.entry])[used]
+    data, used = problem.data, np.flatnonzero(problem.data.count)
+    rows = np.column_stack([data.lower, data.upper, data.entry, _offsets(problem)])[used]
     _, first, kind = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     return used[first], np.bincount(kind.ravel(), data.count[used])
 
 
+def _draws(problem: Compared, rng: np.random.Generator) -> tuple[Lives, Array]:
+    """Life distributions, and with each the slopes that move it to a row's conditions."""
+    if isinstance(problem, Lifetime):
+        return solve(problem).draw(_DRAWS, rng), np.zeros((_DRAWS, 0))
+    solution = AcceleratedSolution(problem)
+    points = solution.integral.draw(_DRAWS, rng)
+    return solution.unknowns.lives(points), solution.unknowns.slopes(points)
+
+
 def _scores(posterior: Posterior, rows: Any, seed: int | None) -> Scores:
     problem: Any = posterior.problem
-    data, lives = problem.data, solve(problem).draw(_DRAWS, np.random.default_rng(seed))
+    (lives, slopes), offsets = _draws(problem, np.random.default_rng(seed)), _offsets(problem)
+    data = problem.data
 
     def log_likelihood(some: slice) -> Array:
-        lower, upper, entry = (
-            values[rows[some]] for values in (data.lower, data.upper, data.entry)
-        )
-        return by_row(Observations.intervals(lower, upper, entry=entry), lives)
+        levels, level = np.unique(offsets[rows[some]], axis=0, return_inverse=True)
+        logs = np.empty((_DRAWS, level.size))
+        for k, x in enumerate(levels):
+            here = level.ravel() == k
+            lower, upper, entry = (
+                t[rows[some][here]] for t in (data.lower, data.upper, data.entry)
+            )
+            moved = replace(lives, mu=lives.mu + slopes @ x)
+            logs[:, here] = by_row(Observations.intervals(lower, upper, entry=entry), moved)
+        return logs
 
     return leave_one_out(log_likelihood, rows.size)
 
@@ -119,7 +149,7 @@ def _warnings(comparison: Comparison, seed: int | None) -> Iterator[str]:
         yield from (Message(f"{name}: ", doubt) for doubt in posterior.doubts)
     for name, error in comparison.errors.items():
         yield Message(f"{name} is left out. ", error)
-    if _first_failure_limits_threshold(problem):
+    if isinstance(problem, Lifetime) and _first_failure_limits_threshold(problem):
         yield (
             "The scores flatter each family's prediction of the first failure, "
             "since without it the threshold could lie beyond it."
@@ -132,10 +162,12 @@ def _warnings(comparison: Comparison, seed: int | None) -> Iterator[str]:
             ".",
         )
     yield from best.problem.warnings
+    if isinstance(best.problem, AcceleratedLife):
+        yield from (Message(f"{comparison.best}: ", text) for text in hinging(best.problem))
 
 
 def compare(
-    problem: Lifetime, families: Sequence[Family] | None = None, *, seed: int | None = 0
+    problem: Compared, families: Sequence[Family] | None = None, *, seed: int | None = 0
 ) -> Comparison:
     """Rank families by ArviZ's leave-one-out score, with each one's answer. See docs/compare.md.
 
@@ -146,12 +178,13 @@ def compare(
         A prior on the problem's own parameter, such as theta, stays with the problem's own family.
     families
         By default the problem's own, the Weibull, lognormal, loglogistic, gamma and exponential.
-        One that cannot hold the data is reported, and the rest are ranked.
+        An accelerated test has no gamma. One that cannot hold the data is reported, and the rest
+        are ranked.
     seed
         Of the posterior draws behind the scores.
     """
     _check(problem)
-    candidates, (rows, count) = _candidates(problem, families), _alike(problem.data)
+    candidates, (rows, count) = _candidates(problem, families), _alike(problem)
     posteriors, scores, errors = {}, {}, dict[str, str]()
     with quiet(), np.errstate(all="ignore"):
         for name, family in candidates.items():

@@ -15,7 +15,7 @@ from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.observations import Observations, Totals
 
-ALARM, _DOUBT = 0.02, 0.1
+ALARM, DOUBT = 0.02, 0.1
 """A check fails below the first p-value, and is doubtful below the second."""
 _DRAWS, _REPLICATES = 200, 4000
 _BLOCK = 1_000_000
@@ -90,7 +90,7 @@ def verdict(*kinds: Sequence[Misfit], caveat: str = "", in_order: bool = False) 
     if p_value < ALARM:
         message = worst.warning or Message(f"{worst.fault} ({shown}). ", worst.remedy)
         return FitCheck(False, p_value, message)
-    if p_value < _DOUBT:
+    if p_value < DOUBT:
         message = (
             f"The model check is doubtful ({shown}): the evidence is too weak to reject the model, "
             f"and too strong to ignore. Suspected fault: {worst.fault}.{caveat}"

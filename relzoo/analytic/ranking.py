@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relzoo.analytic.posterior import Entry, Posterior
 from relzoo.digits import Digits, measure, moment, percent, show
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.lifetime import Lifetime
 
 if TYPE_CHECKING:
@@ -49,7 +50,23 @@ def _together(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
 
 
-def _differ(low: float, high: float, probability: bool) -> bool:
+def answers_of(posterior: Posterior) -> list[Entry]:
+    """The reliability at the times asked about, or else the first life."""
+    problem: Any = posterior.problem
+    names = ("reliability",) if problem.at else ("life", "defective_life")
+    return [entry for entry in posterior.entries() if entry.name in names][: len(problem.at) or 1]
+
+
+def subject_of(answer: Entry, unit: str | None = None) -> str:
+    """Such as "B10 life"."""
+    (label,) = answer.labels
+    if answer.name == "reliability":
+        return f"reliability at {moment(label, unit)}"
+    return f"B{100 * label:.12g} life" + " of defective units" * (answer.name == "defective_life")
+
+
+def differ(low: float, high: float, *, probability: bool) -> bool:
+    """Whether two answers are materially apart."""
     pairs = [(low, high), (1 - high, 1 - low)] if probability else [(low, high)]
     return any(
         b - a > (_MATERIAL - 1) * min(abs(a), abs(b)) + 1e-15 * probability for a, b in pairs
@@ -70,7 +87,7 @@ class Comparison:
         All that a reader should be told.
     """
 
-    problem: Lifetime
+    problem: Lifetime | AcceleratedLife
     standings: Mapping[str, Standing]
     posteriors: Mapping[str, Posterior]
     errors: Mapping[str, str]
@@ -88,12 +105,7 @@ class Comparison:
 
     @cached_property
     def _answers(self) -> dict[str, list[Entry]]:
-        """Each family's reliability at the times asked about, or else its first life."""
-        names = ("reliability",) if self.problem.at else ("life", "defective_life")
-        return {
-            family: [e for e in posterior.entries() if e.name in names][: len(self.problem.at) or 1]
-            for family, posterior in self.posteriors.items()
-        }
+        return {family: answers_of(posterior) for family, posterior in self.posteriors.items()}
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -123,16 +135,17 @@ class Comparison:
 
     def _spread(self, entries: Sequence[Entry], unit: str | None, confidence: float) -> str | None:
         """How the plausible families' answers to one question differ, if they do."""
-        chance, (label,) = entries[0].name == "reliability", entries[0].labels
-        subject = f"reliability at {moment(label, unit)}" if chance else f"B{100 * label:.12g} life"
-        subject += " of defective units" * (entries[0].name == "defective_life")
+        chance, subject = entries[0].name == "reliability", subject_of(entries[0], unit)
+        subject += " in use" * isinstance(self.problem, AcceleratedLife)
         medians, bounds = [], []
         for family, entry in zip(self.plausible, entries, strict=True):
             digits = Digits.of(entry.marginal, probability=chance)
             bound = entry.marginal.ppf(1 - confidence)
             medians.append(_Figure(digits.median, digits.estimate(digits.median), family))
             bounds.append(_Figure(bound, digits.lower(bound), family))
-        if not any(_differ(min(f).value, max(f).value, chance) for f in (medians, bounds)):
+        if not any(
+            differ(min(f).value, max(f).value, probability=chance) for f in (medians, bounds)
+        ):
             return None
 
         def span(figures: list[_Figure]) -> str:

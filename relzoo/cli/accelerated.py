@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from relzoo.cli.analysis import analyse
+from relzoo.cli.comparison import CompareOptions
 from relzoo.cli.conditions import ConditionOptions
 from relzoo.cli.families import build_family
 from relzoo.cli.options import File, RunOptions, Times, parse_prior, text
@@ -29,6 +30,7 @@ def accelerated(
     prior: Annotated[
         str | None, text("PRIOR", 'On the life in use, such as "life(0.1, between=(1e4, 1e5))".')
     ] = None,
+    comparing: CompareOptions,
     run: RunOptions,
     reader: SampleOptions,
 ) -> None:
@@ -46,4 +48,6 @@ def accelerated(
         "at": at or None,
         "fractions": fraction or None,
     }
+    if comparing.asked:
+        return comparing.publish(invocation, file, table, run, options, notes)
     analyse(invocation, file, table, run, options, notes=notes)

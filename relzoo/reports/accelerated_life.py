@@ -5,15 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.acceleration.harshest import Harshest, harshest_levels, without
 from relzoo.analytic.acceleration.levels import conditions_named, levels_of
 from relzoo.analytic.posterior import Entry
 from relzoo.digits import measure
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.checks import Array
 from relzoo.problems.priors import Flat, OnLife, OnReliability, Prior
+from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_rows, sample_columns
-from relzoo.reports.document import Rows, Section
+from relzoo.reports.document import Rows, Section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.lifetime import QUANTITIES
+from relzoo.reports.posterior import result_row
 from relzoo.reports.presenter import Presenter, Quantity, presenter
 from relzoo.reports.priors import belief_in_words, prior_in_words
 
@@ -26,6 +30,11 @@ _QUANTITIES = QUANTITIES | {
     "slope": Quantity("slope of {condition}", side="both"),
     "acceleration_factor": Quantity("acceleration factor at {level}"),
 }
+
+
+def _slopes(findings: Findings) -> Array:
+    slopes = (entry for entry in findings.entries.values() if entry.name == "slope")
+    return np.array([findings.statistics(entry)["median"] for entry in slopes])
 
 
 @presenter.register(AcceleratedLife)
@@ -79,13 +88,39 @@ class AcceleratedLifePresenter(Presenter):
             else:
                 yield f"The {label} is known to be {measure(slope, self.unit_of('slope'))}."
 
+    def _omissions(self, findings: Findings) -> Iterator[tuple[Harshest, Findings | None]]:
+        """Each condition's harshest level, and what the other levels say alone."""
+        for level in harshest_levels(self.problem, _slopes(findings)):
+            rest = without(self.problem, level)
+            sure = findings.confidence
+            yield level, Findings(rest, confidence=sure, unit=self.unit) if rest else None
+
     def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
-        slopes = [findings.summary[f"slope[{name}]"]["median"] for name in self.problem.laws]
+        omissions = list(self._omissions(findings))
+        fits = {f"without {level.name}": rest for level, rest in omissions if rest}
+        rows = [
+            {"levels": name} | result_row(each, each.entries[answer.entry.title])
+            for answer in findings.answers
+            for name, each in ({"all": findings} | fits if fits else {}).items()
+        ]
+        unanswered = (
+            f"Without {level.name}, the other levels give no answer under these priors."
+            for level, rest in omissions
+            if not rest
+        )
+        yield Section("Without the harshest level", lines(unanswered), rows)
         rows = [
             {"level": level.name, "data": level.data.describe()}
-            for level in levels_of(self.problem, np.array(slopes))
+            for level in levels_of(self.problem, _slopes(findings))
         ]
         yield Section("Tested levels", rows=rows)
+
+    def content(self, findings: Findings) -> dict[str, Any]:
+        each = [
+            {"condition": it.condition, "level": it.name, "answers": rest and answers_json(rest)}
+            for it, rest in self._omissions(findings)
+        ]
+        return {"without_harshest_level": each}
 
     def figures(self, findings: Findings) -> Iterator[Any]:
         from relzoo.plots.accelerated_life import levels_on_paper, life_stress

@@ -1,14 +1,17 @@
 """The document of a comparison of families."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from relzoo.analytic.acceleration.levels import conditions_named
 from relzoo.analytic.ranking import Comparison, Standing
+from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_section, read_warnings, table_json
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.posterior import result_row
+from relzoo.reports.presenter import presenter_of
 from relzoo.tables.reader import Table
 
 _SCORE = (
@@ -49,7 +52,12 @@ def _priors(each: Mapping[str, Findings]) -> Iterator[str]:
 
 
 def document(
-    comparison: Comparison, *, table: Table | None, unit: str | None, confidence: float
+    comparison: Comparison,
+    *,
+    table: Table | None,
+    unit: str | None,
+    confidence: float,
+    notes: Sequence[str] = (),
 ) -> Document:
     each = {
         name: Findings(posterior, table=table, confidence=confidence, unit=unit)
@@ -58,11 +66,13 @@ def document(
     best, problem = each[comparison.best], comparison.problem
     warnings = [*read_warnings(table, unit), *comparison.warnings]
     conclusion = list(comparison.in_words(best.presenter.unit, confidence))
+    if isinstance(problem, AcceleratedLife):
+        conclusion.append(f"The answers are for use at {conditions_named(dict(problem.use))}.")
     scores = [_score_row(*pair) for pair in comparison.standings.items()]
     sections = [
         answer_section(conclusion, warnings)._replace(rows=_answer_rows(comparison, each)),
         Section("Leave-one-out scores, with their standard errors", lines([_SCORE]), scores),
-        data_section(problem.describe(), table),
+        data_section(problem.describe(), table, notes),
         Section("Priors", lines(_priors(each))),
     ]
 
@@ -81,6 +91,7 @@ def document(
             "families": families,
             "errors": comparison.errors,
             "data": {"description": problem.describe(), **table_json(table)},
+            "notes": notes,
             "warnings": warnings,
         }
 
@@ -89,6 +100,9 @@ def document(
 
         marks: dict[str, Any] = {"confidence": confidence, "unit": best.presenter.unit}
         yield plots.family_curves(comparison, unit=marks["unit"])
-        yield plots.probability(best.posterior, side="lower", **marks)
+        if isinstance(problem, AcceleratedLife):
+            yield from presenter_of(best.posterior.problem, marks["unit"]).figures(best)
+        else:
+            yield plots.probability(best.posterior, side="lower", **marks)
 
     return Document(sections, content, figures, best.presenter.data)

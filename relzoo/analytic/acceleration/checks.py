@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.acceleration.departure import LawFit, ratio_test
 from relzoo.analytic.acceleration.levels import is_banded, levels_of, stretched
 from relzoo.analytic.acceleration.solution import AcceleratedSolution
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.unknowns import Unknowns
-from relzoo.analytic.model_check import FitCheck, Misfit, check_fit, verdict
+from relzoo.analytic.model_check import DOUBT, FitCheck, Misfit, check_fit, verdict
 from relzoo.errors import quiet
 from relzoo.messages import Message
 from relzoo.problems.accelerated_life import AcceleratedLife
@@ -27,6 +28,9 @@ from relzoo.problems.priors import Flat
 
 _STEPS = np.linspace(-1, 1, 13)
 _LOG_SIGMA_REACH = 6.0
+_AS_GOOD = 2.0
+"""Two levels are equally to blame if their likelihood ratio statistics lie this close."""
+_MOST_NAMED = 3
 
 
 class _Top(NamedTuple):
@@ -97,28 +101,54 @@ def _shape_test(levels: Sequence[_Sample], start: float, name: str) -> Misfit | 
     )
 
 
+def _suspects(problem: AcceleratedLife, slopes: Array) -> list[tuple[str, bool]]:
+    """The levels that could each alone explain a bend, best first, and if their lives are longer.
+
+    A level at an end pulls the law to itself, so each is judged by a law fitted to the others.
+    """
+    given = zip(problem.slope_priors.items(), slopes.tolist(), strict=True)
+    fit = LawFit(problem, {n: it if isinstance(it, Flat) else held for (n, it), held in given})
+    found = [(fit.departure(level.rows), level.name) for level in levels_of(problem, slopes)]
+    found.sort(reverse=True)
+    least = max(found[0][0].ratio - _AS_GOOD, 0)
+    return [(name, each.longer) for each, name in found if each.ratio > least]
+
+
+def _blame(problem: AcceleratedLife, slopes: Array, furthest: tuple[str, bool]) -> str:
+    """Among equal suspects, it leads with the level that lies ``furthest`` from the fitted law."""
+    suspects = _suspects(problem, slopes)
+    name, longer = furthest if furthest in suspects or not suspects else suspects[0]
+    others = " or at ".join([other for other, _ in suspects if other != name][:_MOST_NAMED])
+    doubt = f", though a fault at {others} would look much the same" * bool(others)
+    return f"lives at {name} are {'longer' if longer else 'shorter'} than it says{doubt}"
+
+
 def _law_test(
-    problem: AcceleratedLife, levels: Sequence[_Sample], whole: _Sample, start: float, fitted: int
+    problem: AcceleratedLife,
+    levels: Sequence[_Sample],
+    whole: _Sample,
+    start: float,
+    fitted: int,
+    slopes: Array | None = None,
 ) -> Misfit | None:
+    """Given the ``slopes`` that moved the levels, it also seeks the level to blame."""
     free, extra = bool(problem.family.shape_priors), len(levels) - fitted
     spare = whole.failures - sum(each.failures > 0 for each in levels)
     if extra < 1 or (free and spare < 1):
         return None
     apart, together = _shared(levels, start, free), _shared([whole], start, free)
     ratio = max(2 * float(apart.height - together.height), 0.0)
-    if free:
-        p_value = special.fdtrc(extra, spare, np.expm1(ratio / whole.failures) * spare / extra)
-    else:
-        p_value = special.chdtrc(extra, ratio)
-    log_sigma = np.atleast_1d(together.place)
-    mu, own = whole.best(log_sigma).place, [each.best(log_sigma) for each in levels]
-    gains = [top.height - each.at(mu, log_sigma) for top, each in zip(own, levels, strict=True)]
-    worst = int(np.argmax(gains))
+    p_value, blame = ratio_test(ratio, extra, float(whole.failures), spare if free else None), ""
+    if p_value < DOUBT and slopes is not None:
+        log_sigma = np.atleast_1d(together.place)
+        mu, own = whole.best(log_sigma).place, [each.best(log_sigma) for each in levels]
+        gains = [top.height - it.at(mu, log_sigma) for top, it in zip(own, levels, strict=True)]
+        worst = int(np.argmax(gains))
+        blame = ": " + _blame(problem, slopes, (levels[worst].name, bool(own[worst].place > mu)))
     stated = not all(isinstance(slope, Flat) for slope in problem.slope_priors.values())
     return Misfit(
-        float(p_value),
-        f"The levels do not follow the law{' with the slope that you gave' * stated}: lives at "
-        f"{levels[worst].name} are {'longer' if own[worst].place > mu else 'shorter'} than it says",
+        p_value,
+        f"The levels do not follow the law{' with the slope that you gave' * stated}{blame}",
         Message(
             "Before you rely on this answer, try another law",
             " or a wider range for the slope" * stated,
@@ -139,7 +169,7 @@ def check(problem: AcceleratedLife, seed: int | None) -> FitCheck:
     flat = sum(isinstance(slope, Flat) for slope in problem.slope_priors.values())
     fitted = 1 + (min(flat, 1) if is_banded(problem) else flat)
     shapes = [_shape_test(levels, start, name) for name in family.shape_priors]
-    law = _law_test(problem, levels, _Sample("", in_use, family), start, fitted)
+    law = _law_test(problem, levels, _Sample("", in_use, family), start, fitted, slopes)
     with quiet():
         fit = check_fit(Lifetime(in_use, family=family, prior=problem.prior), seed=seed)
     in_time = Misfit(

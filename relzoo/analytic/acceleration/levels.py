@@ -3,10 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.checks import Array
 from relzoo.problems.observations import Observations
+
+Rows = NDArray[np.intp]
 
 _BANDS = 5
 
@@ -17,6 +20,7 @@ class Level(NamedTuple):
     name: str
     offsets: Array
     data: Observations
+    rows: Rows
 
 
 def stretched(data: Observations, log_factor: Any, rows: Any = slice(None)) -> Observations:
@@ -55,5 +59,5 @@ def levels_of(problem: AcceleratedLife, slopes: Array) -> list[Level]:
         name = conditions_named({n: values[middle] for n, values in problem.conditions.items()})
         moves = (problem.offsets[middle] - problem.offsets[rows]) @ slopes
         data = stretched(problem.data, moves, rows)
-        levels.append(Level("about " * banded + name, problem.offsets[middle], data))
+        levels.append(Level("about " * banded + name, problem.offsets[middle], data, rows))
     return sorted(levels, key=lambda level: -level.offsets @ slopes)
