@@ -1,7 +1,7 @@
 """Maximum likelihood for any family, by the engine's own climb."""
 
-from collections.abc import Callable, Iterator, Mapping
-from itertools import product
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,23 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.priors import ScalarPrior
 
 NO_MAXIMUM = Undefined("the likelihood has no maximum: there are too few distinct failures")
-UNBOUNDED = Undefined("the likelihood grows without bound as the threshold nears the first failure")
+UNBOUNDED = Undefined(
+    "the likelihood has no peak at any threshold between 0 and the first failure, and grows "
+    "without bound as the threshold nears that failure"
+)
 _RUNS_AWAY = Undefined(
     "the likelihood has no maximum: it does not fall as a parameter runs to its limit"
 )
 _END = 60.0
 """Log odds that stand for an end of a threshold's or a share's range."""
+_SCAN = np.r_[-14, -11, -9, -7, -6, -5:16:0.5, 16:41:2]
+"""Log odds of the threshold's place in its range, among which a peak is sought."""
+
+
+class _Fit(NamedTuple):
+    height: float
+    is_peak: bool
+    lives: Lives
 
 
 def _is_peak(function: Callable[[Array], Array], position: Array, frame: Array) -> bool:
@@ -60,11 +71,20 @@ def _unbounded(problem: Lifetime, first: float) -> bool:
     return bool(nearer > further + 1e-6)
 
 
-def _ends(names: list[str]) -> Iterator[dict[str, float]]:
-    """Each way of leaving the threshold and the share free, or holding them at an end."""
-    choices = {"threshold": (None, -_END, _END), "defective": (None, _END)}
-    for chosen in product(*(choices[name] for name in names)):
-        yield {name: end for name, end in zip(names, chosen, strict=True) if end}
+def _interior(profile: Callable[[float], _Fit]) -> _Fit | None:
+    """The highest local maximum of a threshold's profile likelihood, away from its ends.
+
+    A climb in every parameter at once could step over a shallow peak, to the infinity beyond it.
+    """
+    from scipy.optimize import minimize_scalar
+
+    heights, peaks = np.array([profile(y).height for y in _SCAN]), []
+    for k in 1 + np.flatnonzero(heights[1:-1] > np.maximum(heights[:-2], heights[2:]) + 1e-9):
+        y = minimize_scalar(lambda y: -profile(y).height, tuple(_SCAN[k - 1 : k + 2]), tol=1e-6).x
+        top, *sides = (profile(y + step) for step in (0, -0.05, 0.05))
+        if top.is_peak and all(side.is_peak and side.height < top.height for side in sides):
+            peaks.append(top)
+    return max(peaks, key=lambda fit: fit.height, default=None)
 
 
 def without_priors(family: Family) -> Family:
@@ -75,14 +95,16 @@ def without_priors(family: Family) -> Family:
 
 @np.errstate(all="ignore")
 def maximum_likelihood(problem: Lifetime) -> Lives | Undefined:
-    """The fit, as a batch of one. A threshold ranges from 0 to the first failure."""
+    """The fit, as a batch of one. A threshold ranges from 0 to the first failure.
+
+    Where the likelihood is infinite at that failure, the fit is its highest peak before it.
+    """
     data, threshold, defective = problem.data, problem.threshold, problem.defective
     failed = data.failed & (data.count > 0)
     if not failed.any():
         return NO_MAXIMUM
-    if isinstance(threshold, ScalarPrior):
-        if _unbounded(problem, first := float(data.upper[failed].min())):
-            return UNBOUNDED
+    first = float(data.upper[failed].min())
+    if shifted := isinstance(threshold, ScalarPrior):
         threshold = priors.PowerLaw(0, 0, first)
     if isinstance(defective, ScalarPrior):
         defective = priors.Beta(1, 1)
@@ -90,18 +112,27 @@ def maximum_likelihood(problem: Lifetime) -> Lives | Undefined:
     likelihood = SampleLikelihood(
         data, problem.family, resolution=unknowns.resolution, edge=unknowns.edge
     )
-    parameters, fits = unknowns.parameters, []
-    for ends in _ends([name for name in ("threshold", "defective") if name in parameters]):
+    parameters = unknowns.parameters
+    shares: list[dict[str, float]] = [{}, {"defective": _END}][: 1 + ("defective" in parameters)]
 
-        def lives(points: Points, ends: dict[str, float] = ends) -> Lives:
-            held = {name: np.full(points["location"].shape, end) for name, end in ends.items()}
-            return unknowns.lives({**points, **held})
+    def fit(held: dict[str, float]) -> _Fit:
+        def lives(points: Points) -> Lives:
+            fixed = {name: np.full(points["location"].shape, y) for name, y in held.items()}
+            return unknowns.lives({**points, **fixed})
 
-        free = {name: each for name, each in parameters.items() if name not in ends}
+        free = {name: each for name, each in parameters.items() if name not in held}
         points, height, is_peak = maximise(lambda at: likelihood(lives(at)), free)
-        # A climb that only nears an end loses to the peak that is held there.
-        fits.append((height + 1e-6 * is_peak, is_peak, lives(points)))
-    _, is_peak, best = max(fits, key=lambda fit: fit[0])
-    if is_peak:
-        return best
+        return _Fit(height, is_peak, lives(points))
+
+    def best_of(*thresholds: dict[str, float]) -> _Fit:
+        """A climb that only nears an end loses to the peak that is held there."""
+        fits = (fit(place | share) for place in thresholds for share in shares)
+        return max(fits, key=lambda each: each.height + 1e-6 * each.is_peak)
+
+    if shifted and _unbounded(problem, first):
+        peak = _interior(lambda y: best_of({"threshold": y}))
+        return peak.lives if peak else UNBOUNDED
+    best = best_of({}, *({"threshold": y} for y in (-_END, _END) if shifted))
+    if best.is_peak:
+        return best.lives
     return NO_MAXIMUM if np.unique(data.upper[failed]).size < len(parameters) else _RUNS_AWAY
