@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from relzoo.analytic.conjugate_fleet import Samples, Solved, solve_fleet
+from relzoo.analytic.conjugate_fleet import Bounds, Samples, Solved, solve_fleet
 from relzoo.analytic.posterior import statistics
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Cell, joined
 from relzoo.parallel import checked_seed, run_all, task_seeds
+from relzoo.problems import checks
 from relzoo.problems.columns import SIDES, Columns, check_columns, from_columns, take
 from relzoo.problems.pairing import paired
 
@@ -23,7 +24,9 @@ Row = dict[tuple[str, str], Any]
 
 
 @quiet()
-def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: int | None) -> Row:
+def _one_group(
+    model: type, columns: Columns, options: Mapping[str, Any], bounds: Bounds, seed: int | None
+) -> Row:
     row: Row = {}
     try:
         with quiet() as heard:  # The warnings go in the group's own row.
@@ -31,7 +34,8 @@ def _one_group(model: type, columns: Columns, options: Mapping[str, Any], seed: 
         posterior = exact(problem)
         for entry in posterior.entries():
             values = statistics(entry.marginal)
-            row |= {(entry.title, name): values[name] for name in _STATISTICS}
+            values |= {name: float(entry.marginal.ppf(p)) for name, p in bounds.items()}
+            row |= {(entry.title, name): values[name] for name in (*_STATISTICS, *bounds)}
         if cautions := dict.fromkeys([*heard, *posterior.warnings]):
             row["warning", ""] = joined(" ", cautions)
         if seed is not None:
@@ -101,6 +105,7 @@ def fleet(
     table: Any,
     by: str,
     *,
+    confidence: float | None = None,
     validate: bool = False,
     seed: int | None = None,
     executor: Executor | None = None,
@@ -120,6 +125,8 @@ def fleet(
         A DataFrame or a mapping of columns, under the standard names.
     by
         The column that labels the groups.
+    confidence
+        Also give a "lower_bound" and an "upper_bound", each of which holds with this probability.
     validate
         Also check each group against MCMC, and give its "verdict".
     executor
@@ -127,6 +134,10 @@ def fleet(
     **options
         Passed to the model: ``family``, ``prior``, ``at`` and so on.
     """
+    bounds = {}
+    if confidence is not None:
+        sure = checks.probability(confidence, "confidence")
+        bounds = {"lower_bound": 1 - sure, "upper_bound": sure}
     columns, labels = _columns(table, by)
     check_columns(model, columns, options)
     group, names = pd.factorize(labels)
@@ -146,12 +157,12 @@ def fleet(
             except InputError:
                 continue
             with np.errstate(all="ignore"):
-                solved = solve_fleet(template, samples) or solved
+                solved = solve_fleet(template, samples, bounds) or solved
             break
 
     rest = np.flatnonzero(~solved.groups)
     seeds = task_seeds(checked_seed(seed), len(names)) if validate else [None] * len(names)
-    tasks = [(model, rows_of(index), options, seeds[index]) for index in rest]
+    tasks = [(model, rows_of(index), options, bounds, seeds[index]) for index in rest]
     rows = run_all(_one_group, tasks, executor, "Analysing groups")
 
     both = pd.DataFrame(solved.columns, np.flatnonzero(solved.groups)), pd.DataFrame(rows, rest)

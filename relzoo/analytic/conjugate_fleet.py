@@ -27,6 +27,8 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.stress_strength import StressStrength
 
 Flags = NDArray[np.bool_]
+Bounds = Mapping[str, float]
+"""The probability below each further quantile that is wanted, by name."""
 _BLOCK = 2000
 
 
@@ -77,13 +79,15 @@ def _gamma_posteriors(
     return a, np.logaddexp(np.log(prior[1]), log_exposure), valid
 
 
-def _statistics(law: Law, formula: Formula) -> dict[str, Array]:
+def _statistics(law: Law, formula: Formula, bounds: Bounds) -> dict[str, Array]:
     link, ones = formula.link, np.ones(law.rows.size)
     slope, offset = (ones * part for part in formula.line(ones))
     if np.isinf(offset[0]):  # Such as R(0), or a mean life that never exists.
         value = np.exp(link.log(offset))
         spread = np.where(value < np.inf, 0.0, np.inf)
-        return {"mean": value, "std": spread, "q05": value, "median": value, "q95": value}
+        return {"mean": value, "std": spread} | dict.fromkeys(
+            ["q05", "median", "q95", *bounds], value
+        )
     log_mean = law.log_mean(link, slope, offset)
     mean, near_one = np.exp(log_mean), log_mean > -1e-3
     log_var = law.log_variance(link, slope, offset, log_mean)
@@ -91,13 +95,17 @@ def _statistics(law: Law, formula: Formula) -> dict[str, Array]:
         log_other = law.log_mean(other, slope, offset)
         mean = np.where(near_one, -np.expm1(log_other), mean)
         log_var = np.where(near_one, law.log_variance(other, slope, offset, log_other), log_var)
-    u = law.quantiles[:: 1 if (slope[0] > 0) == link.increasing else -1]
-    q05, median, q95 = np.exp(link.log(slope * u + offset))
-    return {"mean": mean, "std": np.exp(log_var / 2), "q05": q05, "median": median, "q95": q95}
+    rising = (slope[0] > 0) == link.increasing
+    u = dict(zip(("q05", "median", "q95"), law.quantiles[:: 1 if rising else -1], strict=True))
+    u |= {name: (law.ppf if rising else law.isf)(p * ones) for name, p in bounds.items()}
+    quantiles = {name: np.exp(link.log(slope * each + offset)) for name, each in u.items()}
+    return {"mean": mean, "std": np.exp(log_var / 2)} | quantiles
 
 
 def _in_blocks(
-    valid: Flags, solve: Callable[[NDArray[np.intp]], Iterator[tuple[str, Law, Formula]]]
+    valid: Flags,
+    solve: Callable[[NDArray[np.intp]], Iterator[tuple[str, Law, Formula]]],
+    bounds: Bounds,
 ) -> Solved:
     blocks = []
     for groups in np.array_split(np.flatnonzero(valid), math.ceil(valid.sum() / _BLOCK) or 1):
@@ -106,7 +114,7 @@ def _in_blocks(
             {
                 (name, s): v
                 for name, law, formula in parts
-                for s, v in _statistics(law, formula).items()
+                for s, v in _statistics(law, formula, bounds).items()
             }
         )
     return Solved(
@@ -119,13 +127,13 @@ def _warned(solved: Solved, warnings: list[str]) -> Solved:
 
 
 @singledispatch
-def solve_fleet(template: Problem, data: Samples) -> Solved | None:
+def solve_fleet(template: Problem, data: Samples, bounds: Bounds) -> Solved | None:
     """Solve each valid, conjugate group under the template's options, if there can be any."""
     return None
 
 
 @solve_fleet.register
-def _(template: Lifetime, data: Samples) -> Solved | None:
+def _(template: Lifetime, data: Samples, bounds: Bounds) -> Solved | None:
     family, prior = template.family, as_gamma(template.prior, of_reciprocal=True)
     extras = template.threshold, template.defective
     if prior is None or family.power is None or family.shape_priors or extras != (None, None):
@@ -138,7 +146,7 @@ def _(template: Lifetime, data: Samples) -> Solved | None:
         for name, labels, formula in life_quantities.laid_flat(formulas):
             yield title(name, labels), law, formula
 
-    solved = _in_blocks(valid, solve)
+    solved = _in_blocks(valid, solve, bounds)
     if not valid.any():
         return solved
     longest = np.zeros(data.groups)
@@ -159,7 +167,7 @@ def _(template: Lifetime, data: Samples) -> Solved | None:
 
 
 @solve_fleet.register
-def _(template: StressStrength, data: Samples) -> Solved | None:
+def _(template: StressStrength, data: Samples, bounds: Bounds) -> Solved | None:
     if template.sides is not None:
         return None
     family, stress, strength = (
@@ -182,7 +190,7 @@ def _(template: StressStrength, data: Samples) -> Solved | None:
     failures = data.units * data.failed
     measured = (data.total(failures * side) > 0 for side in (data.on_stress, ~data.on_stress))
     valid = np.logical_and.reduce([valid_1, valid_2, *measured])
-    solved = _in_blocks(valid, solve)
+    solved = _in_blocks(valid, solve, bounds)
     if not valid.any():
         return solved
     sizes, chances = data.total(data.units)[valid], solved.columns["unreliability", "median"]

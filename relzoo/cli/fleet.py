@@ -68,9 +68,8 @@ def analyse_fleet(
     notes: Sequence[str],
 ) -> None:
     groups, seed = _Groups(table), chosen_seed(run.seed) if run.validate else run.seed
-    frame = rz.fleet(
-        table.model, table.columns, groups.by, validate=run.validate, seed=seed, **options
-    )
+    asked: dict[str, Any] = {"confidence": run.confidence, "validate": run.validate, "seed": seed}
+    frame = rz.fleet(table.model, table.columns, groups.by, **asked, **options)
     results = _results(frame, groups, options)
     solved = [label for label, result in results.items() if not result["error"]]
     if not solved:
@@ -88,6 +87,7 @@ def analyse_fleet(
             results[label]["warning"] = joined(" ", both)
     unchecked = f"With over {_MOST_CHECKS} groups, no model check is run. Try one with --where."
     remarks = [unchecked] * (not checked) + [f"Seed {seed}."] * run.validate
-    fleet = Fleet(table, results, problem, solved if checked else solved[:1], run.unit, seed)
+    described = solved if checked else solved[:1]
+    fleet = Fleet(table, results, problem, described, run.unit, seed, run.confidence)
     invocation.publish(fleet_document(fleet, notes, remarks), run.report, file, seed)
     invocation.judge(result.get("verdict") for result in results.values())

@@ -121,10 +121,10 @@ class RunOptions:
     def check(self, file: str | None, *, pooled: bool = False) -> None:
         """Refuse now what would otherwise fail after the work is done."""
         check_confidence(self.confidence)
-        extras = self.save, self.sensitivity, self.estimates, self.confidence != 0.95
+        extras = self.save, self.sensitivity, self.estimates
         if self.by is not None and not pooled and any(extras):
             raise InputError(
-                "--save, --sensitivity, --estimates and --confidence are for one group. "
+                "--save, --sensitivity and --estimates are for one group. "
                 "Choose it with --where NAME=LABEL instead of --by."
             )
         check_destinations(file, self.report, self.save)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from relzoo.analytic.verbs import exact
-from relzoo.digits import Digits, measure
+from relzoo.digits import Digits, measure, percent
 from relzoo.problems.base import counted
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
@@ -28,6 +28,7 @@ class Fleet(NamedTuple):
     described: Sequence[str]
     unit: str | None
     seed: int | None
+    confidence: float
 
 
 class _Question(NamedTuple):
@@ -42,6 +43,8 @@ class _Answer(NamedTuple):
     question: _Question
     digits: Digits
     mean: float
+    lower: float
+    upper: float
 
 
 def _questions(fleet: Fleet, group: str) -> Iterator[_Question]:
@@ -62,10 +65,12 @@ def _answers(fleet: Fleet) -> Iterator[_Answer]:
         for question in asked.get(titles, ()):
             row, chance = result["quantities"][question.title], question.quantity.kind
             digits = Digits(row["q05"], row["median"], row["q95"], chance == "probability")
-            yield _Answer(group, question, digits, row["mean"])
+            yield _Answer(
+                group, question, digits, row["mean"], row["lower_bound"], row["upper_bound"]
+            )
 
 
-def _worst(answers: Sequence[_Answer], by: str) -> Iterator[str]:
+def _worst(answers: Sequence[_Answer], by: str, confidence: float) -> Iterator[str]:
     """For each question with a cautious side, the group whose bound is the least reassuring."""
     alike: dict[_Question, list[_Answer]] = {}
     for answer in answers:
@@ -74,22 +79,22 @@ def _worst(answers: Sequence[_Answer], by: str) -> Iterator[str]:
         if len(each) == 1 or question.quantity.side == "both":
             continue
         if question.quantity.side == "lower":
-            worst = min(each, key=lambda answer: answer.digits.q05)
-            claim = f"at least {worst.digits.lower(worst.digits.q05)}"
+            worst = min(each, key=lambda answer: answer.lower)
+            claim = f"at least {worst.digits.lower(worst.lower)}"
         else:
-            worst = max(each, key=lambda answer: answer.digits.q95)
-            claim = f"at most {worst.digits.upper(worst.digits.q95)}"
+            worst = max(each, key=lambda answer: answer.upper)
+            claim = f"at most {worst.digits.upper(worst.upper)}"
         yield (
             f"The {question.label} is least assured for {by} {worst.group!r}: "
-            f"with 95% probability {measure(claim, question.unit)}."
+            f"with {percent(confidence)} probability {measure(claim, question.unit)}."
         )
 
 
 def _rows(fleet: Fleet, answers: Sequence[_Answer], by: str) -> Rows:
     rows = []
-    for group, question, digits, mean in answers:
+    for group, question, digits, mean, lower, upper in answers:
         name = question.label + (f" ({question.unit})" if question.unit else "")
-        cells = {"quantity": name} | bound_cells(digits, digits.q05, digits.q95, 0.95)
+        cells = {"quantity": name} | bound_cells(digits, lower, upper, fleet.confidence)
         cells |= {"mean": Numeral(digits.estimate(mean))} if digits.probability else {}
         cells |= {"verdict": verdict} if (verdict := fleet.results[group].get("verdict")) else {}
         rows.append({f"{by} " if by in cells else by: group} | cells)
@@ -126,7 +131,8 @@ def fleet_document(fleet: Fleet, notes: Sequence[str], remarks: Sequence[str]) -
     priors = dict.fromkeys(text for p in problems for text in presenter_of(p, unit).priors())
     model = [*dict.fromkeys(text for p in problems for text in p.assumptions), *remarks]
     solved = len(fleet.results) - len(_groups_with(fleet, "error"))
-    conclusion = [*_worst(answers, by), f"Analysed {solved:,} of {groups}, each on its own."]
+    worst = _worst(answers, by, fleet.confidence)
+    conclusion = [*worst, f"Analysed {solved:,} of {groups}, each on its own."]
     sections = [
         answer_section(conclusion, cautions)._replace(rows=_rows(fleet, answers, by)),
         _remarks(fleet, "error", "Groups with no answer"),
@@ -140,6 +146,7 @@ def fleet_document(fleet: Fleet, notes: Sequence[str], remarks: Sequence[str]) -
         "model": table.model.__name__,
         "by": by,
         "unit": unit,
+        "confidence": fleet.confidence,
         "groups": fleet.results,
         "data": table_json(table),
         "notes": [*notes, *dict.fromkeys(stated), *model],
