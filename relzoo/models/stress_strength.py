@@ -7,11 +7,12 @@ import pytensor.tensor as pt
 from relzoo.models import families
 from relzoo.models.distributions.base import Life
 from relzoo.models.distributions.foreign import Known
-from relzoo.models.interference import Chances, system_chances
+from relzoo.models.interference import Chances, Mixed, system_chances
 from relzoo.models.observed import observe
 from relzoo.models.tensors import Tensor, double
 from relzoo.models.verbs import build
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.priors import Mixture
 from relzoo.problems.sides import Side
 from relzoo.problems.stress_strength import StressStrength
 
@@ -43,6 +44,8 @@ def _shared_family(problem: StressStrength) -> Chances:
 
 def _own_family(name: str, side: Side) -> Life | Tensor:
     """One of two unlike sides: a sample in its own family, a known distribution or a number."""
+    if isinstance(side, Mixture):
+        return Mixed.of(side.weights, [part.frozen() for part in side.components])
     if not isinstance(side, Lifetime):
         return double(side) if isinstance(side, float) else Known(side.frozen())
     family, data, prefix = side.family, side.data, f"{name}_"

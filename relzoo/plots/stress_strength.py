@@ -10,8 +10,7 @@ from relzoo.digits import Digits
 from relzoo.plots.canvas import INK, axes, axis_label, colour, legend, posterior_of, x_axis
 from relzoo.plots.curves import curves, has_times, span, thinned
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Standard
-from relzoo.problems.sides import SIDES
+from relzoo.problems.sides import SIDES, Distribution, parts_of
 from relzoo.problems.stress_strength import StressStrength
 
 _EDGES = 241
@@ -21,8 +20,10 @@ def _edges(problem: Any) -> tuple[Array, str]:
     """The bins over which densities are taken, and the scale on which they are even."""
     sides, known = [getattr(problem, name) for name in SIDES], []
     for side in sides:
-        if isinstance(side, Standard | float):
-            known += [side] if isinstance(side, float) else [*side.frozen().ppf([0.01, 0.99])]
+        if isinstance(side, Distribution):
+            known += [x for _, part in parts_of(side) for x in part.frozen().ppf([0.01, 0.99])]
+        elif isinstance(side, float):
+            known.append(side)
     first, last = span(sides, known, signed=True)
     if 0 < 30 * first < last:
         return np.geomspace(first / 5, last * 5, _EDGES), "log"
@@ -48,8 +49,10 @@ def overlap(
         if isinstance(side, float):
             ax.axvline(side, color=colour(i), label=f"{name}, known")
             continue
-        known = isinstance(side, Standard)
-        below = side.frozen().cdf(edges) if known else fits[name].failing(edges).mean(axis=0)
+        if known := isinstance(side, Distribution):
+            below = sum(weight * part.frozen().cdf(edges) for weight, part in parts_of(side))
+        else:
+            below = fits[name].failing(edges).mean(axis=0)
         densities.append(np.diff(below) / widths)
         ax.plot(x, densities[-1], color=colour(i), label=name + ", known" * known)
         if has_times(side):

@@ -11,12 +11,14 @@ from relzoo.problems import checks
 from relzoo.problems.families import Family, as_family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import as_observations
-from relzoo.problems.priors import Flat, OnRate, Prior, ScalarPrior, Standard, adopt
+from relzoo.problems.priors import Flat, Mixture, OnRate, Prior, ScalarPrior, Standard, adopt
 from relzoo.problems.priors.in_scipy import as_standard
 
 SIDES = ("stress", "strength")
 
-Side = Lifetime | Standard | float
+Distribution = Standard | Mixture
+"""A known side that is random. A mixture's components are all `Standard`."""
+Side = Lifetime | Distribution | float
 
 
 def is_number(values: Any) -> bool:
@@ -29,6 +31,24 @@ def is_distribution(values: Any) -> bool:
     return isinstance(values, Prior) or hasattr(type(values), "cdf")
 
 
+def parts_of(side: Distribution) -> list[tuple[float, Standard]]:
+    """Each component with its weight. A plain distribution is its own one component."""
+    if isinstance(side, Mixture):
+        return list(zip(side.weights, side.components, strict=True))
+    return [(1.0, side)]
+
+
+def _known(prior: Prior, name: str) -> Distribution:
+    if not isinstance(prior, Mixture):
+        return as_standard(prior, f"a known {name}, or a part of one")
+    parts = [
+        (share * weight, part)
+        for share, component in zip(prior.weights, prior.components, strict=True)
+        for weight, part in parts_of(_known(component, name))
+    ]
+    return Mixture([part for _, part in parts], [weight for weight, _ in parts])
+
+
 def as_side(name: str, values: Any, family: Family | None, prior: Any) -> Side:
     """Check one side. A plain prior on a family with a theta is on the rate, as in the paper."""
     if is_number(values) or is_distribution(values):
@@ -39,7 +59,7 @@ def as_side(name: str, values: Any, family: Family | None, prior: Any) -> Side:
             )
         if is_number(values):
             return checks.number(values, f"The {name}", signed=True)
-        return as_standard(adopt(values), f"a known {name}")
+        return _known(adopt(values), name)
     if family is None:
         raise InputError(
             f"With unlike sides, the {name} sample needs a family of its own, such as ",

@@ -12,7 +12,7 @@ from relzoo.problems.base import Problem, freeze, system_rule
 from relzoo.problems.families import Exponential, Family, as_family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import Observations, as_observations
-from relzoo.problems.priors import Flat, Prior, Standard, scalar_prior
+from relzoo.problems.priors import Flat, Prior, scalar_prior
 from relzoo.problems.propriety import UNLIKE, check_proper, check_shape_prior
 from relzoo.problems.sides import SIDES, Side, as_side, is_distribution, is_number, side_priors
 from relzoo.problems.support import within_support
@@ -32,7 +32,8 @@ class StressStrength(Problem):
     ----------
     stress, strength
         Independent samples in one unit, as values or as ``Observations``. Either may instead be
-        known: a frozen SciPy distribution, or, where the other side has its own family, a number.
+        known: a frozen SciPy distribution, a mixture of them, or, where the other side has its own
+        family, a number.
     system
         The pair (k, m).
     family
@@ -159,7 +160,7 @@ class StressStrength(Problem):
             laws = " and ".join(
                 f"the {name} is {side:g}"
                 if isinstance(side, float)
-                else f"the {name} follows {side if isinstance(side, Standard) else side.family}"
+                else f"the {name} follows {side.family if isinstance(side, Lifetime) else side}"
                 for name, side in self.sides.items()
             )
         return system_rule(*self.system), f"Stress and strength are independent, and {laws}."

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import integrate, special, stats
 
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import Standard
-from relzoo.problems.sides import SIDES
+from relzoo.problems.sides import SIDES, Distribution, parts_of
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.simulation.lives import Life, draw_life, log_of, true_life, true_shapes, with_log
 from relzoo.simulation.observing import resample
@@ -67,12 +66,21 @@ def _shared(problem: StressStrength, parameters: Values) -> Values:
     }
 
 
-def _tail(side: Life | Standard | float, x: Any, below: bool) -> Any:
+def _tail(side: Life | Distribution | float, x: Any, below: bool) -> Any:
     if isinstance(side, Life):
         return side.beyond(x, failing=below)
-    if isinstance(side, Standard):
-        return (side.frozen().cdf if below else side.frozen().sf)(x)
+    if isinstance(side, Distribution):
+        return sum(
+            w * (it.frozen().cdf if below else it.frozen().sf)(x) for w, it in parts_of(side)
+        )
     return 1.0 * ((side <= x) == below)
+
+
+def _surviving(side: Life | Distribution) -> list[tuple[float, Any]]:
+    """Each component's weight, and the value that any share of it exceeds."""
+    if isinstance(side, Life):
+        return [(1.0, side.surviving)]
+    return [(weight, part.frozen().isf) for weight, part in parts_of(side)]
 
 
 def _unlike(problem: StressStrength, parameters: Values) -> Values:
@@ -86,17 +94,23 @@ def _unlike(problem: StressStrength, parameters: Values) -> Values:
             return stats.binom.sf(needed - 1, m, _tail(strength, stress, below=not works))
         if isinstance(strength, float):
             return _tail(stress, strength, below=works)
-        quantile = strength.surviving if isinstance(strength, Life) else strength.frozen().isf
+        parts = [(1.0, strength)] if isinstance(strength, Life) else parts_of(strength)
+        return sum(weight * within(part, works) for weight, part in parts)
 
-        def given(share: Any) -> Any:
-            return np.exp(stats.beta.logpdf(share, k, m - k + 1)) * _tail(
-                stress, quantile(share), works
-            )
+    def within(part: Any, works: bool) -> float:
+        """Over one component of the strength, by the share of it that survives."""
+        ((_, quantile),) = _surviving(part)
 
-        # Split where the stress's tail changes, which may be anywhere in the strength's range.
+        def given(own: Any) -> Any:
+            x = quantile(own)
+            share = own if part is strength else np.minimum(_tail(strength, x, below=False), 1)
+            return np.exp(stats.beta.logpdf(share, k, m - k + 1)) * _tail(stress, x, works)
+
+        # Split where either side's tail changes, which may be anywhere in the strength's range.
         marks = special.expit(np.linspace(-24, 24, 13))
-        at = stress.surviving(marks) if isinstance(stress, Life) else stress.frozen().isf(marks)
-        edges = np.unique([0, 1, *marks, *_tail(strength, at, below=False)])
+        others = _surviving(stress) + _surviving(strength) * (part is not strength)
+        at = np.concatenate([surviving(marks) for _, surviving in others])
+        edges = np.unique([0, 1, *marks, *_tail(part, at, below=False)])
         return np.nansum(integrate.tanhsinh(given, edges[:-1], edges[1:], maxlevel=5).integral)
 
     return {"reliability": chance(works=True), "unreliability": chance(works=False)}

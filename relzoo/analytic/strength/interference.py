@@ -15,7 +15,7 @@ from scipy import special
 from relzoo.analytic.numerics.quadrature import Rows, Tail, panels_between, refine
 from relzoo.analytic.numerics.special import log_complement, log_sum
 from relzoo.analytic.rates.prior_features import breaks
-from relzoo.analytic.strength.sides import Batch, Known, SystemStrength, support
+from relzoo.analytic.strength.sides import Batch, Known, Mixed, SystemStrength, support
 from relzoo.problems.checks import Array
 
 _FRACTIONS = np.array([1e-5, 0.5, 1 - 1e-5])
@@ -97,6 +97,8 @@ class Interference:
         values = [side[:, None].quantile(_FRACTIONS) for side in (self.stress, self.strength)]
         sides = self.stress, self.strength.component
         values += [np.array(breaks(it.distribution)) for it in sides if isinstance(it, Known)]
+        mixed = (part for it in sides if isinstance(it, Mixed) for _, part in it.parts)
+        values += [part.quantile(_FRACTIONS) for part in mixed]
         rows = np.hstack([np.broadcast_to(x, (self.size, x.shape[-1])) for x in values])
         return np.nan_to_num(self.axis.of(rows))
 
@@ -147,6 +149,10 @@ def log_odds(
     stress: Batch | float, strength: Batch | float, system: tuple[int, int], tolerance: float = 1e-8
 ) -> Array:
     """The log odds that the system works, for each row of the batches. A tie is a failure."""
+    if isinstance(stress, Mixed):  # Both chances are linear in the stress's distribution.
+        odds = {part: log_odds(part, strength, system, tolerance) for _, part in stress.parts}
+        works = stress.log_mean(lambda part: special.log_expit(odds[part]))
+        return works - stress.log_mean(lambda part: special.log_expit(-odds[part]))
     if isinstance(strength, float):  # All the components then stand or fall together.
         if isinstance(stress, float):
             return np.array([np.inf if strength > stress else -np.inf])

@@ -40,6 +40,9 @@ class Moments(NamedTuple):
     variance: float
     error: float
 
+    def mean_of(self, failing: bool) -> float:
+        return self.mean if failing == self.failing else 1 - self.mean
+
 
 @dataclass(frozen=True)
 class Nodes:

@@ -4,6 +4,7 @@ The functions expect NumPy's floating-point warnings to be off.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -12,16 +13,17 @@ import numpy as np
 from scipy import special
 
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.numerics.special import log_complement
+from relzoo.analytic.numerics.special import log_complement, log_sum
 from relzoo.problems.checks import Array
-from relzoo.problems.priors import Standard
+from relzoo.problems.priors import Mixture
+from relzoo.problems.sides import Distribution, parts_of
 
 
 @dataclass(frozen=True)
 class Known:
     """A SciPy distribution in the manner of `Lives`. It is the same in every row of a batch."""
 
-    distribution: Standard
+    distribution: Any
 
     def __len__(self) -> int:
         return 1
@@ -53,6 +55,40 @@ class Known:
 
     def quantile(self, fraction: Array) -> Array:
         return self._frozen.ppf(fraction)
+
+
+class Mixed(Known):
+    """A known mixture. Each tail is a sum of its parts' own, and so keeps its digits."""
+
+    @cached_property
+    def parts(self) -> list[tuple[float, Known]]:
+        return [(math.log(weight), Known(part)) for weight, part in parts_of(self.distribution)]
+
+    def log_mean(self, logs: Callable[[Known], Array]) -> Array:
+        """The log of a weighted mean over the parts."""
+        return log_sum(np.array([weight + logs(part) for weight, part in self.parts]), axis=0)
+
+    def log_pdf(self, x: Array) -> Array:
+        return self.log_mean(lambda part: part.log_pdf(x))
+
+    def log_cdf(self, x: Array) -> Array:
+        return np.minimum(self.log_mean(lambda part: part.log_cdf(x)), 0)
+
+    def log_sf(self, x: Array) -> Array:
+        return np.minimum(self.log_mean(lambda part: part.log_sf(x)), 0)
+
+    def quantile(self, fraction: Array) -> Array:
+        """By bisection, between the parts' own."""
+        own = np.array([part.quantile(fraction) for _, part in self.parts])
+        low, high = own.min(axis=0), own.max(axis=0)
+        for _ in range(50):
+            short = self.log_cdf(middle := (low + high) / 2) < np.log(fraction)
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
+
+
+def known(distribution: Distribution) -> Known:
+    return (Mixed if isinstance(distribution, Mixture) else Known)(distribution)
 
 
 Batch = Lives | Known

@@ -20,10 +20,10 @@ from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.rates.links import EXP, LOGISTIC
 from relzoo.analytic.strength import moments
 from relzoo.analytic.strength.interference import log_odds
-from relzoo.analytic.strength.sides import Known
+from relzoo.analytic.strength.sides import Known, Mixed, known
 from relzoo.problems.checks import Array
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import OnRate, Standard
+from relzoo.problems.priors import OnRate
 from relzoo.problems.sides import SIDES, side_priors
 from relzoo.problems.stress_strength import StressStrength
 
@@ -51,7 +51,7 @@ class UnlikeSides:
         self.problem = problem
         self.sampled = {k: solve(it) for k, it in problem.sides.items() if isinstance(it, Lifetime)}
         self.known = {
-            name: Known(side) if isinstance(side, Standard) else side
+            name: side if isinstance(side, float) else known(side)
             for name, side in problem.sides.items()
             if not isinstance(side, Lifetime)
         }
@@ -105,16 +105,24 @@ class UnlikeSides:
     def _moments(self) -> moments.Moments | None:
         nodes = {k: moments.Nodes(it.integral, it.unknowns.lives) for k, it in self.sampled.items()}
         nodes |= {k: moments.known(it) for k, it in self.known.items() if isinstance(it, Known)}
+
+        def under(stress: moments.Nodes) -> moments.Moments:
+            return moments.moments(stress, nodes["strength"], self.problem.system, self._aim)
+
         try:
-            return moments.moments(
-                nodes["stress"], nodes["strength"], self.problem.system, self._aim
-            )
+            found = under(nodes["stress"])
+            if isinstance(mixed := self.known.get("stress"), Mixed):
+                # One even rule could step over a rare, narrow part. The parts' own means show it.
+                each = [(np.exp(log), under(moments.known(part))) for log, part in mixed.parts]
+                mean = sum(weight * it.mean_of(found.failing) for weight, it in each)
+                return found if abs(found.mean - mean) <= _TRUSTED * mean else None
         except ArithmeticError:
             return None
+        return found
 
     def _moments_of(self, failing: bool) -> tuple[float, float]:
         if found := self._moments:
-            return found.mean if found.failing == failing else 1 - found.mean, found.variance
+            return found.mean_of(failing), found.variance
         values = special.expit(-self._sample if failing else self._sample)
         return float(values.mean()), float(values.var())
 
