@@ -85,7 +85,7 @@ def _condition_axis(ax: Axes, law: str, values: Array, marked: Array) -> None:
         ax.set_xscale("function", functions=(x, lambda y: np.interp(-y, -x(values), values)))
     ax.set(xlim=ends, **({"xscale": "log"} if law == "power" else {}))
     gaps = np.abs(np.diff(LAWS[law].x(marked))) / np.ptp(LAWS[law].x(ends))
-    if gaps.min(initial=1) > 0.06:
+    if gaps.min(initial=1) > max(0.06, 0.026 * max(len(f"{value:,.6g}") for value in marked)):
         ax.set_xticks(marked)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6))

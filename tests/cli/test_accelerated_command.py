@@ -84,3 +84,22 @@ def test_probability_paper_shows_each_level_and_the_line_in_use(motors):
     times, heights = line(figure, "in use").get_data()
     b10 = np.interp(np.log(-np.log(0.9)), heights, times)
     assert b10 == pytest.approx(motors["life"].sel(fraction=0.1).median(), rel=0.02)
+
+
+def test_the_answer_without_the_harshest_level_is_that_of_the_other_rows(relzoo):
+    line, data = "accelerated data.csv --law power --use 0.5 --condition load --shape 2", LOADS
+    alone = relzoo(f"{line} --confidence 0.8 --json", data).json
+    both = relzoo(f"{line} --confidence 0.8 --json", data + "4,9\n4,20\n").json
+    (entry,) = both["without_harshest_level"]
+    assert (entry["level"], entry["answers"]) == ("load = 4", alone["answers"])
+    assert alone["without_harshest_level"][0]["answers"] is None
+    assert "Without load = 2, the other levels give no answer" in relzoo(line, data).out
+
+
+def test_families_are_compared_in_use(relzoo, motors):
+    found = relzoo(f"{MOTORS} --use 130 --families exponential --json --report both.html").json
+    assert found["families"][found["best"]]["answers"][0]["median"] == pytest.approx(
+        motors["life"].sel(fraction=0.1).median()
+    )
+    assert len(found["families"]) == 2
+    assert "for use at celsius = 130" in Path("both.html").read_text("utf-8")
