@@ -37,8 +37,8 @@ Compared = Lifetime | AcceleratedLife
 def _check(problem: Any) -> None:
     if not isinstance(problem, Compared):
         raise InputError(
-            f"Families are compared on lives, not on a {type(problem).__name__}. "
-            "Pass an rz.Lifetime or an rz.AcceleratedLife."
+            "Families are compared on one sample of lives or on an accelerated test, not on a "
+            f"{type(problem).__name__}. Pass an rz.Lifetime or an rz.AcceleratedLife."
         )
     if isinstance(problem.data, Totals):
         raise InputError("Totals suit the exponential alone. To compare, give each unit's age.")

@@ -217,10 +217,8 @@ def test_maximum_likelihood_matches_published_fits_and_scipy():
 
 def test_maximum_likelihood_at_a_limit():
     threshold = priors.PowerLaw(0, 0, 10)
-    assert (
-        "without bound"
-        in rz.estimates(rz.Lifetime(BEARINGS, threshold=threshold))["mle_shape"].reason
-    )
+    falling = rz.Lifetime(BEARINGS, family=families.Weibull(0.8), threshold=threshold)
+    assert "without bound" in rz.estimates(falling)["mle"].reason
     shifted = rz.estimates(
         rz.Lifetime(BEARINGS, family=families.Exponential(), threshold=threshold)
     )
