@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from typer import Option
+
 from relzoo.cli.options import pairs, text
 from relzoo.problems.base import Problem
 from relzoo.tables.reader import Table, read_table
@@ -20,6 +22,9 @@ class FileOptions:
     encoding: Annotated[str | None, text("NAME", "The text's encoding, such as cp1252.")] = None
     sheet: Annotated[str | None, text("NAME", "The worksheet to read.")] = None
     header_row: Annotated[int | None, text("N", "The header's row, or 0 for none.")] = None
+    skip_unreadable: Annotated[
+        bool, Option("--skip-unreadable", help="Leave out and list rows that cannot be read.")
+    ] = False
 
     def read(self, file: str, model: type[Problem], **options: Any) -> Table:
         return read_table(
@@ -33,6 +38,7 @@ class FileOptions:
             encoding=self.encoding,
             sheet=self.sheet,
             header_row=self.header_row,
+            skip_unreadable=self.skip_unreadable,
             **options,
         )
 
@@ -57,6 +63,9 @@ class SampleOptions(FileOptions):
     shipped_at: Annotated[
         str | None, text("WHEN", "When in its period a shipment left: start or end.")
     ] = None
+    first_failure: Annotated[
+        str | None, text("NAME", "Of a repair history, read each such unit's first failure.")
+    ] = None
 
     def read(self, file: str, model: type[Problem], **options: Any) -> Table:
         offered = {
@@ -68,6 +77,7 @@ class SampleOptions(FileOptions):
             "failed_at_zero": self.failed_at_zero,
             "returns": self.returns,
             "shipped_at": self.shipped_at,
+            "first_failure": self.first_failure,
         }
         given = {name: value for name, value in offered.items() if value is not None}
         return super().read(file, model, **given, **options)

@@ -48,6 +48,8 @@ class Choices:
     encoding: str | None
     sheet: str | None
     header_row: int | None
+    first_failure: str | None
+    skip_unreadable: bool
 
     @classmethod
     def given(cls, **options: Any) -> Self:
@@ -95,7 +97,8 @@ class Choices:
         """The folded headers that the options speak of."""
         headers = (name for name in self.columns.values() if not name.isdecimal())
         names = (*headers, *self.indicators, *self.conditions, *self.where)
-        return frozenset(fold(n) for n in (*names, self.by, self.stress, self.strength) if n)
+        single = self.by, self.stress, self.strength, self.first_failure
+        return frozenset(fold(name) for name in (*names, *single) if name)
 
     def adding(self, options: Options) -> Self:
         """These choices and some more. A list or a mapping grows, and anything else is replaced."""

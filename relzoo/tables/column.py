@@ -12,8 +12,12 @@ from numpy.typing import NDArray
 from relzoo.errors import InputError
 from relzoo.messages import Cell, Part
 from relzoo.tables import units
+from relzoo.tables.doubts import Unreadable
 
 Index = NDArray[np.intp]
+
+MOST_LISTED = 100
+"""How many runs of rows a note lists, where the user may need to find each."""
 
 _UNSEEN = re.compile("[\0\u200b\ufeff]|\x1b\\[[0-9;]*m")
 
@@ -53,13 +57,13 @@ def listed(labels: Iterable[str], most: int = 8) -> str:
     return ", ".join(map(quoted, names[:most])) + more
 
 
-def spans(rows: Sequence[int] | Index) -> str:
+def spans(rows: Sequence[int] | Index, most: int = 5) -> str:
     """Such as "rows 2-9, 14"."""
     numbers = np.asarray(rows)
     breaks = np.flatnonzero(np.diff(numbers) != 1)
     starts, ends = numbers[np.r_[0, breaks + 1]], numbers[np.r_[breaks, -1]]
-    parts = [f"{a}" if a == b else f"{a}-{b}" for a, b in zip(starts[:5], ends[:5], strict=True)]
-    more = f", ... ({numbers.size:,} in all)" if starts.size > 5 else ""
+    parts = [f"{a}" if a == b else f"{a}-{b}" for a, b in zip(starts[:most], ends, strict=False)]
+    more = f", ... ({numbers.size:,} in all)" if starts.size > most else ""
     return f"row{'s' * (numbers.size > 1)} {', '.join(parts)}{more}"
 
 
@@ -107,6 +111,12 @@ class Column:
 
     def error(self, cell: str | int, *remedy: Part) -> InputError:
         return InputError(self.at(cell), ". ", *remedy)
+
+    def unreadable(self, cells: Iterable[str], *remedy: Part) -> Unreadable:
+        """The error for some of the column's cells, which names the first and knows their rows."""
+        faulty = set(cells)
+        bad = np.array([cell in faulty for cell in self.cells])
+        return Unreadable(self.error(int(bad.argmax()), *remedy), self.rows[bad])
 
     def require_calculated(self) -> None:
         for cell in self.distinct:

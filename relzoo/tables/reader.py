@@ -18,11 +18,13 @@ from relzoo.tables.choices import Choices
 from relzoo.tables.doubts import Doubt
 from relzoo.tables.formats.source import Source, read_content
 from relzoo.tables.grid.columns import Grid, read_grid
+from relzoo.tables.kinds.survey import read_lives
 from relzoo.tables.layouts.models import form_of
-from relzoo.tables.layouts.rows import Columns, with_open_ends
+from relzoo.tables.layouts.rows import Columns, failed_rows, with_open_ends
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.labels import groups, select
 from relzoo.tables.table import Table
+from relzoo.tables.unreadable import without_unreadable
 
 __all__ = ["Table", "read_table"]
 
@@ -61,7 +63,9 @@ def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
     form, roles = form_of(model, choices), Roles(grid, choices)
     for name, label in choices.where.items():
         select(roles, roles.named(name), [label])
-    columns = form.read(roles)
+    columns = read_lives(roles, form.read) if form.of_lives else form.read(roles)
+    if "count" in roles.used and "count" in columns and "mode" not in columns:
+        roles.note_empty(columns["count"] == 0)
     _check_applied(roles)
     if by := roles.used.get("by"):
         if by.name in (*columns, "time", "value", "lower", "upper", "failed", "count", "entry"):
@@ -92,8 +96,8 @@ def _counts(table: Table) -> str:
         np.isnan(v).any() for v in columns.values() if isinstance(v, np.ndarray)
     ):
         return counted(table.rows.size, "row")
-    if "causes" in columns and not {"failed", "upper"} & columns.keys():
-        columns["failed"] = list(map(bool, columns["causes"]))
+    if "causes" in columns and "upper" not in columns:
+        columns["failed"] = failed_rows(columns)
     if "exposure" in columns:
         return Observations.totals(columns["failures"], columns["exposure"]).describe()
     if {"time", "upper"} & columns.keys():
@@ -109,7 +113,7 @@ def _read(content: bytes | str, model: type[Problem], choices: Choices) -> Table
         key = choices.sheet, choices.header_row
         if key not in grids:
             grids[key] = read_grid(content, choices)
-        return _table(grids[key], model, choices)
+        return without_unreadable(grids[key], choices, lambda grid: _table(grid, model, choices))
 
     try:
         return attempt(choices)
@@ -144,6 +148,8 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     header_row: int | None = None,
+    first_failure: str | None = None,
+    skip_unreadable: bool = False,
 ) -> Table:
     """Read a text file, a workbook or Parquet as people save it. ``.problem()`` gives the problem.
 
@@ -192,6 +198,10 @@ def read_table(
         The worksheet, if the workbook has several.
     header_row
         The header's row, counted from 1, or 0 if there is none.
+    first_failure
+        The column of units' ids in a repair history. Only each unit's first failure is read.
+    skip_unreadable
+        Leave out and list the rows with a number, date, status or group that cannot be read.
     """
     choices = Choices.given(
         columns=columns,
@@ -217,6 +227,8 @@ def read_table(
         encoding=encoding,
         sheet=sheet,
         header_row=header_row,
+        first_failure=first_failure,
+        skip_unreadable=skip_unreadable,
     )
     form_of(model, choices)
     table = _read(read_content(source), model, choices)

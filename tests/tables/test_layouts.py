@@ -213,7 +213,7 @@ def test_a_layout_gives_its_rows_in_every_encoding_and_separator(text, rows, opt
         ("Age,Inspected,Bad | 4,9,0 | 8,7,3", ["4 inf 9, 0 8 3, 8 inf 4", "4 4, 8 8"]),
         ("Week,Failed,Censored | 1,1,0 | 2,1,1", ["1 1, 2 2", "1 1, 2 inf", "1 1, 2 2, 2 inf"]),
         ("Installed,Removed,Reason | 2024-01-15,2024-02-15,Seal | 2024-01-15,2024-01-20,Sold", ["31 31, 5 inf", "31 31, 5 5", "31 31, 5 5"]),
-        ("Pump,Hours | P1,5 | P1,9 | P2,7", ["5 5, 9 9, 7 7"]),
+        ("Pump,Hours | P1,5 | P1,9 | P2,7", ["5 5, 7 7", "5 5, 9 9, 7 7"]),
         ("id,time,status | 1,5,1 | 1,9,0", ["5 5, 9 inf"]),
         ("Installed,Failed | 01/02/2024,03/04/2024", ["62 62"] * 2),
         ("Installed,Failed | 01/02/2024,01/03/2024", ["29 29", "1 1"]),

@@ -145,11 +145,10 @@ def read_dates(columns: Sequence[Column], order: str | None) -> list[Array]:
     read = []
     for column in columns:
         days = {cell: day_number(cell, order) for cell in column.distinct}
+        if bad := [c for c, day in days.items() if np.isnan(day) and c.casefold() not in NO_DATE]:
+            remedy = "Write every date in full and in one order, such as 2024-03-31."
+            raise column.unreadable(bad, remedy)
         for cell, day in days.items():
-            if np.isnan(day) and cell.casefold() not in NO_DATE:
-                raise column.error(
-                    cell, "Write every date in full and in one order, such as 2024-03-31."
-                )
             if not date(1901, 1, 1).toordinal() < day < date(2200, 1, 1).toordinal() and day > 0:
                 raise column.error(cell, "If that stands for no date, leave the cell empty.")
         read.append(np.array([days[cell] for cell in column.cells]))

@@ -13,7 +13,7 @@ from relzoo.tables import vocabulary
 from relzoo.tables.cells.fates import FAILED, INITIALS, Fate, fate_of
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import Column, listed
-from relzoo.tables.doubts import Answer, Doubt, answer
+from relzoo.tables.doubts import SKIPPING, Answer, Doubt, answer
 from relzoo.tables.patterns import pattern
 from relzoo.tables.vocabulary import MISSING, NO, YES, code
 
@@ -158,7 +158,13 @@ def read_status(
             else f". The column's codes are {listed(sorted(spelled))}, and which mean failure is "
             "not certain.",
         )
-        if answers := _answers(unknown, known, _legend(column)):
+        # Beside one fate alone, an empty cell is likelier to be the other than to be a gap.
+        gaps = [c for c in unknown if spelled[c] in MISSING | {"?", "unknown"} or c.startswith("#")]
+        gaps *= Fate.RUNNING in known.values() and len(set(known.values())) > 1
+        if gaps and choices.skip_unreadable:
+            raise column.unreadable(gaps, "Fill in its status.")
+        skip = [answer(SKIPPING, skip_unreadable=True)] if gaps else []
+        if answers := [*_answers(unknown, known, _legend(column)), *skip]:
             raise Doubt(question, *answers)
         raise InputError(
             question,

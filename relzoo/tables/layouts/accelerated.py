@@ -3,7 +3,6 @@
 from relzoo.errors import InputError
 from relzoo.messages import Options
 from relzoo.problems.checks import Array
-from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.layouts.lifetime import read_sample
 from relzoo.tables.layouts.rows import Columns
@@ -54,12 +53,4 @@ def accelerated(roles: Roles) -> Columns:
         kind = kind_of(column) or "other"
         name, own = _in_celsius(roles, column, own) if kind == "temperature" else (column.name, own)
         columns[name], roles.conditions[name] = own, kind
-    for column in roles.free:
-        if 1 < amounts(column).size <= len(column.cells) / 2 or levels(column) > 1:
-            roles.warn(
-                f"The levels of {quoted(column.name)} are pooled. If it is a test condition too, "
-                "pass ",
-                Options(conditions=[each.name for each in (*found, column)]),
-                ".",
-            )
     return columns

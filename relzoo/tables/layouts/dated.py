@@ -91,7 +91,9 @@ def _ends(roles: Roles, days: dict[str, Array], failed: Array) -> Array:
     failure, removal, today = (days.get(role, none) for role in DATE_ROLES[1:])
     end = np.where(np.isnan(failure), removal, failure)
     column = roles.used.get("failure_date") or roles.used["end_date"]
-    roles.refuse(failed & np.isnan(end), column, "The row's status is failed. Give its date.")
+    roles.refuse(
+        failed & np.isnan(end), column, "The row's status is failed. Give its date.", gap=True
+    )
     # When a unit was last seen may be before it failed, but the end of observation may not.
     final = today if "as_of" in days and date_role(roles.used["as_of"]) == ("as_of", 0) else none
     if np.isnan(final[1:]).all():  # One date may be written only once.
@@ -153,7 +155,8 @@ def read(roles: Roles) -> Columns | None:
     assign_dates(roles, dates)
     ask_if_inspected(roles, dates)
     days, first = _days(roles), roles.used["start_date"]
-    roles.refuse(np.isnan(days["start_date"]), first, "Give the date on which it entered service.")
+    undated = np.isnan(days["start_date"])
+    roles.refuse(undated, first, "Give the date on which it entered service.", gap=True)
     fates = _fates(roles, days)
     life = np.round(_ends(roles, days, fates != Fate.RUNNING) - days["start_date"], 8)
     if "periods" in roles.applied:  # Observation may end within the period of installation.

@@ -40,6 +40,7 @@ def open_ends(roles: Roles, lower: Array, upper: Array) -> tuple[Array, Array]:
         np.isinf(lower) & np.isinf(upper) & ~np.isin(roles.rows, list(roles.spoilt)),
         roles.used["upper"],
         "So is the lower end. Give one of the two: for running units, their age as the lower.",
+        gap=True,
     )
     return lower, upper
 

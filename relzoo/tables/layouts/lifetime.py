@@ -1,7 +1,6 @@
 """One sample of lives, in whichever layout the file has."""
 
-from relzoo.messages import Named, Options
-from relzoo.tables.column import listed, quoted
+from relzoo.tables.column import listed
 from relzoo.tables.layouts import (
     dated,
     inspected,
@@ -13,14 +12,13 @@ from relzoo.tables.layouts import (
     totals,
     warranty,
 )
-from relzoo.tables.layouts.rows import Columns, earliest, failed_rows, missing_roles
+from relzoo.tables.layouts.rows import Columns, failed_rows, missing_roles
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.agreement import check_agreement
 from relzoo.tables.roles.assignment import Roles
-from relzoo.tables.roles.conditions import kind_of, levels
+from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.leftovers import check_leftovers
 from relzoo.tables.roles.modes import find_modes
-from relzoo.tables.roles.repeats import check_repeats
 from relzoo.tables.roles.status import STATUS_ROLES
 from relzoo.tables.roles.tallies import check_running_totals
 
@@ -65,26 +63,13 @@ def read_sample(roles: Roles, *, pooled: bool = False) -> Columns:
         check_leftovers(roles, ())
         return columns
     columns = read_units(roles)
-    check_leftovers(roles, missing_roles(columns))
     roles.modes = find_modes(roles, failed_rows(columns))
-    check_repeats(roles, columns, earliest(columns), failed_rows(columns))
+    check_leftovers(roles, missing_roles(columns))
     return time_zero.settle(roles, columns)
 
 
 def lifetime(roles: Roles) -> Columns:
-    asked_to_ignore = set(roles.waived)
     if any(headers.times(column.name) for column in roles.columns):
         # Alone, "kV" may be what was measured. Beside "minutes" it is a condition.
         roles.waived.update(c.position for c in roles.headed("time") if kind_of(c))
-    columns = read_sample(roles)
-    for column in roles.unused:
-        if column.position not in asked_to_ignore and levels(column) > 1:
-            roles.warn(
-                f"Column {quoted(column.name)} looks like a test condition, and its levels "
-                f"({listed(column.distinct, 4)}) are pooled. Relate life to it with ",
-                Named("rz.AcceleratedLife", "relzoo accelerated"),
-                ", or read one level with ",
-                Options(where={roles.handle(column): column.cells[0]}),
-                ".",
-            )
-    return columns
+    return read_sample(roles)

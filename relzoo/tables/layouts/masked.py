@@ -8,11 +8,10 @@ from relzoo.tables.cells import causes
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.lifetime import read_units
-from relzoo.tables.layouts.rows import Columns, earliest, failed_rows, missing_roles
+from relzoo.tables.layouts.rows import Columns, failed_rows, missing_roles
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.leftovers import check_leftovers
-from relzoo.tables.roles.repeats import check_repeats
 from relzoo.tables.roles.status import cause_lists
 from relzoo.tables.vocabulary import NO, YES, code
 
@@ -95,6 +94,4 @@ def masked(roles: Roles) -> Columns:
         failed = None if "failed" in missing_roles(columns) else failed_rows(columns)
         columns["causes"] = cause_lists(roles, roles.used["causes"], failed)
     check_leftovers(roles, missing_roles(columns) - {"failed"})
-    failed = np.array(list(map(bool, columns["causes"])))
-    check_repeats(roles, columns, earliest(columns), failed)
     return columns

@@ -25,6 +25,10 @@ class Form(NamedTuple):
     roles: tuple[str, ...]
     options: tuple[str, ...] = ()
 
+    @property
+    def of_lives(self) -> bool:
+        return "first_failure" in self.options
+
 
 _SAMPLE = ("time", "lower", "upper", "failed", "censored", "count", "entry")
 _UNITS = (*_SAMPLE, "causes", *DATE_ROLES)
@@ -33,7 +37,7 @@ _LIVES = (
     *("failures", "suspensions", "at_risk", "remaining", "inspected", "passed", "exposure"),
 )
 _CODES = ("failure_codes", "running_codes", "left_codes")
-_OF_UNITS = (*_CODES, "cause_separator", "as_of", "date_order")
+_OF_UNITS = (*_CODES, "cause_separator", "as_of", "date_order", "first_failure")
 _OF_LIVES = (*_OF_UNITS, "failed_at_zero", "returns", "shipped_at")
 _MASKED = Form(masked, _UNITS, (*_OF_UNITS, "indicators"))
 

@@ -7,12 +7,12 @@ from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.kinds.histories import names_units
 from relzoo.tables.layouts.lifetime import read_sample
 from relzoo.tables.layouts.rows import Columns
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.labels import groups
-from relzoo.tables.roles.repeats import names_units
 from relzoo.tables.roles.status import speaks_plainly
 
 

@@ -53,6 +53,7 @@ def stack(roles: Roles, blocks: Sequence[Block]) -> Columns:
     kept = np.flatnonzero(count != 0)
     if not kept.size:
         raise roles.columns[0].error(0, "No row of the table holds a unit. Check the export.")
+    roles.note_empty(count.reshape(-1, len(blocks)).sum(axis=1) == 0)
     roles.keep(kept // len(blocks))
     return as_columns(roles, lower[kept], upper[kept]) | {"count": count[kept]}
 
@@ -60,12 +61,9 @@ def stack(roles: Roles, blocks: Sequence[Block]) -> Columns:
 def failed_rows(columns: Columns) -> Array:
     if "upper" in columns:
         return columns["upper"] != np.inf
+    if "causes" in columns and "failed" not in columns:
+        return np.array(list(map(bool, columns["causes"])))
     return columns.get("failed", np.ones(len(columns["time"]))) != 0
-
-
-def earliest(columns: Columns) -> Array:
-    """The last age at which each row is known to have worked."""
-    return columns["lower" if "lower" in columns else "time"]
 
 
 def missing_roles(columns: Columns) -> set[str]:

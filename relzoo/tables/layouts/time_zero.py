@@ -9,6 +9,7 @@ from relzoo.problems.checks import Array
 from relzoo.problems.columns import take
 from relzoo.tables.cells.numerals import parse
 from relzoo.tables.column import spans
+from relzoo.tables.doubts import OfFailures
 from relzoo.tables.layouts.rows import Columns, failed_rows
 from relzoo.tables.roles.assignment import Roles
 
@@ -25,7 +26,7 @@ def at_zero(columns: Columns) -> Array:
     return (upper == 0) & (lower == 0) & (not (lower < 0).any())
 
 
-class FailedAtZero(Message):
+class FailedAtZero(OfFailures):
     """The warning that some unit failed at time 0, which a reader of ages in service can drop."""
 
 

@@ -10,8 +10,8 @@ from relzoo.messages import Message, Options, Part
 from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.choices import Choices
-from relzoo.tables.column import Column, Index, clean, fold, listed, quoted
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.column import MOST_LISTED, Column, Index, clean, fold, listed, quoted, spans
+from relzoo.tables.doubts import Doubt, Unreadable, answer
 from relzoo.tables.grid.columns import Grid
 from relzoo.tables.vocabulary import ROLES
 
@@ -44,6 +44,8 @@ class Roles:
             self.use(f"condition {self.named(name).name}", self.named(name))
         for role, name in self.choices.columns.items():
             self.use(role, self.named(name))
+        if self.choices.first_failure is not None:
+            self.use("unit", self.named(self.choices.first_failure))
         if self.choices.by is not None:
             self.use("by", self.named(self.choices.by))
 
@@ -138,14 +140,24 @@ class Roles:
         alone = len(self.called(column.name)) == 1
         return column.name if alone else str(column.position)
 
-    def refuse(self, bad: Array, column: Column, *remedy: Part) -> None:
-        """Stop at the first bad row. In a fleet, bad rows spoil their own groups alone."""
+    def refuse(self, bad: Array, column: Column, *remedy: Part, gap: bool = False) -> None:
+        """Stop at the first bad row. In a fleet, bad rows spoil their own groups alone.
+
+        A ``gap`` is a cell that lacks its value, whose row the user may choose to leave out.
+        """
         if bad.any():
             error = column.error(int(bad.argmax()), *remedy)
+            if gap and (self.choices.skip_unreadable or not self.lenient):
+                raise Unreadable(error, column.rows[bad])
             if not self.lenient:
                 raise error
             self.warn(error.message)
             self.spoilt.update(column.rows[bad].tolist())
+
+    def note_empty(self, empty: Array) -> None:
+        if empty.any():
+            rows = spans(self.rows[empty], MOST_LISTED)
+            self.notes.append(f"Left out {rows}, where a count of 0 gives no unit.")
 
     def warn(self, *parts: Part) -> None:
         self.warnings.append(Message(*parts))

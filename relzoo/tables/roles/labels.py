@@ -40,7 +40,7 @@ def select(roles: Roles, column: Column, wanted: Sequence[str]) -> list[int]:
 def every_label(column: Column) -> list[str]:
     """Each row's label, which no row may lack."""
     if "" in column.distinct:
-        raise column.error("", "Give every row its label.")
+        raise column.unreadable([""], "Give every row its label.")
     return column.labels()
 
 

@@ -183,7 +183,8 @@ def _warn(roles: Roles, column: Column, missing: Collection[str]) -> None:
                 f"Each row counts once. If the whole numbers in {shown} are counts, pass ",
                 *(Options(columns={"count": name}), "; if not, ", Options(ignore=[name]), "."),
             )
-    if headers.has(column.name, vocabulary.GROUPS) and 1 < len(column.distinct) < len(column.cells):
+    grouping = headers.has(column.name, vocabulary.GROUPS) and column is not roles.modes
+    if grouping and 1 < len(column.distinct) < len(column.cells):
         roles.warn(
             f"Column {shown} has several groups ({listed(column.distinct, 4)}), which are pooled. ",
             *("Analyse each with ", Options(by=name), ", or one with "),

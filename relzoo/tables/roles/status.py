@@ -95,9 +95,8 @@ def read_fates(roles: Roles, role: str, column: Column | None = None) -> Array:
     column = column or roles.used[role]
     signed = sense_of(column) or role in roles.choices.columns or " " in role
     meanings = meanings_of(roles, column, role.split()[-1] if signed else None)
-    fates, note = read_status(
-        column, meanings, roles.choices, unread=MISSING if roles.lenient else ()
-    )
+    unread = MISSING if roles.lenient and not roles.choices.skip_unreadable else ()
+    fates, note = read_status(column, meanings, roles.choices, unread=unread)
     roles.notes.append(note)
     roles.applied.add("codes")
     roles.spoilt.update(column.rows[np.isnan(fates)].tolist())

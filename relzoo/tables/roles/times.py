@@ -14,7 +14,7 @@ from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
-from relzoo.tables.vocabulary import KNOWN, key, phrases
+from relzoo.tables.vocabulary import KNOWN, MISSING, key, phrases
 
 _ENDS = {
     tuple(pair.split())
@@ -58,7 +58,8 @@ def could_be_time(column: Column) -> bool:
     familiar = key(name) in KNOWN - {"strength"} and not headers.has_life_unit(name)
     other = headers.is_label(name) or headers.is_no_life(name) or headers.counts(name)
     other |= bool(_UNNAMED.fullmatch(name)) and numbers_rows(column)
-    return is_time(column.cells[0]) and not (familiar or other or holds_dates(column))
+    first = next((cell for cell in column.cells if cell.casefold() not in MISSING - {""}), "")
+    return is_time(first) and not (familiar or other or holds_dates(column))
 
 
 def _differ_by_end(first: Column, second: Column) -> tuple[str, ...] | None:

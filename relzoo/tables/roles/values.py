@@ -12,7 +12,7 @@ from relzoo.tables.cells import numerals
 from relzoo.tables.cells.dates import is_date
 from relzoo.tables.cells.times import read_times
 from relzoo.tables.column import Column, fold, listed, spans
-from relzoo.tables.doubts import Doubt, answer
+from relzoo.tables.doubts import Doubt, Unreadable, answer
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.vocabulary import MISSING, phrases
 
@@ -81,7 +81,7 @@ def _checked(roles: Roles, kind: str, column: Column, mark: str, optional: bool)
         unread[unread] = [column.cells[i].casefold() not in _NO_END for i in np.flatnonzero(unread)]
     if column.merged and kind in _WHOLE:
         raise column.error(0, "That column has merged cells. Give each row its own count.")
-    if roles.lenient:
+    if roles.lenient and not roles.choices.skip_unreadable:
         if unread.any():
             first, rows = column.at(int(unread.argmax())), spans(column.rows[unread])
             roles.warn(first, f", which is not a number ({rows}).")
@@ -89,7 +89,10 @@ def _checked(roles: Roles, kind: str, column: Column, mark: str, optional: bool)
         return values
     if unread.any():
         i = int(unread.argmax())
-        raise column.error(i, _why_not_a_number(column.cells[i], mark))
+        error = column.error(i, _why_not_a_number(column.cells[i], mark))
+        raise Unreadable(error, column.rows[unread])
+    if roles.lenient:
+        return values
     endless = {"upper": np.inf, "lower": -np.inf, "entry": -np.inf}.get(kind, 0)
     for bad, remedy in (
         ((values < 0) & (kind not in _SIGNED), "It cannot be negative. Correct it."),
