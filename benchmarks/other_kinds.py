@@ -99,7 +99,7 @@ def named(frame: pd.DataFrame) -> str:
     return next((kind for kind in KINDS if kind in said), "")
 
 
-def main(runs: int = 200) -> None:
+def main(runs: int = 100) -> None:
     cases: dict[Callable[[Generator, int], pd.DataFrame], tuple[str, ...]] = {
         ordinary: KINDS,
         **dict.fromkeys((repairs, repairs_by_age, repairs_alone), KINDS[:1]),

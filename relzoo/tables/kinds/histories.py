@@ -229,7 +229,8 @@ def _history(roles: Roles, column: Column, lives: Lives, asked: bool) -> Finding
         return None  # A row of several units bears the label of a group.
     found = _pattern(few, some, hint, asked) or (_History(True, True) if certain else None)
     watched = found and found.repaired and not some.failed.all() and found.sure and not certain
-    on_grid = few.max() > 0 and np.unique(some.time).size * (few.max() + 1) <= 1.3 * few.size
+    filled, places = np.unique(few + 1j * some.time).size, np.unique(some.time).size
+    on_grid = few.max() > 0 and filled >= 0.8 * max(places * (few.max() + 1), few.size)
     if (found or on_grid) and not watched and (read := find_readings(roles, some, kept, few)):
         sure = certain or bool(found and found.sure)
         if on_grid or not (found and found.repaired):

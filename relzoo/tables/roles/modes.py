@@ -38,7 +38,7 @@ def _merit(column: Column, failed: Array) -> int:
     if plain or len(column.distinct) > _MOST_MODES:
         return 2 * plain
     sound = set(compress(column.cells, ~failed))
-    named = {c for c in compress(column.cells, failed) if not causes.names_none(code(c))}
+    named = {c for c in set(compress(column.cells, failed)) if not causes.names_none(code(c))}
     if named & sound or len(set(map(code, sound)) - MISSING) > (3 if headed else 1):
         return 0  # Running units bear such labels too, as under "Operating mode".
     if headed:
