@@ -10,10 +10,10 @@ import numba
 import numpy as np
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph import Apply
-from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 from pytensor.scalar import ScalarOp, as_scalar, float64
 from pytensor.tensor.elemwise import Elemwise
 
+from relzoo.models import hooks
 from relzoo.models.tensors import Tensor, double
 from relzoo.problems.checks import Array
 
@@ -58,26 +58,26 @@ class _Compiled(_Function):
         return self.function
 
 
-@register_funcify_and_cache_key(_Compiled)
+@hooks.for_numba(_Compiled)
 def _for_numba(op: _Compiled, node: Apply, **options: Any) -> tuple[Any, str]:
     kernel = op.kernel
     source = Path(getsourcefile(kernel.py_func) or "").read_bytes()
 
-    @numba_njit
+    @numba.njit
     def function(first: float, second: float) -> float:
         return kernel(first, second)
 
     return function, sha256(source + op.name.encode()).hexdigest()
 
 
-@register_funcify_and_cache_key(_Function)
+@hooks.for_numba(_Function)
 def _for_numba_by_python(op: _Function, node: Apply, **options: Any) -> tuple[Any, None]:
     impl = op.impl
 
     def call_back(x: float) -> float:
         return impl(x)
 
-    @numba_njit
+    @numba.njit
     def function(x: float) -> float:
         with numba.objmode(value="float64"):
             value = call_back(x)

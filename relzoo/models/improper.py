@@ -5,15 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pytensor.tensor as pt
-from pymc.distributions.distribution import _support_point
-from pymc.distributions.transforms import _default_transform
-from pymc.logprob.abstract import _logprob
 from pymc.logprob.transforms import Transform
 from pytensor.compile import optdb
 from pytensor.graph import Apply, node_rewriter
 from pytensor.graph.rewriting.basic import in2out
 
 from relzoo.errors import InputError
+from relzoo.models import hooks
 from relzoo.models.prior_variables import FromRecord, filled, transform_between
 from relzoo.models.tensors import Tensor, double
 from relzoo.problems import priors
@@ -66,7 +64,7 @@ class ImproperScale(_Undrawable):
         return f"Improper[{self.record.prior}]", r"\operatorname{Improper}"
 
 
-@_logprob.register(ImproperScale)
+@hooks.logprob.register(ImproperScale)
 def _(op: ImproperScale, values: list[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
     x, power, (lower, upper) = values[0], inputs[-1], op.record.prior.support
     match op.record.prior:
@@ -81,7 +79,7 @@ def _(op: ImproperScale, values: list[Tensor], *inputs: Tensor, **options: Any) 
     return pt.switch((x >= double(lower)) & (x <= double(upper)), density, -np.inf)
 
 
-@_support_point.register(ImproperScale)
+@hooks.support_point.register(ImproperScale)
 def _(op: ImproperScale, variable: Tensor, rng: Any, size: Any, power: Tensor) -> Tensor:
     start = pt.exp(filled(size, power * double(op.record.log_start)))
     lower, upper = op.record.prior.support
@@ -103,7 +101,7 @@ class _LogLife(Transform):
         return value * inputs[-1] + pt.log(pt.abs(inputs[-1]))
 
 
-@_default_transform.register(ImproperScale)
+@hooks.default_transform.register(ImproperScale)
 def _(op: ImproperScale, variable: Tensor) -> Transform | None:
     support = op.record.prior.support
     return _LogLife() if support == (0, math.inf) else transform_between(*support)
@@ -139,8 +137,10 @@ class _Standardised(Transform):
         return pt.full_like(value, np.log(self.spread))
 
 
-_logprob.register(FlatLocation, lambda op, values, *inputs, **options: pt.zeros_like(values[0]))
-_default_transform.register(FlatLocation, lambda op, variable: _Standardised(op.record))
-_support_point.register(
+hooks.logprob.register(
+    FlatLocation, lambda op, values, *inputs, **options: pt.zeros_like(values[0])
+)
+hooks.default_transform.register(FlatLocation, lambda op, variable: _Standardised(op.record))
+hooks.support_point.register(
     FlatLocation, lambda op, variable, rng, size: filled(size, double(op.record.centre))
 )

@@ -9,14 +9,11 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pymc.distributions import transforms
-from pymc.distributions.distribution import _support_point
 from pymc.distributions.shape_utils import rv_size_is_none
-from pymc.distributions.transforms import _default_transform
-from pymc.logprob.abstract import _logprob
 from pymc.logprob.transforms import Transform
 from pytensor.tensor.random.op import RandomVariable
 
-from relzoo.models import scipy_priors
+from relzoo.models import hooks, scipy_priors
 from relzoo.models.tensors import Tensor, double
 from relzoo.problems import priors
 from relzoo.problems.checks import Array
@@ -116,7 +113,7 @@ class Bounded(FromRecord):
         return self.record.at(rng.random(size))
 
 
-@_logprob.register(Bounded)
+@hooks.logprob.register(Bounded)
 def _(op: Bounded, values: list[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
     piece, (x,) = op.record, values
     inside = (x >= double(piece.lower)) & (x <= double(piece.upper))
@@ -129,12 +126,12 @@ def _sampled_bounds(variable: Tensor) -> list[float]:
     return [float(pt.get_underlying_scalar_constant_value(bound)) for bound in bounds]
 
 
-@_support_point.register(Bounded)
+@hooks.support_point.register(Bounded)
 def _(op: Bounded, variable: Tensor, rng: Any, size: Any, *bounds: Tensor) -> Tensor:
     return filled(size, double(Truncation(op.record.base, *_sampled_bounds(variable)).middle()))
 
 
-@_default_transform.register(Bounded)
+@hooks.default_transform.register(Bounded)
 def _(op: Bounded, variable: Tensor) -> Transform | None:
     return transform_between(*_sampled_bounds(variable))
 
@@ -151,10 +148,10 @@ class OnCells(FromRecord):
         return draws.reshape(*batch, self.record.cells)
 
 
-@_logprob.register(OnCells)
+@hooks.logprob.register(OnCells)
 def _(op: OnCells, values: list[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
     return pm.logp(op.record.source, values[0])
 
 
-_support_point.register(OnCells, lambda op, variable, rng, size, start: start)
-_default_transform.register(OnCells, lambda op, variable: transforms.simplex)
+hooks.support_point.register(OnCells, lambda op, variable, rng, size, start: start)
+hooks.default_transform.register(OnCells, lambda op, variable: transforms.simplex)

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.distribution import SymbolicRandomVariable
-from pymc.logprob.abstract import _logprob
 from pytensor.graph import Apply
 
+from relzoo.models import hooks
 from relzoo.models.tensors import Tensor, register
 from relzoo.problems.checks import Array
 
@@ -23,7 +22,7 @@ class _Rows(SymbolicRandomVariable):
         return tuple(node.inputs[1:])
 
 
-@_logprob.register(_Rows)
+@hooks.logprob.register(_Rows)
 def _(op: _Rows, values: Sequence[Tensor], draws: Tensor, *parameters: Tensor, **_: Any) -> Tensor:
     return op.log_likelihood(values[0], *parameters)
 
@@ -44,7 +43,7 @@ def observe_rows(
     """
     model = pm.modelcontext(None)
     dimension = f"{model.name_for(name)}_row"
-    model.add_coord(dimension, np.arange(values.size))
+    model.add_coord(dimension, range(values.size))
     inputs = [pt.specify_shape(draws, values.shape), *parameters]
     inner = [value.type() for value in inputs]
     op = _Rows(inputs=inner, outputs=[inner[0].copy()], ndim_supp=0)

@@ -26,7 +26,7 @@ def _completed(plain: Verb[pm.Model]) -> Verb[pm.Model]:
     @wraps(plain)
     def completed(problem: Problem, /, *arguments: Any, **options: Any) -> pm.Model:
         model = plain(problem, *arguments, **options)
-        if _is_built_in(problem):
+        if is_built_in(problem):
             add_parameters(problem, model)
         if _open_model() is not None and model.parent is None and not _APART.get():
             warn(
@@ -49,7 +49,8 @@ def build(problem: Problem, /) -> pm.Model:
     raise NotImplementedError
 
 
-def _is_built_in(problem: Problem) -> bool:
+def is_built_in(problem: Problem) -> bool:
+    """Whether the zoo itself wrote the model of a problem that has been built."""
     return build.dispatch(type(problem)).__module__.startswith("relzoo.models.")
 
 
@@ -84,5 +85,5 @@ def add(problem: Problem, /, name: str = "", **parameters: Any) -> dict[str, Ten
     if not isinstance(name, str):
         raise InputError(f'name is {name!r}. Give text, such as name="lot_a".')
     source = standalone(problem)
-    left_out = ["parameters"] if _is_built_in(problem) else []
+    left_out = ["parameters"] if is_built_in(problem) else []
     return copy_into(target, source, name, parameters, left_out)

@@ -1,6 +1,7 @@
-"""Draws from any ``pm.Model``, quickly. Nothing here knows any particular model.
+"""Draws from any ``pm.Model``. Nothing here knows any particular model.
 
-model -> density (graph, traced, tape) -> coordinates (laplace, splines) -> samplers -> traces
+The zoo's own: density (graph, traced, tape) -> coordinates (laplace, splines) -> taped -> traces
+Any other: starts -> samplers -> traces
 """
 
 import atexit

@@ -11,7 +11,6 @@ from relzoo.problems.checks import Array
 from relzoo.sampling.density import Terms, function_of
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
-from relzoo.sampling.variables import at_points
 
 Reference = Callable[[Terms], Callable[[Sequence[Array]], float]]
 """Gives the log joint density as a function of the free variables' values."""
@@ -65,25 +64,3 @@ def require_agreement(target: Target, reference: Reference, count: int) -> None:
             expected = log_density([np.asarray(value) for value in row])
             if np.isfinite(expected) and not np.isclose(total, expected, rtol=1e-6, atol=1e-3):
                 raise UnsupportedError(f"The tape gives {total}, and the graph {expected}.")
-
-
-@np.errstate(all="ignore")
-def require_same_deterministics(target: Target) -> None:
-    """Evaluate them in a batch, as after sampling, and then again for one draw at a time."""
-    terms = target.regions[-1].branch.terms
-    named = [*terms.model.free_RVs, *terms.model.deterministics]
-    points = np.random.default_rng(0).normal(0, 1, (20, target.size))
-    found = dict(zip(named, at_points(target, named, points, seed=0), strict=True))
-    for row in range(4):
-        if not _moderate([found[rv][row] for rv in terms.free]):
-            continue
-        numbers = terms.evaluator()
-        numbers.known |= {rv: found[rv][row] for rv in terms.model.free_RVs}
-        for variable in terms.model.deterministics:
-            try:
-                expected = np.asarray(numbers(variable))
-            except UnsupportedError:  # It holds a random draw of its own.
-                continue
-            close = np.isclose(found[variable][row], expected, rtol=1e-4, atol=1e-8)
-            if not (close | ~np.isfinite(expected)).all():
-                raise UnsupportedError(f"The tape and the graph differ on {variable}.")

@@ -1,7 +1,6 @@
 """PyTensor's operations that move, join or reduce the entries of traced arrays."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,14 +14,12 @@ from relzoo.sampling.traced import Traced, Value, apply
 
 _REDUCTIONS: dict[str, Callable[[Traced], Value]] = {
     "Add": fn.total,
-    "Mul": lambda x: reduce(fn.multiply, (x[..., i] for i in range(x.shape[-1])), np.ones(())),
     "Maximum": fn.largest,
-    "Minimum": lambda x: -fn.largest(-x),
     "OR": lambda x: apply(Code.GREATER, fn.largest(x), 0.0),
     "AND": lambda x: apply(Code.GREATER, 0.0, fn.largest(-x)),
 }
-_SAME = {"ScalarFromTensor", "TensorFromScalar", "SpecifyShape", "ViewOp", "DeepCopyOp"}
-_MOVES = {"Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1", "Reshape", "Alloc", "Repeat"}
+_SAME = {"ScalarFromTensor", "TensorFromScalar", "SpecifyShape", "ViewOp"}
+_MOVES = {"Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1", "Reshape", "Alloc"}
 _WRITES = {"IncSubtensor", "AdvancedIncSubtensor", "AdvancedIncSubtensor1"}
 
 
@@ -56,17 +53,6 @@ def _along(function: Callable[[Traced], Traced], x: Traced, axes: Any) -> Traced
     """Apply a function that works along the last axis and keeps the shape."""
     places = _last(x.constant(np.arange(x.size).reshape(x.shape)), axes).offset
     return function(_last(x, axes)).take(places.argsort(axis=None).reshape(x.shape))
-
-
-def dot(a: Value, b: Value) -> Value:
-    if len(b.shape) == 1:
-        return fn.total(fn.multiply(a, b))
-    if np.prod(a.shape) * b.shape[-1] > 1e7:
-        raise UnsupportedError("The matrices are too large.")
-    b = b.moved(lambda i: i.swapaxes(-1, -2)) if isinstance(b, Traced) else b.swapaxes(-1, -2)
-    if len(a.shape) > 1:
-        a, b = a[..., None, :], b[..., None, :, :]
-    return fn.total(fn.multiply(a, b))
 
 
 def _written(node: Any, x: Value, y: Value, *index: Any) -> Value:
@@ -113,7 +99,4 @@ def on_arrays(node: Any, values: list[Value]) -> Value:
         return _joined(node, values) if name == "Join" else fn.concatenate(values)
     if name == "CumOp" and op.mode == "add":
         return _along(fn.running_total, x if op.axis is not None else _last(x, None), op.axis)
-    if name in ("Softmax", "LogSoftmax"):
-        logs = _along(fn.log_softmax, x, op.axis)
-        return fn.exp(logs) if name == "Softmax" else logs
     raise UnsupportedError(f"A tape cannot do {op}.")

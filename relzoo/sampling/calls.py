@@ -1,13 +1,11 @@
 """Scalar functions that have no instruction of their own, called through a C pointer."""
 
-import ctypes
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numba
-import numpy as np
 from pytensor.scalar.math import GammaLn
 from scipy.special import cython_special
 
@@ -44,28 +42,10 @@ def _in_scipy(name: str | None, count: int) -> int | None:
     return None
 
 
-@cache
-def _callback(scalar_op: Any, count: int) -> Any:
-    """A scalar op's Python code behind a C pointer, which the cache keeps alive."""
-
-    def call(*values: float) -> float:
-        try:
-            with np.errstate(all="ignore"):
-                return float(scalar_op.impl(*map(np.float64, values)))
-        except Exception:  # Nothing can be raised through C. NaN rejects the point.
-            return np.nan
-
-    return ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * count)(call)
-
-
-def call(scalar_op: Any, values: Sequence[Value], callbacks: bool) -> Traced:
-    """In machine code if there is any, and otherwise, with ``callbacks``, in Python."""
-    if len(values) > 3:
-        raise UnsupportedError(f"{scalar_op} has too many arguments.")
-    if (address := _native(scalar_op, len(values))) is None:
-        if not callbacks:
-            raise UnsupportedError(f"{scalar_op} is faster on whole arrays.")
-        address = ctypes.cast(_callback(scalar_op, len(values)), ctypes.c_void_p).value
+def call(scalar_op: Any, values: Sequence[Value]) -> Traced:
+    address = _native(scalar_op, len(values)) if len(values) <= 3 else None
     # Densities cancel large log gammas against other terms, which differences would not survive.
-    slope = _in_scipy("psi", 1) if isinstance(scalar_op, GammaLn) else None
-    return apply(Code.CALL, *values, index=address, offset=slope or 0)
+    slope = _in_scipy("psi", 1) if isinstance(scalar_op, GammaLn) else 0
+    if address is None or slope is None:
+        raise UnsupportedError(f"There is no machine code for {scalar_op}.")
+    return apply(Code.CALL, *values, index=address, offset=slope)

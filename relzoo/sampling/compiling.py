@@ -1,4 +1,4 @@
-"""Use PyTensor from one thread at a time, and keep Numba's code on disk where that can be done."""
+"""Use the compilers safely: from one thread at a time, with a cache, and with a way out."""
 
 import logging
 import threading
@@ -9,6 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import pytensor
+from pytensor.compile import Mode
+
+from relzoo.errors import InputError, warn
 
 _LOCK, _TURN = threading.RLock(), threading.RLock()
 
@@ -39,6 +43,30 @@ def exclusive() -> Iterator[None]:
         finally:
             for logger, level in zip(loggers, levels, strict=True):
                 logger.setLevel(level)
+
+
+@contextmanager
+def uncompiled() -> Iterator[None]:
+    """`exclusive`, and PyTensor calls no C compiler for graphs that run only a few times."""
+    flags = {"mode": Mode(linker="py", optimizer="fast_compile"), "cxx": "", "traceback__limit": 0}
+    with exclusive(), pytensor.config.change_flags(**flags):
+        yield
+
+
+@contextmanager
+def falling_back(attempt: str, instead: str) -> Iterator[None]:
+    """Turn a failure into a warning, so that the code after the block can do without its work.
+
+    This goes round whatever rests on a library's inner names, which any release may change.
+    """
+    try:
+        yield
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        logging.getLogger("relzoo").info("Could not %s.", attempt, exc_info=True)
+        cause = str(error).strip().partition("\n")[0][:200].rstrip(".")
+        warn(f"relzoo could not {attempt} ({type(error).__name__}: {cause}). It will {instead}.")
 
 
 @cache

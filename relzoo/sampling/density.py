@@ -13,16 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pymc.distributions.custom import CustomDistRV
 from pymc.distributions.distribution import support_point
-from pymc.distributions.transforms import _default_transform
-from pymc.logprob.abstract import _logprob
-from pymc.logprob.basic import conditional_logp
 from pymc.logprob.transforms import SimplexTransform
 from pytensor.graph.traversal import ancestors
-from pytensor.tensor.random.op import RandomVariable, RNGConsumerOp
+from pytensor.tensor.random.op import RandomVariable
 
 from relzoo.errors import InputError
+from relzoo.models import hooks
 from relzoo.problems.checks import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling.graph import Evaluator
@@ -46,9 +43,7 @@ def unknowns(model: pm.Model) -> list[Any]:
     later = [
         rv
         for rv in model.free_RVs
-        if not rv.dtype.startswith("float")
-        and isinstance(rv.owner.op, RandomVariable)
-        and not isinstance(rv.owner.op, CustomDistRV)  # It may have a density and no draws.
+        if not rv.dtype.startswith("float") and isinstance(rv.owner.op, RandomVariable)
     ]
     others = [rv for rv in model.basic_RVs if rv not in later]
     informed = set(ancestors([*others, *model.potentials])) if later else others
@@ -81,21 +76,10 @@ class Terms:
         self.model, self.free = model, unknowns(model)
         self.values = {rv: rv.type() for rv in self.free}
         self.values |= {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
-        self.log_densities = {rv: self._stated(rv) for rv in self.values}
-        if any(graph is None for graph in self.log_densities.values()):
-            derived = conditional_logp(self.values, warn_rvs=False)
-            self.log_densities = {rv: derived[value] for rv, value in self.values.items()}
-
-    def _stated(self, rv: Any) -> Any:
-        """A distribution's own formula, if that is enough. PyMC's search for one is slow."""
-        if sum(isinstance(output, pt.TensorVariable) for output in rv.owner.outputs) > 1:
-            return None
-        try:
-            graph = _logprob(rv.owner.op, (self.values[rv],), *rv.owner.inputs)
-        except NotImplementedError:
-            return None
-        nodes = (v.owner for v in ancestors([graph], self.values) if v not in self.values)
-        return None if any(n and isinstance(n.op, RNGConsumerOp) for n in nodes) else graph
+        self.log_densities = {  # Each distribution's own formula: PyMC's search for one is slow.
+            rv: hooks.logprob(rv.owner.op, (value,), *rv.owner.inputs)
+            for rv, value in self.values.items()
+        }
 
     def evaluator(self) -> Evaluator:
         evaluate = Evaluator({})
@@ -117,7 +101,11 @@ class Terms:
             _, weights, *parts = inputs
             logs = (pm.logp(part, self.values[rv], warn_rvs=False) for part in parts)
             split = [
-                Prior(part, _default_transform(part.owner.op, part), log + pm.math.log(weights[i]))
+                Prior(
+                    part,
+                    hooks.default_transform(part.owner.op, part),
+                    log + pm.math.log(weights[i]),
+                )
                 for i, (part, log) in enumerate(zip(parts, logs, strict=True))
             ]
             if all(_covers(whole, part) for part in split):
@@ -145,10 +133,7 @@ def _sum(value: Value) -> Value:
 
 def _start(terms: Terms, rv: Any, prior: Prior, evaluate: Evaluator) -> Array:
     """The unconstrained initial value. Later variables then see this one's."""
-    given = terms.model.rvs_to_initial_values.get(rv)
     value = np.asarray(evaluate(support_point(prior.distribution)), float)
-    if isinstance(given, np.ndarray | float | int | list):
-        value = np.broadcast_to(np.asarray(given, float), value.shape)
     terms.bind(evaluate, rv, value)
     if isinstance(prior.transform, SimplexTransform):
         value = np.log(value[..., :-1] / np.cumsum(value[..., :0:-1], axis=-1)[..., ::-1])

@@ -166,10 +166,6 @@ def total(x: Value) -> Value:
     return _with_log(x.sum(), (x,), log_sum_exp) if isinstance(x, Traced) else x.sum(axis=-1)
 
 
-def log_softmax(x: Traced) -> Traced:
-    return x - log_sum_exp(x)[..., None]
-
-
 def running_total(x: Traced) -> Traced:
     """By doubling the stride, which takes few passes."""
     stride, places = 1, np.arange(x.shape[-1])

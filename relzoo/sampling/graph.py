@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 from pytensor.compile.builders import OpFromGraph
 from pytensor.graph.basic import Constant
-from pytensor.graph.rewriting.utils import rewrite_graph
-from pytensor.graph.traversal import applys_between
 from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.elemwise import Elemwise
 from pytensor.tensor.random.op import RandomVariable, RNGConsumerOp
 
 from relzoo.sampling import functions as fn
-from relzoo.sampling.arrays import dot, name_of, on_arrays, perform
+from relzoo.sampling.arrays import name_of, on_arrays, perform
 from relzoo.sampling.calls import call, numpy_function
 from relzoo.sampling.interpreter import Code
 from relzoo.sampling.tape import UnsupportedError
@@ -50,7 +48,6 @@ _ELEMENTWISE: dict[str, Any] = {
     "GE": lambda x, y: fn.compare(Code.AT_LEAST, x, y),
     "LE": lambda x, y: fn.compare(Code.AT_LEAST, y, x),
     "EQ": lambda x, y: fn.compare(Code.EQUAL, x, y),
-    "NEQ": lambda x, y: 1.0 - fn.compare(Code.EQUAL, x, y),
     "IsNan": lambda x: 1.0 - apply(Code.EQUAL, x, x),
     "IsInf": lambda x: apply(Code.EQUAL, fn.maximum(x, -x), np.inf),
 }
@@ -64,6 +61,7 @@ _ON_WHOLE_ARRAYS: dict[str, Any] = {
     "Add": lambda *x: reduce(np.add, x),
     "Mul": lambda *x: reduce(np.multiply, x),
     "Cast": lambda x: x,
+    "Identity": lambda x: x,
     "Second": lambda x, y: np.broadcast_arrays(x, y)[1],
     "Clip": lambda x, low, high: np.where(x < low, low, np.minimum(x, high)),
     "Softplus": lambda x: np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))),
@@ -73,16 +71,12 @@ _ON_WHOLE_ARRAYS: dict[str, Any] = {
 
 
 def _entry_by_entry(scalar_op: Any, *values: Any) -> Any:
-    """A scalar op that NumPy lacks, by a tape of one entry unless there are few."""
+    """A scalar op that NumPy lacks: by a tape of one entry, if it is ours and there are many."""
     arrays = np.broadcast_arrays(*values)
-    if arrays[0].size < 100:
+    if arrays[0].size < 100 or not hasattr(scalar_op, "kernel"):
         return np.vectorize(scalar_op.impl, [float])(*arrays)
     position = Traced.inputs(len(arrays))
-    entries, function = (
-        [position[i] for i in range(len(arrays))],
-        _ELEMENTWISE.get(name_of(scalar_op)),
-    )
-    traced = function(*entries) if function else call(scalar_op, entries, callbacks=True)
+    traced = call(scalar_op, [position[i] for i in range(len(arrays))])
     return traced.program()(np.stack([a.ravel() for a in arrays], axis=1)).reshape(arrays[0].shape)
 
 
@@ -107,13 +101,10 @@ def _on_numbers(node: Any, values: list[Any]) -> list[Any]:
 
 
 class Evaluator:
-    """The values of variables, given some.
+    """The values of variables, given some. With ``rng``, random variables are drawn."""
 
-    With ``callbacks``, a tape may call back to Python. With ``rng``, random variables are drawn.
-    """
-
-    def __init__(self, given: Mapping[Any, Value], callbacks: bool = True, rng: Any = None) -> None:
-        self.known, self.callbacks, self.rng = dict(given), callbacks, rng
+    def __init__(self, given: Mapping[Any, Value], rng: Any = None) -> None:
+        self.known, self.rng = dict(given), rng
 
     @np.errstate(all="ignore")
     def __call__(self, variable: Any) -> Value:
@@ -126,9 +117,6 @@ class Evaluator:
                 known[pending[-1]] = _root(pending[-1])
             elif isinstance(node.op, RNGConsumerOp) and self.rng is None:
                 raise UnsupportedError(f"{pending[-1]} is random.")
-            elif _reads_shape(node) and self.rng is None and self._is_undrawn(node.inputs[0]):
-                blank = np.zeros(self._shape(node.inputs[0]))
-                known[pending[-1]] = self._node(node, [blank, *map(self, node.inputs[1:])])[0]
             elif missing := [v for v in node.inputs if v not in known]:
                 pending += missing
             else:
@@ -136,35 +124,17 @@ class Evaluator:
                 known.update(zip(node.outputs, results, strict=True))
         return known[variable]
 
-    def _is_undrawn(self, variable: Any) -> bool:
-        operation = variable.owner and variable.owner.op
-        return isinstance(operation, RNGConsumerOp) and variable not in self.known
-
-    def _shape(self, variable: Any) -> tuple[int, ...]:
-        if None not in variable.type.shape:
-            return variable.type.shape
-        shape = rewrite_graph(variable.shape, include=("ShapeOpt", "canonicalize"), clone=True)
-        if any(node.op == variable.owner.op for node in applys_between([], [shape])):
-            raise UnsupportedError(f"The shape of {variable} is not known.")
-        return tuple(self(shape))
-
     def _node(self, node: Any, values: list[Value]) -> list[Value]:
         op, traced = node.op, any(isinstance(value, Traced) for value in values)
         if isinstance(op, OpFromGraph):
-            inner = Evaluator(
-                dict(zip(op.inner_inputs, values, strict=True)), self.callbacks, self.rng
-            )
+            inner = Evaluator(dict(zip(op.inner_inputs, values, strict=True)), self.rng)
             return [inner(output) for output in op.inner_outputs]
         if isinstance(op, RandomVariable):
             return perform(node, [self.rng.spawn(1)[0], *values[1:]])
         if isinstance(op, CheckAndRaise) and getattr(op, "can_be_replaced_by_ninf", False):
             return [fn.add(values[0], fn.where(reduce(fn.both, values[1:]), 0.0, -np.inf))]
-        if name_of(getattr(op, "core_op", op)) == "Dot":
-            return [dot(*values) if traced else np.asarray(np.matmul(*values))]
         if not traced:
             return _on_numbers(node, values)
-        if isinstance(op, CheckAndRaise):
-            return [fn.where(reduce(fn.both, values[1:]), values[0], np.nan)]
         return [(self._elementwise if isinstance(op, Elemwise) else on_arrays)(node, values)]
 
     def _elementwise(self, node: Any, values: list[Value]) -> Value:
@@ -177,22 +147,12 @@ class Evaluator:
             return values[0]
         if function := (_LOGICAL.get(name) if logical else None) or _ELEMENTWISE.get(name):
             return function(*values)
-        if len(node.outputs) > 1 or name in ("AND", "OR", "XOR", "Invert"):
-            raise UnsupportedError(f"A tape cannot do {op}.")
-        return call(op, values, self.callbacks)
-
-
-def _reads_shape(node: Any) -> bool:
-    return name_of(getattr(node.op, "scalar_op", node.op)) in ("Shape", "Shape_i", "Second")
+        return call(op, values)
 
 
 def _root(variable: Any) -> Any:
     if isinstance(variable, Constant):
-        value = variable.data
-    elif hasattr(variable, "get_value"):
-        value = variable.get_value()
-    else:
-        raise UnsupportedError(f"{variable} has no value.")
-    if hasattr(value, "toarray"):
-        raise UnsupportedError("A tape cannot do sparse matrices.")
-    return value
+        return variable.data
+    if hasattr(variable, "get_value"):
+        return variable.get_value()
+    raise UnsupportedError(f"{variable} has no value.")

@@ -1,21 +1,23 @@
 """A model's log(prior x likelihood), as a density of quantities that it names."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+import xarray as xr
 from pytensor.graph.traversal import ancestors
 
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling.compiling import exclusive
-from relzoo.sampling.density import Branch, function_of
-from relzoo.sampling.sample import as_generator, prepare
-from relzoo.sampling.tape import UnsupportedError
-from relzoo.sampling.traced import Traced
+from relzoo.sampling.density import function_of
+from relzoo.sampling.graph import Evaluator
+from relzoo.sampling.sample import Prepared, as_generator
+from relzoo.sampling.samplers import Compiled
+from relzoo.sampling.target import Target
 
 POINTS = 8
 MOST_DIMENSIONS = 60
@@ -29,19 +31,20 @@ class LogJoint(NamedTuple):
     log_density: Array
 
 
-def _log_determinants(
-    branch: Branch, quantities: Sequence[Traced], positions: Array, columns: Any
-) -> Array:
-    """log |det d(quantities) / d(position)|, or NaN where floating point cannot give it."""
-    logs = [fn.log(q) for q in quantities if q.log]  # Their slopes cannot overflow.
-    smooth = fn.concatenate([*logs, *(q for q in quantities if not q.log)])
-    rows = [smooth[i].program().with_gradient(positions)[1] for i in range(smooth.size)]
-    slopes = np.nan_to_num(np.stack(rows, axis=1)[..., columns], posinf=0, neginf=0)
+class _Wanted(NamedTuple):
+    whole: list[Any]
+    free: list[Any]
+    """The same quantities, without the last entry of a simplex."""
+    used: set[Any]
+    """What they and the data depend on. Any other variable only predicts, and integrates to one."""
+
+
+def _log_determinants(slopes: Array) -> Array:
+    """log |det| of each matrix, or NaN where floating point cannot give it."""
+    slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
     scaled = slopes / (np.abs(slopes).max(axis=2, keepdims=True) + 1e-300)
     scaled /= np.abs(scaled).max(axis=1, keepdims=True) + 1e-300
     found = np.linalg.slogdet(slopes).logabsdet
-    for value in function_of(branch, logs)(positions):
-        found += value.reshape(len(positions), -1).sum(axis=1)
     return np.where(np.linalg.cond(scaled) < _WORST_CONDITION, found, np.nan)
 
 
@@ -59,30 +62,73 @@ def _variable(model: pm.Model, name: str) -> Any:
     return model[whole][labels.index(label)]
 
 
-def _measure(
-    branch: Branch, named: Mapping[str, Any], simplexes: Collection[str], positions: Array
-) -> LogJoint | None:
-    model, evaluate = branch.terms.model, branch.evaluate
-    whole = {name: branch.position.constant(evaluate(graph)) for name, graph in named.items()}
-    free = [q[..., :-1] if name in simplexes else q for name, q in whole.items()]
-    # A variable that only predicts, such as a new group's, integrates to one.
-    used = set(ancestors([*named.values(), *model.observed_RVs, *model.potentials]))
-    columns = np.repeat([rv in used for rv in branch.terms.free], branch.sizes)
+def _on_tape(target: Target, wanted: _Wanted, rng: np.random.Generator) -> list[Array] | None:
+    """The log density and each quantity, at points in the bulk of the likeliest branch."""
+    branch, coordinates = target.regions[-1].branch, target.regions[-1].coordinates
+    if coordinates.size > MOST_DIMENSIONS:
+        return None
+    positions = coordinates.position(rng.normal(0, 0.8, (2 * POINTS, coordinates.size)))
+    whole, free = (
+        [branch.position.constant(branch.evaluate(graph)) for graph in graphs]
+        for graphs in (wanted.whole, wanted.free)
+    )
+    columns = np.repeat([rv in wanted.used for rv in branch.terms.free], branch.sizes)
     if sum(quantity.size for quantity in free) != columns.sum():
         return None
-    joint = branch.terms.total(evaluate, {rv: pt.zeros(()) for rv in set(branch.terms.free) - used})
-    joint += sum(value for rv, value in branch.log_jacobians.items() if rv in used)
-    density, *values = function_of(branch, [joint, *whole.values()])(positions)
-    density = density - _log_determinants(branch, free, positions, columns)
-    sizes = np.abs(np.hstack([value.reshape(len(positions), -1) for value in values]))
-    good = np.isfinite(density) & ((sizes > 1e-300) & (sizes < 1e300)).all(axis=1)
-    if (kept := np.flatnonzero(good)[:POINTS]).size < POINTS // 2:
+    unused = {rv: pt.zeros(()) for rv in branch.terms.free if rv not in wanted.used}
+    joint = branch.terms.total(branch.evaluate, unused)
+    joint += sum(value for rv, value in branch.log_jacobians.items() if rv in wanted.used)
+    logs = [fn.log(q) for q in free if q.log]  # Their slopes cannot overflow.
+    smooth = fn.concatenate([*logs, *(q for q in free if not q.log)])
+    rows = [smooth[i].program().with_gradient(positions)[1] for i in range(smooth.size)]
+    joint -= sum(log.moved(np.ravel).sum() for log in logs)
+    density, *values = function_of(branch, [joint, *whole])(positions)
+    return [density - _log_determinants(np.stack(rows, axis=1)[..., columns]), *values]
+
+
+def _on_graph(
+    model: pm.Model, posterior: xr.Dataset, wanted: _Wanted, rng: np.random.Generator
+) -> list[Array] | None:
+    """The same at some of the draws, from PyMC's own ``logp`` and PyTensor's gradients."""
+    rvs = [rv for rv in model.free_RVs if rv in wanted.used]
+    if not rvs or not all("float" in rv.dtype for rv in rvs):
         return None
-    return LogJoint(dict(zip(whole, (v[kept] for v in values), strict=True)), density[kept])
+    inputs = [model.rvs_to_values[rv] for rv in rvs]
+    forward = [
+        transform.forward(rv, *rv.owner.inputs)
+        if (transform := model.rvs_to_transforms[rv])
+        else rv
+        for rv in rvs
+    ]
+    joint = model.logp([*rvs, *model.observed_RVs, *model.potentials])
+    vector = pt.concatenate([quantity.ravel() for quantity in wanted.free])
+    vector, *whole = model.replace_rvs_by_values([vector, *wanted.whole])
+    weights = pt.dvector()
+    slopes = pt.grad((weights * vector).sum(), inputs, disconnected_inputs="ignore")
+    row = pt.concatenate([slope.ravel() for slope in slopes])
+
+    def at(chain: int, draw: int) -> list[Array] | None:
+        drawn = Evaluator({rv: np.asarray(posterior[rv.name].values[chain, draw]) for rv in rvs})
+        point = Evaluator(dict(zip(inputs, map(drawn, forward), strict=True)))
+        size = sum(point(value).size for value in inputs)
+        if size > MOST_DIMENSIONS or point(vector).size != size:
+            return None
+        matrix = [Evaluator(point.known | {weights: unit})(row) for unit in np.eye(size)]
+        return [point(joint) - _log_determinants(np.array([matrix]))[0], *map(point, whole)]
+
+    places = rng.integers([posterior.sizes["chain"], posterior.sizes["draw"]], size=(2 * POINTS, 2))
+    found = [values for place in places if (values := at(*place))]
+    return [np.array(column) for column in zip(*found, strict=True)] or None
 
 
+@np.errstate(all="ignore")
 def log_joint(
-    subject: Any, parameters: Sequence[str], simplexes: Collection[str] = (), *, seed: Any = None
+    prepared: Prepared,
+    trace: xr.DataTree,
+    parameters: Sequence[str],
+    simplexes: Collection[str] = (),
+    *,
+    seed: Any = None,
 ) -> LogJoint | None:
     """Values of ``parameters`` at up to 8 points in the posterior's bulk, and the density there.
 
@@ -90,17 +136,27 @@ def log_joint(
     is kept.
 
     The result is None if the quantities do not match the model's dimensions one to one, if there
-    are over 60, if floating point cannot give the Jacobian, or if the model is not on a tape.
+    are over 60, if one is discrete, or if floating point cannot give the Jacobian.
     """
-    rng, prepared = as_generator(seed), prepare(subject)
-    model, target = prepared.model, prepared.target
+    rng, model, route = as_generator(seed), prepared.model, prepared.route
     named = {name: _variable(model, name) for name in parameters}
-    if target is None or not parameters or target.regions[-1].coordinates.size > MOST_DIMENSIONS:
+    if not named:
         return None
-    region = target.regions[-1]
-    points = rng.normal(0, 0.8, (2 * POINTS, region.coordinates.size))
-    with exclusive(), np.errstate(all="ignore"):
-        try:
-            return _measure(region.branch, named, simplexes, region.coordinates.position(points))
-        except UnsupportedError:
-            return None
+    with exclusive():
+        wanted = _Wanted(
+            whole=list(named.values()),
+            free=[q[..., :-1] if name in simplexes else q for name, q in named.items()],
+            used=set(ancestors([*named.values(), *model.observed_RVs, *model.potentials])),
+        )
+        if isinstance(route, Compiled):
+            found = _on_graph(model, trace["posterior"].to_dataset(), wanted, rng)
+        else:
+            found = route.target and _on_tape(route.target, wanted, rng)
+    if found is None:
+        return None
+    density, *values = found
+    sizes = np.abs(np.hstack([value.reshape(density.size, -1) for value in values]))
+    good = np.isfinite(density) & ((sizes > 1e-300) & (sizes < 1e300)).all(axis=1)
+    if (kept := np.flatnonzero(good)[:POINTS]).size < POINTS // 2:
+        return None
+    return LogJoint(dict(zip(named, (v[kept] for v in values), strict=True)), density[kept])

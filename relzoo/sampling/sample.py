@@ -1,81 +1,59 @@
 """Draw from a posterior by MCMC."""
 
-import logging
 import sys
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 import pymc as pm
 import pytensor
 import xarray as xr
 
-from relzoo.errors import InputError
-from relzoo.models.verbs import standalone
+from relzoo.errors import InputError, is_quiet
+from relzoo.models.verbs import is_built_in, standalone
 from relzoo.problems import checks
-from relzoo.problems.checks import Array
-from relzoo.sampling import samplers, variables
-from relzoo.sampling.agreement import (
-    by_numpy,
-    by_pytensor,
-    require_agreement,
-    require_same_deterministics,
-)
-from relzoo.sampling.compiling import exclusive, in_turn
-from relzoo.sampling.coordinates import GOOD_FIT, NO_FIT
-from relzoo.sampling.density import branches, unknowns
-from relzoo.sampling.modes import require_one_mode
-from relzoo.sampling.target import Target, target_of
-from relzoo.sampling.traces import labelled
+from relzoo.sampling.compiling import exclusive, falling_back, in_turn
+from relzoo.sampling.health import warn_if_unsound
+from relzoo.sampling.samplers import Compiled, Settings
+from relzoo.sampling.traces import data_groups, group
+
+if TYPE_CHECKING:
+    from relzoo.sampling.taped import Taped
+
+_USUAL = 1000, 0.9
+"""The warm-up and the acceptance rate in PyMC's own coordinates."""
+_OFF_THE_TAPE = "put this problem on its fast sampler", "compile the model, which is slower"
 
 
 class Prepared(NamedTuple):
-    """A model that is ready to sample any number of times. It has no target if PyTensor must
-    compile it, or if it has nothing unknown.
-    """
+    """A model that is ready to sample any number of times."""
 
     model: pm.Model
-    target: Target | None
+    route: "Taped | Compiled"
     kept: Sequence[str] | None = None
     """The variables to store, if not all."""
-    compiles: bool = False
-
-
-def _named(model: pm.Model) -> list[Any]:
-    return [*model.free_RVs, *model.deterministics]
+    warns: bool = True
+    """False where the caller judges the draws' health."""
 
 
 def prepare(subject: Any, thorough: bool = False) -> Prepared:
-    """Build a problem's model, or take the one given, and find its coordinates.
-
-    The tape is checked against the model's graph, and if ``thorough`` by PyTensor itself. A model
-    that is given may hold anything, so it is checked further, and is never refused.
-    """
+    """Only the zoo's own problems go on a tape. Any other model may hold anything."""
     if isinstance(subject, Prepared):
         return subject
-    given = isinstance(subject, pm.Model)
-    if given and not subject.free_RVs:
-        raise InputError("The model has no free variable to sample. Give it a parameter.")
+    if isinstance(subject, pm.Model):
+        if not subject.free_RVs:
+            raise InputError("The model has no free variable to sample. Give it a parameter.")
+        return Prepared(subject, Compiled(subject))
     # PyTensor spends a fifth of this time on noting the line that made each variable.
     with exclusive(), pytensor.config.change_flags(traceback__limit=0):
-        model = subject if given else standalone(subject)
-        try:
-            if not unknowns(model):
-                if given:  # Find out now whether its variables can be drawn in batches.
-                    variables.at_positions(branches(model)[0], _named(model), np.empty((20, 0)), 0)
-                return Prepared(model, None)
-            target = target_of(model)
-            require_agreement(target, *((by_pytensor, 4) if thorough else (by_numpy, 1)))
-            if given:
-                require_same_deterministics(target)
-                require_one_mode(target.regions[-1].branch)
-        except Exception as error:  # PyTensor either runs the model or says why not.
-            if isinstance(error, InputError) and not given:
-                raise
-            logging.getLogger("relzoo").info("PyTensor will compile this model.", exc_info=True)
-            return Prepared(model, None, compiles=True)
-    return Prepared(model, target)
+        model = standalone(subject)
+        if is_built_in(subject):
+            with falling_back(*_OFF_THE_TAPE):
+                from relzoo.sampling.taped import Taped  # Even its imports use inner names.
+
+                return Prepared(model, Taped(model, thorough))
+    return Prepared(model, Compiled(model))
 
 
 def as_generator(seed: Any) -> np.random.Generator:
@@ -87,57 +65,28 @@ def as_generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _defaults(target: Target | None) -> tuple[int, float]:
-    """The warm-up and the acceptance rate."""
-    if target is None or target.misfit > NO_FIT:
-        return 1000, 0.9
-    return (200, 0.8) if target.misfit < GOOD_FIT else (500, 0.95)
-
-
-def _group(
-    model: pm.Model, named: Sequence[Any], values: Sequence[Array], settings: samplers.Settings
-) -> xr.Dataset:
-    """With the model's dimensions and labels, or else with ArviZ's defaults."""
-    coords = {dim: labels for dim, labels in model.coords.items() if labels is not None}
-    found = {}
-    for variable, value in zip(named, values, strict=True):
-        given = [*model.named_vars_to_dims.get(variable.name, ()), *[None] * value.ndim]
-        dims = tuple(given[i] or f"{variable.name}_dim_{i}" for i in range(value.ndim - 1))
-        coords = {dim: range(n) for dim, n in zip(dims, value.shape[1:], strict=True)} | coords
-        found[variable.name] = dims, value
-    return labelled(found, (settings.chains, settings.draws), coords)
-
-
 def _draw(
-    prepared: Prepared, settings: samplers.Settings, sampler: str, log_likelihood: bool
+    prepared: Prepared, settings: Settings, sampler: str, log_likelihood: bool
 ) -> xr.DataTree:
-    model, target, kept = prepared.model, prepared.target, prepared.kept
-    count = settings.chains * settings.draws
-    named = [model[name] for name in kept] if kept else _named(model)
+    model, route, kept = prepared.model, prepared.route, prepared.kept
+    named = [model[name] for name in kept] if kept else [*model.free_RVs, *model.deterministics]
     observed = model.observed_RVs if log_likelihood else []
-    if prepared.compiles:
-        run = samplers.nutpie_on_model if sampler == "nutpie" else samplers.pymc_on_model
-        trace = run(model, settings)
-        with exclusive():
-            logs = variables.log_likelihoods(model, trace["posterior"]) if observed else []
-    else:
-        if target is None:
-            never = {"diverging": ((), np.zeros(count, bool))}
-            stats = labelled(never, (settings.chains, settings.draws), {})
-        else:
-            draw = samplers.nutpie_on_target if sampler == "nutpie" else samplers.pymc_on_target
-            points, stats = draw(target, settings)
-        with exclusive():
-            branch = branches(model)[0] if target is None else target.regions[0].branch
-            graphs = named + [branch.terms.log_densities[rv] for rv in observed]
-            if target is None:
-                values = variables.at_positions(branch, graphs, np.empty((count, 0)), settings.seed)
-            else:
-                values = variables.at_points(target, graphs, points, settings.seed)
-        posterior, logs = _group(model, named, values[: len(named)], settings), values[len(named) :]
-        trace = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
+    drawn = None
+    if not isinstance(route, Compiled):
+        with falling_back(*_OFF_THE_TAPE):
+            drawn = route.draw(named, observed, settings, sampler)
+        route, settings = Compiled(model), settings._replace(tune=max(settings.tune, _USUAL[0]))
+    values, statistics = drawn or route.draw(named, observed, settings, sampler)
+    shape = settings.chains, settings.draws
+    groups = {
+        "posterior": group(model, named, values[: len(named)], shape),
+        "sample_stats": statistics,
+    }
     if observed:
-        trace["log_likelihood"] = _group(model, observed, logs, settings)
+        groups["log_likelihood"] = group(model, observed, values[len(named) :], shape)
+    trace = xr.DataTree.from_dict(groups | data_groups(model))
+    if prepared.warns and not is_quiet():
+        warn_if_unsound(trace, [rv.name for rv in model.free_RVs if rv in named])
     return trace
 
 
@@ -157,15 +106,16 @@ def sample(
 ) -> xr.DataTree:
     """Sample a problem, or any ``pm.Model``, with NUTS.
 
-    The groups are ``posterior``, with the names and coordinates that ``rz.exact`` uses, and
-    ``sample_stats``, with ``diverging``.
+    The groups are ``posterior``, with the names and coordinates that ``rz.exact`` uses,
+    ``sample_stats``, with ``diverging``, and the model's ``observed_data`` and ``constant_data``.
+    Divergences and poor convergence warn. Any model but a built-in problem is compiled first.
 
     Parameters
     ----------
     draws, tune, chains
         The draws kept and the warm-up steps in each chain, and the number of chains. By default
         the warm-up is 200 steps where the sampler finds coordinates that make the posterior nearly
-        normal, 500 where they fit less well, and 1,000 where it finds none.
+        normal, 500 where they fit less well, and 1,000 where it finds none or compiles.
     seed
         The same seed gives the same draws.
     sampler
@@ -186,8 +136,8 @@ def sample(
     rng, prepared = as_generator(seed), prepare(problem)
     if log_likelihood and not prepared.model.observed_RVs:
         raise InputError("The model has no observed variable. Leave out log_likelihood=True.")
-    usual_tune, usual_accept = _defaults(prepared.target)
-    settings = samplers.Settings(
+    usual_tune, usual_accept = prepared.route.defaults or _USUAL
+    settings = Settings(
         draws=draws,
         tune=tune or usual_tune,
         chains=chains,

@@ -15,7 +15,7 @@ _WORK_BETWEEN_INTERRUPTS = 20_000_000
 
 
 class UnsupportedError(Exception):
-    """The model does something that a tape cannot, so PyTensor must compile it."""
+    """The model does something that a tape cannot, so it must be compiled."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,8 @@
 """Traces as ``xarray.DataTree``, whichever ArviZ is installed."""
 
 from collections.abc import Mapping, Sequence
+from itertools import count
+from operator import eq
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,22 +46,78 @@ def to_arviz(trace: Any) -> Any:
     return arviz.InferenceData(attrs=dict(tree.attrs), **groups)
 
 
+def _as_array(labels: Sequence[Any]) -> Any:
+    import pandas as pd
+
+    # Row numbers may run to millions, which pandas is slow to read.
+    if len(labels) > 1000 and type(labels[0]) is int and all(map(eq, labels, count())):
+        return np.arange(len(labels))
+    return pd.Index(list(labels), tupleize_cols=False).to_numpy()
+
+
 def labelled(
     variables: Mapping[str, tuple[tuple[str, ...], Any]],
     shape: tuple[int, ...],
     coords: Mapping[str, Sequence[Any]],
 ) -> "xr.Dataset":
-    """One group, from values that have a row for each of ``shape`` chains and draws."""
-    import pandas as pd
+    """One group, from values that have a row for each of ``shape`` chains and draws, or one row."""
     import xarray as xr
 
-    used = {dim for dims, _ in variables.values() for dim in dims}
-    labels = {k: pd.Index(list(v), tupleize_cols=False) for k, v in coords.items() if k in used}
+    used, outer = (
+        {dim for dims, _ in variables.values() for dim in dims},
+        ("chain", "draw")[: len(shape)],
+    )
     return xr.Dataset(
         {
-            name: (("chain", "draw", *dims), values.reshape(*shape, *values.shape[1:]))
+            name: ((*outer, *dims), values.reshape((*shape, *values.shape[1:])))
             for name, (dims, values) in variables.items()
         },
-        {"chain": np.arange(shape[0]), "draw": np.arange(shape[1])}
-        | {dim: (dim, index.to_numpy()) for dim, index in labels.items()},
+        dict(zip(outer, map(np.arange, shape), strict=True))
+        | {dim: (dim, _as_array(labels)) for dim, labels in coords.items() if dim in used},
     )
+
+
+def never_diverging(shape: tuple[int, int]) -> "xr.Dataset":
+    """The statistics of a run that had nothing to sample."""
+    return labelled({"diverging": ((), np.zeros(shape[0] * shape[1], bool))}, shape, {})
+
+
+def group(
+    model: Any, named: Sequence[Any], values: Sequence[Any], shape: tuple[int, ...]
+) -> "xr.Dataset":
+    """`labelled`, with the model's dimensions and labels, or else with ArviZ's defaults."""
+    coords = {dim: labels for dim, labels in model.coords.items() if labels is not None}
+    found = {}
+    for variable, value in zip(named, values, strict=True):
+        given = [*model.named_vars_to_dims.get(variable.name, ()), *[None] * value.ndim]
+        dims = tuple(given[i] or f"{variable.name}_dim_{i}" for i in range(value.ndim - 1))
+        coords = {dim: range(n) for dim, n in zip(dims, value.shape[1:], strict=True)} | coords
+        found[variable.name] = dims, value
+    return labelled(found, shape, coords)
+
+
+def data_groups(model: Any) -> dict[str, "xr.Dataset"]:
+    """``observed_data`` and ``constant_data``, where the model has any.
+
+    PyMC predicts from the prior of whatever depends on data that it does not find in the trace.
+    """
+    from pytensor.graph.traversal import ancestors
+
+    from relzoo.sampling.compiling import uncompiled
+
+    def value(data: Any) -> Any:
+        if data.owner is None:
+            return np.array(data.get_value() if hasattr(data, "get_value") else data.data)
+        with uncompiled():
+            return np.array(data.eval())
+
+    observed = {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
+    constant = {data: data for data in model.data_vars}
+    if constant:
+        inputs = set(ancestors([*model.basic_RVs, *model.deterministics, *model.potentials]))
+        constant = {d: d for d in constant if d in inputs or d not in set(observed.values())}
+    return {
+        name: group(model, list(data), [value(v)[None] for v in data.values()], ())
+        for name, data in (("observed_data", observed), ("constant_data", constant))
+        if data
+    }

@@ -4,14 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pymc as pm
 import pytensor.tensor as pt
 from pytensor.graph.replace import vectorize_graph
 from pytensor.graph.traversal import toposort
 from pytensor.tensor.random.op import RandomVariable
 
 from relzoo.problems.checks import Array
-from relzoo.sampling.density import Branch, Terms, function_of
+from relzoo.sampling.density import Branch, function_of
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
 from relzoo.sampling.target import Target
@@ -73,7 +72,7 @@ def _frontier(graphs: Sequence[Any], evaluate: Evaluator) -> Mapping[Any, Value]
 @np.errstate(all="ignore")
 def at_positions(branch: Branch, graphs: Sequence[Any], positions: Array, seed: int) -> list[Array]:
     """On the tape as far as it goes, and by NumPy from there."""
-    evaluate = Evaluator(branch.evaluate.known, callbacks=False)
+    evaluate = Evaluator(branch.evaluate.known)
     traced = _frontier(graphs, evaluate)
     direct, rest = ([g for g in graphs if (g in traced) == side] for side in (True, False))
     values = function_of(branch, [traced[graph] for graph in direct])(positions)
@@ -96,17 +95,3 @@ def at_points(target: Target, graphs: Sequence[Any], points: Array, seed: int) -
         return parts[0]
     back = np.argsort(np.argsort(located, kind="stable"))
     return [np.concatenate(column)[back] for column in zip(*parts, strict=True)]
-
-
-@np.errstate(all="ignore")
-def log_likelihoods(model: pm.Model, posterior: Any) -> list[Array]:
-    """Of each observed variable, for a model that is not on a tape."""
-    terms, count = Terms(model), posterior.sizes["chain"] * posterior.sizes["draw"]
-    arrays = [posterior[rv.name].to_numpy() for rv in terms.free]
-    return _in_batches(
-        [terms.log_densities[rv] for rv in model.observed_RVs],
-        [*terms.free, *(terms.values[rv] for rv in terms.free)],
-        lambda rows: [array.reshape(count, *array.shape[2:])[rows] for array in 2 * arrays],
-        np.arange(count),
-        seed=0,
-    )

@@ -1,12 +1,13 @@
 """A check without sampling: PyMC's log joint minus the analytic log posterior is the evidence."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from relzoo.analytic.posterior import Posterior
-from relzoo.sampling.log_joint import log_joint
+from relzoo.sampling.compiling import falling_back
+from relzoo.sampling.sample import Prepared
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,17 @@ class DensityCheck:
         return text + ("." if self.ok else f". They should match to {self.tolerance:.1g}.")
 
 
-def check_density(subject: Any, posterior: Posterior, seed: int) -> DensityCheck | None:
+def check_density(
+    prepared: Prepared, trace: xr.DataTree, posterior: Posterior, seed: int
+) -> DensityCheck | None:
     """None where there is no joint density, or the model's parameters do not map onto it."""
     if (density := posterior.density) is None:
         return None
-    evaluated = log_joint(subject, density.parameters, density.simplexes, seed=seed)
+    evaluated = None
+    with falling_back("evaluate the model's density", "compare the draws alone"):
+        from relzoo.sampling.log_joint import log_joint
+
+        evaluated = log_joint(prepared, trace, density.parameters, density.simplexes, seed=seed)
     if evaluated is None:
         return None
     values, joint = evaluated

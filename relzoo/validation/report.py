@@ -11,11 +11,10 @@ import xarray as xr
 
 from relzoo.analytic.posterior import Posterior
 from relzoo.digits import show
+from relzoo.sampling.health import FEWEST_DRAWS, WORST_R_HAT, convergence_fault
 from relzoo.validation.comparison import AGREE, DISAGREE, INCONCLUSIVE, NOT_TESTABLE, Comparison
 from relzoo.validation.density import DensityCheck
 from relzoo.validation.draws import Trace
-
-WORST_R_HAT, FEWEST_DRAWS = 1.01, 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +92,7 @@ def sampler_faults(trace: Trace, rows: Sequence[Comparison]) -> Iterator[str]:
         min(moving, key=lambda t: moving[t].ess),
     )
     if not (r_hat := moving[worst].r_hat) <= WORST_R_HAT:
-        yield f"R-hat of {worst} is {r_hat:.3f}, above {WORST_R_HAT}. Raise tune and draws."
+        yield convergence_fault(worst, r_hat)
     if not (ess := moving[weakest].ess) >= FEWEST_DRAWS:
         yield f"{weakest} has {ess:.0f} effective draws, fewer than {FEWEST_DRAWS}. Raise draws."
 

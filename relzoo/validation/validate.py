@@ -111,7 +111,9 @@ def validate(
             )
         trace, rows = measure(subject)
     else:
-        model = prepare(subject, thorough=True)._replace(kept=check.variables if check else None)
+        model = prepare(subject, thorough=True)._replace(
+            kept=check.variables if check else None, warns=False
+        )
         most = min(MOST_DRAWS, max(1000, _MOST_VALUES // (4 * max(len(known), 1))))
         size = min(DRAWS, most) if draws is None else draws
         trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
@@ -123,7 +125,7 @@ def validate(
             size = min(int(size * max(1.0, 1.2 * more)), most)
             trace, rows = measure(sample(model, draws=size, seed=seed, **sampling))
         if isinstance(claimed, Posterior):
-            density = check_density(model, claimed, seed)
+            density = check_density(model, trace.tree, claimed, seed)
     doubts = claimed.doubts if isinstance(claimed, Posterior) else check.doubts if check else ()
     return judge(trace, rows, density, doubts, posterior, seed)
 

@@ -27,15 +27,6 @@ def test_two_samples_with_one_shape_are_the_stress_strength_model():
         assert found == pytest.approx(expected - 2 * np.log(a * b))  # The rates' Jacobian.
 
 
-def test_the_shared_shape_validates_against_the_exact_one():
-    exact = rz.exact(rz.StressStrength(MIXED, PLAIN, family=families.Weibull()))
-    with pm.Model() as model:
-        shape = pm.LogNormal("shape", np.log(2), 1)
-        for name, data in ("a", MIXED), ("b", PLAIN):
-            rz.add(rz.Lifetime(data), name=name, shape=shape)
-    assert rz.validate(model, claims={"shape": exact["shape"]}, seed=1).verdict == "agree"
-
-
 def test_a_replaced_parameter_takes_its_belief_with_it():
     problem = rz.Lifetime(
         PLAIN, family=families.Exponential(), prior=priors.life(0.1, between=(1, 2))

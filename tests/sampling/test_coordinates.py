@@ -1,4 +1,4 @@
-"""Posteriors that defeat plain NUTS, in models that say nothing about samplers."""
+"""Posteriors that defeat plain NUTS, put on a tape as the zoo's own are."""
 
 import numpy as np
 import pymc as pm
@@ -8,13 +8,12 @@ from arviz_stats.base import array_stats
 from scipy import special, stats
 
 import relzoo as rz
-from relzoo.sampling.sample import prepare
+from relzoo.sampling.sample import Prepared
+from relzoo.sampling.taped import Taped
 
 
 def draw(model, draws=3000):
-    prepared = prepare(model)
-    assert prepared.target is not None
-    trace = rz.sample(prepared, draws=draws, seed=1)
+    trace = rz.sample(Prepared(model, Taped(model)), draws=draws, seed=1)
     assert not trace["sample_stats"]["diverging"].any()
     return trace["posterior"]
 
@@ -112,13 +111,6 @@ def test_mixtures_of_components_that_do_not_touch():
     assert_uniform(0.9 * stats.norm(-50, 0.01).cdf(y) + 0.1 * stats.norm(50).cdf(y))
 
 
-def test_a_model_with_too_many_mixtures_to_split_is_compiled():
-    with pm.Model() as model:
-        for i in range(11):
-            pm.Mixture(f"x{i}", [0.5, 0.5], [pm.Normal.dist(0.0), pm.Normal.dist(9.0)])
-    assert prepare(model).compiles
-
-
 def test_a_problem_with_too_many_mixtures_to_split_is_refused():
     prior = rz.priors.Mixture([rz.priors.Gamma(2, 1), rz.priors.Gamma(2, 100)])
     problem = rz.MaskedSeries(np.arange(1.0, 12), [[c] for c in "abcdefghijk"], prior=prior)
@@ -132,12 +124,6 @@ def test_a_transform_that_confines_a_mixture_is_kept():
         pm.Mixture(
             "x", [0.5, 0.5], parts, default_transform=pm.distributions.transforms.log, initval=1.0
         )
-    x = rz.sample(model, seed=1)["posterior"]["x"].values
+    x = draw(model, 1000)["x"].values
     assert x.min() > 0
     assert_uniform(stats.foldnorm(1).cdf(x))
-
-
-def test_a_second_mode_is_left_for_scattered_chains_to_reveal():
-    with pm.Model() as model:
-        pm.Normal("y", pm.Normal("x", 0, 5) ** 2, 0.5, observed=9.0)
-    assert prepare(model).compiles

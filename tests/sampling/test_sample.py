@@ -1,16 +1,13 @@
-"""`rz.sample`, on built-in problems and on other people's."""
+"""`rz.sample` on built-in problems."""
 
 import _thread
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import arviz
 import numpy as np
 import pymc as pm
-import pytensor
-import pytensor.tensor as pt
 import pytest
 import xarray as xr
 from arviz_stats.base import array_stats
@@ -18,9 +15,9 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.problems.base import Problem
 from relzoo.sampling.log_joint import log_joint
-from relzoo.sampling.sample import prepare
+from relzoo.sampling.sample import Prepared, prepare
+from relzoo.sampling.taped import Taped
 from relzoo.sampling.traces import as_datatree, to_arviz
 
 TIMES = np.array([3.0, 5.0, 7.0, 18.0])
@@ -84,12 +81,13 @@ def test_censored_gamma_rows_run_in_compiled_code():
 def test_a_known_theta_gives_constant_draws():
     problem = exponential(prior=priors.PowerLaw(0, 7, 7))
     np.testing.assert_allclose(rz.sample(problem, seed=1)["posterior"]["theta"], 7, rtol=1e-15)
-    assert log_joint(problem, ["theta"]) is None
+    assert log_joint(prepare(problem), None, ["theta"]) is None
 
 
 def test_the_trace_is_labelled_and_sampling_is_quiet(capfd, recwarn):
     trace = rz.sample(exponential(at=[1, 5], fractions=()), draws=30, chains=3)
-    assert set(trace.children) == {"posterior", "sample_stats"}
+    assert set(trace.children) == {"posterior", "sample_stats", "observed_data"}
+    np.testing.assert_array_equal(trace["observed_data"]["lifetimes"], TIMES)
     assert dict(trace["posterior"]["reliability"].sizes) == {"chain": 3, "draw": 30, "time": 2}
     assert list(trace["posterior"]["time"]) == [1, 5]
     assert "life" not in trace["posterior"]
@@ -176,45 +174,13 @@ def test_an_interrupt_stops_every_chain_of_pymcs_sampler(monkeypatch):
     assert len(calls) <= 21
 
 
-@dataclass(frozen=True)
-class Trials(Problem):
-    successes: int
-
-
-@rz.build.register(Trials)
-def _(problem):
-    with pm.Model() as model:
-        pm.Binomial("successes", 10, pm.Beta("reliability", 2, 3), observed=problem.successes)
-    return model
-
-
-def test_an_outside_problem_is_sampled_and_probed():
-    trace = rz.sample(Trials(7), seed=1)
-    assert list(trace["posterior"]) == ["reliability"]
-    assert_follows(trace, "reliability", stats.beta(9, 6).cdf)
-    values, found = log_joint(Trials(7), ["reliability"], seed=1)
-    r = values["reliability"]
-    np.testing.assert_allclose(
-        found, stats.beta(2, 3).logpdf(r) + stats.binom(10, r).logpmf(7), 1e-9
-    )
-
-
-def test_a_built_model_can_be_probed_but_not_in_the_wrong_dimensions():
-    problem = exponential(prior=priors.Gamma(2, 1))
-    values, found = log_joint(rz.build(problem), ["theta"], seed=1)
+def test_a_problem_can_be_probed_but_not_in_the_wrong_dimensions():
+    prepared = prepare(exponential(prior=priors.Gamma(2, 1)))
+    values, found = log_joint(prepared, None, ["theta"], seed=1)
     theta = values["theta"]
     likelihood = stats.expon(scale=theta).logpdf(TIMES[:, None]).sum(axis=0)
     np.testing.assert_allclose(found, stats.gamma(2).logpdf(theta) + likelihood, 1e-9)
-    assert log_joint(problem, ["theta", "mean_life"]) is None
-
-
-def test_a_subclass_keeps_its_own_model():
-    class Own(rz.Lifetime):
-        pass
-
-    model = pm.Model()
-    rz.build.register(Own)(lambda problem: model)
-    assert prepare(Own(TIMES)).model is model
+    assert log_joint(prepared, None, ["theta", "mean_life"]) is None
 
 
 def test_any_trace_becomes_a_datatree():
@@ -242,79 +208,16 @@ def test_arviz_and_pymc_take_a_converted_trace():
     np.testing.assert_allclose(found, expected)
 
 
-def test_a_density_that_no_tape_can_hold_is_compiled_instead():
-    with pm.Model() as model:
-        x = pm.Normal("x", shape=2)
-        pm.Normal("y", pt.zeros(1)[[0, 0]].inc(x), 1.0, observed=[1.5])
-        pm.Deterministic("sum", x.sum())
-    assert prepare(model).target is None
-    trace = rz.sample(model, seed=1, log_likelihood=True)
-    assert_follows(trace, "sum", stats.norm(1, (2 / 3) ** 0.5).cdf)
-    expected = stats.norm(trace["posterior"]["sum"]).logpdf(1.5)
-    np.testing.assert_allclose(trace["log_likelihood"]["y"][..., 0], expected)
-
-
-@pytest.mark.filterwarnings("ignore:Scan return signature")
-def test_a_quantity_that_no_tape_can_hold_is_left_to_numpy():
-    with pm.Model() as model:
-        x = pm.Normal("x", shape=3)
-        pm.Deterministic("sorted", pt.sort(pt.exp(x)) + x[0])
-        pm.Deterministic("positive", (x > 0).sum())
-        pm.Deterministic("soft", pt.softplus(pt.sort(x)))
-        pm.Deterministic("scanned", pytensor.scan(lambda a, b: a + b, x, pt.zeros(()))[0])
-    assert prepare(model).target is not None
-    posterior = rz.sample(model, draws=300, seed=1)["posterior"]
-    x = posterior["x"].values
-    np.testing.assert_allclose(posterior["sorted"], np.sort(np.exp(x)) + x[..., :1], atol=1e-12)
-    np.testing.assert_array_equal(posterior["positive"], (x > 0).sum(axis=-1), strict=True)
-    np.testing.assert_allclose(posterior["soft"], np.logaddexp(0, np.sort(x)))
-    np.testing.assert_allclose(posterior["scanned"], x.cumsum(axis=-1))
-    assert list(posterior["x_dim_0"]) == [0, 1, 2]
-
-
-def test_a_discrete_parameter_goes_to_pymc():
-    with pm.Model() as model:
-        pm.Bernoulli("seen", 0.25 + 0.5 * pm.Bernoulli("on", 0.1), observed=1)
-    draws = rz.sample(model, draws=500, chains=2, seed=1)["posterior"]["on"]
-    assert float(draws.mean()) == pytest.approx(0.25, abs=0.06)
-
-
-def test_the_density_of_signed_entries_leaves_out_what_only_predicts():
-    with pm.Model(coords={"condition": ["heat", "load"]}) as model:
-        heat = pm.Normal("heat", -3.0, 1.0)
-        pm.Deterministic("slope", pt.stack([2 * heat, 1.0]), dims="condition")
-        pm.Gamma("next", 2.0, pt.exp(heat))
-    values, found = log_joint(model, ["slope[heat]"], seed=1)
-    np.testing.assert_allclose(found, stats.norm(-6, 2).logpdf(values["slope[heat]"]), 1e-9)
-    with pytest.raises(rz.InputError, match="no variable"):
-        log_joint(model, ["slope[cold]"])
-
-
 def test_counts_that_only_predict_are_drawn_afterwards():
     with pm.Model() as model:
         first = pm.Binomial("first", 6, pm.Beta("p", 2.0, 3.0))
         pm.Deterministic("both", first + pm.Binomial("second", 6 - first, model["p"]))
         pm.Poisson("apart", 3.0)
-    assert prepare(model).target is not None
-    posterior, again = (rz.sample(model, seed=1)["posterior"] for _ in range(2))
+    posterior, again = (
+        rz.sample(Prepared(model, Taped(model)), seed=1)["posterior"] for _ in range(2)
+    )
     np.testing.assert_array_equal(posterior["both"], again["both"], strict=True)
     np.testing.assert_array_equal(posterior["both"], posterior["first"] + posterior["second"])
     for name, mean in {"first": 2.4, "both": 6 * (1 - 3 * 4 / (5 * 6)), "apart": 3}.items():
         draws = posterior[name].values
         assert abs(draws.mean() - mean) < 4.5 * array_stats.mcse(draws) < 0.2
-
-
-@pytest.mark.parametrize(
-    "write",
-    [
-        lambda: pm.Deterministic("y", (x := pm.Normal("x", shape=3))[x > 0].sum()),
-        lambda: pm.Deterministic("y", pytensor.ifelse((x := pm.Normal("x")) > 0, x, -x)),
-        lambda: pm.Deterministic("y", pt.arange(pm.Poisson("k", 3) + 1).sum()),
-        lambda: pm.CustomDist("k", logp=lambda k: pm.logp(pm.Poisson.dist(3), k), dtype="int64"),
-    ],
-    ids=["mask", "ifelse", "varying length", "no draws"],
-)
-def test_a_model_whose_variables_cannot_be_found_in_batches_is_compiled(write):
-    with pm.Model() as model:
-        write()
-    assert prepare(model).compiles

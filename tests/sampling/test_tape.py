@@ -8,13 +8,7 @@ from pytensor.graph.replace import vectorize_graph
 from scipy import special
 
 from relzoo.sampling import functions, graph
-from relzoo.sampling.agreement import (
-    by_numpy,
-    by_pytensor,
-    interpreted,
-    require_agreement,
-    require_same_deterministics,
-)
+from relzoo.sampling.agreement import by_numpy, by_pytensor, interpreted, require_agreement
 from relzoo.sampling.density import branches
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
@@ -36,17 +30,15 @@ GRAPHS = {
     "switch on data": lambda x: pt.switch(ROWS > 0, x[0] * pt.log(ROWS), pt.exp(x[1])),
     "sum of booleans": lambda x: ((x > 0) + (x > 0.5)) * x,
     "all and any": lambda x: pt.stack([pt.all(x > 0), pt.any(x > 0), pt.all(x < 5)]) * x[0],
-    "extremes": lambda x: pt.clip(x, 0, 1) + x.max() - x.min() + pt.minimum(pt.exp(x), 2),
-    "axes": lambda x: (MATRIX * x).T.sum(axis=0) + (MATRIX + x).prod(axis=1),
-    "dot": lambda x: pt.dot(MATRIX, x) + pt.dot(x, MATRIX.T) + pt.dot(x, x),
-    "matrices": lambda x: x.reshape((2, 2)) @ pt.exp(x).reshape((2, 2)).T,
+    "extremes": lambda x: pt.clip(x, 0, 1) + x.max() + pt.minimum(pt.exp(x), 2),
+    "axes": lambda x: (MATRIX * x).T.sum(axis=0) + (MATRIX + x).max(axis=1),
+    "reshape": lambda x: x.reshape((2, 2)) * pt.exp(x).reshape((2, 2)).T,
     "cumsum": lambda x: pt.cumsum(MATRIX * x, axis=0) + pt.log(pt.cumsum(pt.exp(x))),
-    "softmax": lambda x: pt.special.softmax(MATRIX * x, axis=0) + pt.logsumexp(x),
+    "logsumexp": lambda x: pt.logsumexp(MATRIX * x, axis=0),
     "index": lambda x: pt.concatenate([x[[3, 3, 0]], pt.exp(x[::-2]), ROWS, pt.full(2, x[1])]),
     "join": lambda x: pt.concatenate([MATRIX * x, pt.exp(x[:3, None])], axis=1),
     "write": lambda x: pt.as_tensor(ROWS)[[4, 1]].set(x[:2])[1:].inc(pt.exp(x))[:2].inc(x[3]),
     "scipy": lambda x: pt.gammaincc(pt.exp(x[0]), ROWS + x[2]) + pt.gammaln(x[3]) + pt.erfcx(x[1]),
-    "python": lambda x: pt.tanh(x) + pt.arctan2(x, 2),
 }
 
 
@@ -82,7 +74,7 @@ def test_a_branch_that_is_not_taken_leaves_no_nan_in_the_gradient():
 
 
 @pytest.mark.parametrize(
-    "write", [pt.sort, lambda x: pt.zeros(2)[[0, 0, 1, 1]].inc(x), lambda x: x[x > 0]]
+    "write", [pt.sort, pt.tanh, lambda x: pt.zeros(2)[[0, 0, 1, 1]].inc(x), lambda x: x[x > 0]]
 )
 def test_what_a_tape_cannot_do_is_refused(write):
     with pytest.raises(UnsupportedError):
@@ -103,21 +95,11 @@ def test_a_slip_in_the_tape_is_caught(reference, monkeypatch):
     with pm.Model(coords={"row": range(4)}) as model:
         spread = pm.Truncated("spread", pm.Gamma.dist(2.0, 1.0), 0.5, 3.0)
         cells = pm.Dirichlet("cells", np.ones(4), dims="row")
-        life = pm.LogNormal.dist(cells, spread)
-        pm.Censored("t", life, None, 3.0, observed=pm.Data("data", [1.0, 2.0, 3.0, 3.0]))
+        pm.LogNormal("t", cells, spread, observed=pm.Data("data", [1.0, 2.0, 3.0, 3.0]))
     require_agreement(target_of(model), reference, 2)
     monkeypatch.setitem(graph._ELEMENTWISE, "Log", lambda x: functions.log(x) * 1.01)
     with pytest.raises(UnsupportedError, match="The tape gives"):
         require_agreement(target_of(model), reference, 2)
-
-
-def test_a_slip_in_a_deterministic_is_caught(monkeypatch):
-    with pm.Model() as model:
-        pm.Deterministic("y", pt.expm1(pm.Normal("x")))
-    require_same_deterministics(target_of(model))
-    monkeypatch.setitem(graph._ELEMENTWISE, "Expm1", functions.exp)
-    with pytest.raises(UnsupportedError, match="differ on y"):
-        require_same_deterministics(target_of(model))
 
 
 @pytest.mark.parametrize(

@@ -162,12 +162,10 @@ def test_a_claim_that_cannot_be_checked_is_an_error(claims):
         rz.validate(trace_of(perfect(stats.norm())), claims=claims)
 
 
-def test_a_users_own_model_in_one_line():
-    with pm.Model() as model:
-        pm.Binomial("passed", 10, pm.Beta("p", 2, 2), observed=9)
-    report = rz.assert_agrees(model, claims={"p": stats.beta(11, 3)})
-    with pytest.raises(AssertionError, match="mean of p"):
-        rz.assert_agrees(report.trace, claims={"p": stats.beta(10, 3)})
+def test_an_assertion_in_one_line():
+    report = rz.assert_agrees(trace_of(perfect(stats.beta(11, 3))), claims={"x": stats.beta(11, 3)})
+    with pytest.raises(AssertionError, match="mean of x"):
+        rz.assert_agrees(report.trace, claims={"x": stats.beta(10, 3)})
 
 
 @pytest.mark.parametrize(
@@ -226,21 +224,19 @@ def test_validating_in_threads_leaves_the_warning_filters_alone(problem, report)
 
 def test_another_kind_of_subject_brings_its_own_claims_and_draws():
     @dataclasses.dataclass
-    class Odds:
+    class Rate:
         mean: float
 
     @check_of.register
-    def _(odds: Odds):
-        with pm.Model() as model:
-            pm.Beta("p", 3.0, 9.0)
+    def _(rate: Rate):
         return Check(
-            model=model,
-            claims={"odds": {"mean": odds.mean}},
-            draws=lambda trace, seed: {"odds": 1 / (1 / trace["posterior"]["p"] - 1)},
+            model=rz.Lifetime([1.0, 2.0, 5.0], family=families.Exponential()),
+            claims={"rate": {"mean": rate.mean}},
+            draws=lambda trace, seed: {"rate": 1 / trace["posterior"]["theta"]},
         )
 
-    assert rz.validate(Odds(3 / 8), seed=1, draws=3000).verdict == "agree"
-    assert rz.validate(Odds(3 / 9), seed=1, draws=3000).verdict == "disagree"
+    assert rz.validate(Rate(3 / 8), seed=1, draws=3000).verdict == "agree"
+    assert rz.validate(Rate(3 / 9), seed=1, draws=3000).verdict == "disagree"
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
 from pymc.distributions.shape_utils import change_dist_size
-from pymc.distributions.transforms import _default_transform
 from pytensor.compile import Mode
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.traversal import ancestors
@@ -19,6 +18,7 @@ from pytensor.raise_op import Assert
 from scipy import stats
 
 from relzoo.errors import InputError
+from relzoo.models import hooks
 from relzoo.models.distributions import location_scale, positive
 from relzoo.models.distributions.base import Life, Tails
 from relzoo.models.functions import numerical
@@ -121,7 +121,7 @@ class AnyDistribution(Life):
         """Integrate downhill from x, on a scale v on which no tail is bounded or a power law."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            transform = _default_transform(self.source.owner.op, self.source)
+            transform = hooks.default_transform(self.source.owner.op, self.source)
         inputs = self.source.owner.inputs
         width = disconnected_grad(pt.exp(-pt.maximum(pm.logp(self.source, centre), -600)))
 
