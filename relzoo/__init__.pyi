@@ -37,7 +37,7 @@ from .storage.netcdf import load as load
 from .storage.netcdf import save as save
 from .tables.reader import read_table as read_table
 from .validation.calibration import calibrate as calibrate
-from .validation.implied import implied_prior as implied_prior
+from .validation.calibration import implied_prior as implied_prior
 from .validation.validate import assert_agrees as assert_agrees
 from .validation.validate import validate as validate
 

@@ -14,8 +14,7 @@ import numpy as np
 from relzoo.problems.checks import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling import splines
-from relzoo.sampling.laplace import Blocks, Laplace, laplace
-from relzoo.sampling.ridges import ridge
+from relzoo.sampling.laplace import Blocks, Laplace, laplace, ridge
 from relzoo.sampling.tape import Program, UnsupportedError
 from relzoo.sampling.traced import Traced, Value
 

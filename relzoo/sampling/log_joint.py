@@ -151,7 +151,7 @@ def log_joint(
         if isinstance(route, Compiled):
             found = _on_graph(model, trace["posterior"].to_dataset(), wanted, rng)
         else:
-            found = route.target and _on_tape(route.target, wanted, rng)
+            found = _on_tape(route.target, wanted, rng) if route.target else None
     if found is None:
         return None
     density, *values = found

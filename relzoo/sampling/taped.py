@@ -13,12 +13,18 @@ from pytensor.graph import Apply, Op
 
 from relzoo.problems.checks import Array
 from relzoo.sampling import interpreter, variables
-from relzoo.sampling.agreement import by_numpy, by_pytensor, require_agreement
 from relzoo.sampling.compiling import compiled, exclusive, falling_back
 from relzoo.sampling.coordinates import GOOD_FIT, NO_FIT
 from relzoo.sampling.density import branches, unknowns
 from relzoo.sampling.samplers import Settings, run_nutpie, run_pymc
-from relzoo.sampling.target import Region, Target, target_of
+from relzoo.sampling.target import (
+    Region,
+    Target,
+    by_numpy,
+    by_pytensor,
+    require_agreement,
+    target_of,
+)
 from relzoo.sampling.traces import labelled, never_diverging
 
 _STATS = ("diverging", "energy", "depth", "maxdepth_reached", "n_steps", "step_size")

@@ -8,11 +8,10 @@ from pytensor.graph.replace import vectorize_graph
 from scipy import special
 
 from relzoo.sampling import functions, graph
-from relzoo.sampling.agreement import by_numpy, by_pytensor, interpreted, require_agreement
 from relzoo.sampling.density import branches
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError
-from relzoo.sampling.target import target_of
+from relzoo.sampling.target import by_numpy, by_pytensor, interpreted, require_agreement, target_of
 from relzoo.sampling.traced import Traced
 
 POINT = np.array([0.3, -1.2, 0.8, 2.1])
