@@ -43,14 +43,14 @@ def _quantities(problem: MaskedSeries, solution: SeriesSolution) -> dict[str, An
     return quantities
 
 
-def _solve(problem: MaskedSeries) -> SeriesSolution:
+def solve_series(problem: MaskedSeries) -> SeriesSolution:
     return SeparateShapes(problem) if problem.separate_shapes else CommonShape(problem)
 
 
 @exact.register(MaskedSeries)
 @np.errstate(all="ignore")
 def _exact(problem: MaskedSeries) -> Posterior:
-    solution = _solve(problem)
+    solution = solve_series(problem)
     quantities = _quantities(problem, solution)
 
     def draw(size: int, rng: np.random.Generator) -> dict[str, Array]:
@@ -139,7 +139,7 @@ def _fitted(problem: MaskedSeries, size: int, rng: np.random.Generator) -> list[
         with quiet():  # The causes then say nothing of the system's life, so any masking is cheap.
             lives = solve(Lifetime(problem.data, family=problem.family)).draw(size, rng)
     else:
-        log_rates, shapes = np.broadcast_arrays(*_solve(problem).draw(size, rng))
+        log_rates, shapes = np.broadcast_arrays(*solve_series(problem).draw(size, rng))
         pairs = zip(log_rates.T, shapes.T, strict=True)
         lives = SystemLives([Lives.from_log_rates(problem.family, *pair) for pair in pairs])
     return [FittedSample("system's lives", problem.data, problem.family, lives=lives)]

@@ -54,6 +54,11 @@ class Cause:
         batches = self.source.draw(rng, size)
         return np.hstack([np.empty((2, 0)), *((law.draw(rng, r), s) for law, s, r in batches)])
 
+    def spread(self, size: int, rng: np.random.Generator) -> Array:
+        """`draw` in one batch, with one level for each value, so that even levels stay even."""
+        shapes = np.exp(self.source.law.draw(rng, np.zeros(size, dtype=np.intp)))
+        return np.array([self._given(shapes).ppf(rng.random(size)), shapes])
+
     def log_factor(self, log_rates: Array, shapes: Array) -> Array:
         """The log density, less the priors and the survival term, which every claim shares."""
         hazards = self.events * (log_rates + np.log(shapes)) + (shapes - 1) * self.log_times
@@ -104,10 +109,12 @@ class Proposal:
         at = self.hazards.parameters(points)
         return self._log_priors(points, at) + self.hazards.log_likelihood(points, at)
 
-    def weighted(self, size: int, rng: np.random.Generator) -> tuple[Parameters, Array]:
-        """Independent draws of the linked causes, and their log importance ratios."""
+    def weighted(
+        self, size: int, rng: np.random.Generator, share: float = _EXACT_SHARE
+    ) -> tuple[Parameters, Array]:
+        """Draws of the linked causes, of which ``share`` are exact, and their log ratios."""
         # Half of the exact draws give all causes one allocation. The rest choose for each cause.
-        joint, apart, fitted = rng.multinomial(size, [_EXACT_SHARE / 2] * 2 + [1 - _EXACT_SHARE])
+        joint, apart, fitted = rng.multinomial(size, [share / 2] * 2 + [1 - share])
         counts = [len(versions) for versions in self.causes]
         together = np.repeat(rng.integers(_ALLOCATIONS, size=(joint, 1)), len(counts), axis=1)
         chosen = np.vstack([together, rng.integers(counts, size=(apart, len(counts)))])
@@ -123,6 +130,6 @@ class Proposal:
         exact = np.logaddexp(log_sum(log_joint, axis=0) - np.log(_ALLOCATIONS), log_apart)
         exact += log_priors - np.exp(points[:, len(counts) :]).sum(axis=1)
         log_proposal = np.logaddexp(
-            exact + np.log(_EXACT_SHARE / 2), self.fit.log_density(points) + np.log1p(-_EXACT_SHARE)
+            exact + np.log(share / 2), self.fit.log_density(points) + np.log1p(-share)
         )
         return at, log_priors + self.hazards.log_likelihood(points, at) - log_proposal

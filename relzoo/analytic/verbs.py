@@ -33,7 +33,8 @@ def exact(problem: Problem) -> Posterior:
 @quiet()
 def fit_warnings(problem: Any) -> tuple[str, ...]:
     """The warnings of a lifetime model's posterior, less those about its own times and lives."""
-    return exact(replace(problem, at=None, fractions=())).warnings
+    unasked = {"fractions": ()} if hasattr(problem, "fractions") else {}
+    return exact(replace(problem, at=None, **unasked)).warnings
 
 
 @verb

@@ -71,24 +71,30 @@ def _log_likelihood(problem: MaskedSeries, times: Tensor, shape: Tensor, rate: T
     return terms
 
 
+def masked_series(problem: MaskedSeries) -> Weibull:
+    """Add the model to the one in context, and return the components' lives."""
+    shape = _shape(problem)
+    rate = _rate(problem, shape)
+    components = Weibull(shape, pt.exp(-pt.log(rate) / shape))
+    entry = np.repeat(problem.data.entry[:, None], len(problem.causes.labels), axis=1)
+    observe_rows(
+        "lifetimes",
+        problem.data.lower,
+        label="MaskedWeibullSeries",
+        parameters=[shape, rate],
+        log_likelihood=partial(_log_likelihood, problem),
+        draws=components.draws(entry).min(axis=1),
+    )
+
+    if problem.at:
+        log_sf = components.tails(double(problem.at)[:, None]).log_sf.T
+        pm.Deterministic("component_reliability", pt.exp(log_sf), dims=("cause", "time"))
+        pm.Deterministic("reliability", pt.exp(log_sf.sum(axis=0)), dims="time")
+    return components
+
+
 @build.register(MaskedSeries)
 def model(problem: MaskedSeries) -> pm.Model:
     with pm.Model(coords=problem.coords, model=None) as model:
-        shape = _shape(problem)
-        rate = _rate(problem, shape)
-        components = Weibull(shape, pt.exp(-pt.log(rate) / shape))
-        entry = np.repeat(problem.data.entry[:, None], len(problem.causes.labels), axis=1)
-        observe_rows(
-            "lifetimes",
-            problem.data.lower,
-            label="MaskedWeibullSeries",
-            parameters=[shape, rate],
-            log_likelihood=partial(_log_likelihood, problem),
-            draws=components.draws(entry).min(axis=1),
-        )
-
-        if problem.at:
-            log_sf = components.tails(double(problem.at)[:, None]).log_sf.T
-            pm.Deterministic("component_reliability", pt.exp(log_sf), dims=("cause", "time"))
-            pm.Deterministic("reliability", pt.exp(log_sf.sum(axis=0)), dims="time")
+        masked_series(problem)
     return model

@@ -1,5 +1,6 @@
 """A forecast against PyMC's posterior predictive counts."""
 
+from itertools import product
 from typing import Any
 
 import xarray as xr
@@ -18,7 +19,14 @@ def _(forecast: Forecast) -> Check:
     of at most that many failures is claimed too, as the mean of whether a draw is.
     """
     claims: dict[str, Any] = {}
-    limits = {}
+    limits, parts, service = {}, {}, forecast.service
+    if service.labels:
+        means = forecast.causes["mean"].to_numpy().reshape(len(service.within), -1)
+        for (place, within), (j, cause) in product(*map(enumerate, (service.within, service.labels))):
+            if means[place, j] > _RAREST:
+                name = f"failures from {cause} within {within:.15g}"
+                claims[name] = {"mean": means[place, j]}
+                parts[name] = {"within": within, "cause": cause}
     for place, (within, count) in enumerate(forecast.counts.items()):
         claims[title("failures", [within])] = count
         for quantile in count.ppf(LEVELS).astype(int).tolist():
@@ -32,12 +40,12 @@ def _(forecast: Forecast) -> Check:
         return {
             name: failures.isel(within=place, drop=True) <= most
             for name, (place, most) in limits.items()
-        }
+        } | {name: trace["posterior"]["expected"].sel(at, drop=True) for name, at in parts.items()}
 
     return Check(
         model=forecast.service,
         claims=claims,
         draws=draws,
-        variables=["failures"],
+        variables=["failures", *["expected"] * bool(parts)],
         doubts=forecast.doubts,
     )

@@ -1,5 +1,6 @@
 """The distribution of a whole number, with the methods of a discrete SciPy distribution."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +20,7 @@ class Count(Marginal):
     method = QUADRATURE
 
     def __init__(self, masses: Array, mean: float, variance: float, error: float = 0.0) -> None:
-        masses = np.maximum(masses, 0)
+        masses = np.maximum(masses[: np.flatnonzero(masses)[-1] + 1], 0)
         self.masses, self._moments, self._error = (
             masses / masses.sum(),
             (mean, variance),
@@ -32,7 +33,9 @@ class Count(Marginal):
         return self._error
 
     def with_error(self, error: float) -> "Count":
-        return Count(self.masses, *self._moments, error)
+        other = copy(self)
+        other._error = float(error)
+        return other
 
     def distance(self, other: "Count") -> float:
         """The larger of the gap between the two cdfs and the relative gap between the means."""

@@ -5,7 +5,7 @@ posterior's nodes. In a very large fleet that sum is far narrower than the gaps 
 average is then taken along the expected count alone, whose own posterior is smooth.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -35,9 +35,60 @@ def _log_lasting(lives: Lives, start: Array, end: Array) -> Array:
     return np.where(end > start, np.minimum(np.nan_to_num(logs, nan=-np.inf), 0), 0.0)
 
 
-def _blocks(size: int, width: int) -> Iterator[slice]:
+def blocks(size: int, width: int) -> Iterator[slice]:
     step = max(1, _BLOCK // width)
     return (slice(at, at + step) for at in range(0, size, step))
+
+
+def sharp(weights: Array, mean: Array, variance: Array) -> bool:
+    """Whether a count with these moments at each node is that of a large fleet."""
+    spread = np.ptp(np.quantile(mean, [0.16, 0.84], weights=weights, method="inverted_cdf"))
+    return bool(spread / 2 > _SHARP * np.sqrt(weights @ variance + 1))
+
+
+def _by_nodes(weights: Array, mean: Array, z: Array) -> Array:
+    """The expected count's quantiles from the nodes alone: coarse, but it allows a mass at zero."""
+    order = np.argsort(mean)
+    return np.interp(special.ndtr(z), weights[order].cumsum() - weights[order] / 2, mean[order])
+
+
+def large_fleet(
+    units: Cohorts,
+    weights: Array,
+    mean: Array,
+    variance: Array,
+    tolerance: float,
+    quantiles: Callable[[Array], tuple[Array, Array]] | None = None,
+) -> Count:
+    """Given its expectation, the count is taken as the binomial with the right variance.
+
+    ``quantiles`` gives the expectation at normal scores, with a rougher version.
+    """
+    total, reach = units.count.sum(), -special.ndtri(tolerance / 20)
+    z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
+    fine, rough = quantiles(z) if quantiles else [_by_nodes(weights, mean, z)] * 2
+    order = np.argsort(mean)
+    # One over the number of units in that binomial, averaged over nodes of a similar mean.
+    inverse = np.clip((mean - variance) / mean**2, 1 / total, 1)
+    place = (20 * np.clip(weights[order].cumsum(), 0, 0.999)).astype(np.intp)
+    place = np.unique(place, return_inverse=True)[1]
+    share = np.bincount(place, weights[order])
+    middle, usual, square = (
+        np.bincount(place, (weights * np.nan_to_num(values))[order]) / share
+        for values in (mean, inverse, inverse**2)
+    )
+
+    def mixed(expected: Array, inverses: Array) -> Count:
+        size = np.round(1 / np.interp(expected, middle, inverses))
+        size = np.clip(size, np.maximum(np.ceil(expected), 1), total)[:, None]
+        masses, normal = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
+        for part in blocks(z.size, 64):
+            add_mixture(masses, expected[part, None] / size[part], size[part], normal[part])
+        return Count(masses, *overall(weights, mean, variance))
+
+    count = mixed(fine, usual)
+    rougher = mixed(rough, usual + np.sqrt(np.maximum(square - usual**2, 0)))
+    return count.with_error(max(count.distance(rougher), tolerance))
 
 
 class OneLife:
@@ -61,14 +112,14 @@ class OneLife:
         """The count's mean and variance at each node."""
         parts = [
             moments(-np.expm1(_log_lasting(nodes.lives[part], units.start, units.end)), units.count)
-            for part in _blocks(len(nodes.lives), units.count.size)
+            for part in blocks(len(nodes.lives), units.count.size)
         ]
         mean, variance = np.concatenate(parts, axis=1)
         return mean, variance
 
     def _over_nodes(self, nodes: WeightedLives, units: Cohorts) -> Count:
         masses, parts = np.zeros(int(units.count.sum()) + 1), []
-        for part in _blocks(len(nodes.lives), max(units.count.size, 64)):
+        for part in blocks(len(nodes.lives), max(units.count.size, 64)):
             chances = -np.expm1(_log_lasting(nodes.lives[part], units.start, units.end))
             add_mixture(masses, chances, units.count, nodes.weights[part])
             parts.append(moments(chances, units.count))
@@ -78,11 +129,7 @@ class OneLife:
         """The number of these units that fail."""
         nodes = self._nodes(-1)
         mean, variance = self._moments(nodes, units)
-        spread = np.ptp(
-            np.quantile(mean, [0.16, 0.84], weights=nodes.weights, method="inverted_cdf")
-        )
-        sharpness = spread / 2 / np.sqrt(nodes.weights @ variance + 1)
-        if sharpness > _SHARP:
+        if sharp(nodes.weights, mean, variance):
             return self._large_fleet(units)
         earlier, fineness = self._over_nodes(nodes, units), 0
         if self.sampled:  # Draws have no finer set, so their error is a share's standard error.
@@ -115,48 +162,19 @@ class OneLife:
         fine, rough = units.count.sum() * special.expit(log_odds)
         return fine, rough
 
-    def _expected_by_nodes(self, units: Cohorts, z: Array, fineness: int) -> Array:
-        """The same quantiles from the nodes alone, which is coarser but allows a mass at zero."""
-        nodes = self._nodes(fineness)
-        mean, _ = self._moments(nodes, units)
-        order = np.argsort(mean)
-        below = nodes.weights[order].cumsum() - nodes.weights[order] / 2
-        return np.interp(special.ndtr(z), below, mean[order])
-
     def _large_fleet(self, units: Cohorts) -> Count:
-        """Given its expectation, the count is taken as the binomial with the right variance."""
-        total, reach = units.count.sum(), -special.ndtri(self.tolerance / 20)
-        z = np.linspace(-reach, reach, int(np.clip(60 * np.sqrt(total), 2000, 200_000)))
         nodes = self._nodes(0)
         mean, variance = self._moments(nodes, units)
-        fine = None
-        if nodes.weights @ (mean == 0) < self.tolerance:  # A threshold may lie beyond the horizon.
-            with suppress(ArithmeticError):
-                fine, rough = self._expected_by_engine(units, z)
-        if fine is None:
-            fine, rough = (self._expected_by_nodes(units, z, fineness) for fineness in (1, 0))
-        order = np.argsort(mean)
-        # One over the number of units in that binomial, averaged over nodes of a similar mean.
-        inverse = np.clip((mean - variance) / mean**2, 1 / total, 1)
-        place = (20 * np.clip(nodes.weights[order].cumsum(), 0, 0.999)).astype(np.intp)
-        place = np.unique(place, return_inverse=True)[1]
-        share = np.bincount(place, nodes.weights[order])
-        middle, usual, square = (
-            np.bincount(place, (nodes.weights * np.nan_to_num(values))[order]) / share
-            for values in (mean, inverse, inverse**2)
-        )
 
-        def mixed(expected: Array, inverses: Array) -> Count:
-            size = np.round(1 / np.interp(expected, middle, inverses))
-            size = np.clip(size, np.maximum(np.ceil(expected), 1), total)[:, None]
-            masses, weights = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
-            for part in _blocks(z.size, 64):
-                add_mixture(masses, expected[part, None] / size[part], size[part], weights[part])
-            return Count(masses, *overall(nodes.weights, mean, variance))
+        def quantiles(z: Array) -> tuple[Array, Array]:
+            if nodes.weights @ (mean == 0) < self.tolerance:  # A threshold may lie past the end.
+                with suppress(ArithmeticError):
+                    return self._expected_by_engine(units, z)
+            finer = self._nodes(1)
+            fine = _by_nodes(finer.weights, self._moments(finer, units)[0], z)
+            return fine, _by_nodes(nodes.weights, mean, z)
 
-        count = mixed(fine, usual)
-        rougher = mixed(rough, usual + np.sqrt(np.maximum(square - usual**2, 0)))
-        return count.with_error(max(count.distance(rougher), self.tolerance))
+        return large_fleet(units, nodes.weights, mean, variance, self.tolerance, quantiles)
 
     @cached_property
     def _few_nodes(self) -> WeightedLives:
@@ -173,5 +191,5 @@ class OneLife:
         lives, weights = self._few_nodes if rough else self._nodes(0)
         return sum(
             weights[part] @ -np.expm1(_log_lasting(lives[part], start, end))
-            for part in _blocks(weights.size, start.size)
+            for part in blocks(weights.size, start.size)
         ) + np.zeros(start.size)

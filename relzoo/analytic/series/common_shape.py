@@ -17,6 +17,7 @@ from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.analytic.rates.shape import Finite, UnknownShape, over_shape
 from relzoo.analytic.series.cause_grid import CauseGrid
+from relzoo.analytic.series.even_draws import EvenDraws
 from relzoo.analytic.series.mixed_law import MixedLaw
 from relzoo.analytic.series.series_rates import DirichletShares, EqualGammas, RateModel
 from relzoo.analytic.series.series_solution import DRAWS, Parameters, SeriesSolution
@@ -33,6 +34,7 @@ class CommonShape(SeriesSolution):
         super().__init__(problem)
         self.model, self._likelihood = self._model(), Likelihood(problem.data, problem.family)
         self.source = over_shape(problem.family.shape_prior, self._given)
+        self.effort = 4 if isinstance(self.model, AnyPriors) else 1
         self._grids: dict[int, CauseGrid] = {}
 
     def _model(self) -> RateModel:
@@ -87,6 +89,10 @@ class CommonShape(SeriesSolution):
 
     def draw(self, size: int, rng: np.random.Generator) -> Parameters:
         return self._draw(rng.random(size), 1, rng)
+
+    def spread(self, size: int, rng: EvenDraws) -> tuple[Parameters, Array]:
+        strata = _STRATA // 2
+        return self._draw(np.sort(rng.random(strata)), size // strata, rng), np.zeros(size)
 
     @cached_property
     @np.errstate(all="ignore")

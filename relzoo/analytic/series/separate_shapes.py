@@ -18,6 +18,7 @@ from relzoo.analytic.masking.expansion import Index, too_large
 from relzoo.analytic.numerics.special import log_distance, log_sum
 from relzoo.analytic.rates.derived import Derived, shape_marginal
 from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.series.even_draws import EvenDraws
 from relzoo.analytic.series.hazards import Hazards
 from relzoo.analytic.series.series_solution import DRAWS, Parameters, SeriesSolution
 from relzoo.analytic.shape_proposal import Cause, Proposal
@@ -27,6 +28,8 @@ from relzoo.problems.masked_series import MaskedSeries
 MAX_HAZARDS = 20_000
 """Masked rows times their candidates. Past a tenth of this, fewer draws are taken."""
 MAX_LINKED = 12
+_UNEVEN = 1 / 16
+"""The share of `spread` that is left to the exact draws, which cannot be spread as evenly."""
 
 
 class _WithMoments(Weighted):
@@ -59,6 +62,8 @@ class SeparateShapes(SeriesSolution):
         if self.linked.size > MAX_LINKED:
             raise too_large(f"a shape for each of {self.linked.size} linked causes", MAX_LINKED)
         self.size = int(DRAWS * min(1, MAX_HAZARDS / 10 / max(cost, 1)))
+        if self.linked.size:
+            self.effort = 8 if cost < 200 else 4 if cost < 2000 else 1
         self.alone = [
             Cause(self.hazards, j, (prior, self.shape_prior)) for j, prior in enumerate(self.priors)
         ]
@@ -143,6 +148,14 @@ class SeparateShapes(SeriesSolution):
         )
         chosen = rng.choice(ratios.size, size, p=softmax(pareto_smooth(ratios).log_weights))
         return self._complete(np.array(pool)[:, chosen], size, rng)
+
+    def spread(self, size: int, rng: EvenDraws) -> tuple[Parameters, Array]:
+        values, log_weights = np.empty((2, size, len(self.priors))), np.zeros(size)
+        if self.linked.size:
+            values[:, :, self.linked], log_weights = self._proposal.weighted(size, rng, _UNEVEN)
+        for j in self.free:
+            values[:, :, j] = self.alone[j].spread(size, rng)
+        return Parameters(*values), log_weights
 
     def log_evidence(self) -> float:
         total = sum(self.sources[j].log_evidence for j in self.free)

@@ -10,6 +10,7 @@ from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.masking.expansion import Index, Sets
 from relzoo.analytic.masking.masked_cells import Tally
 from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.series.even_draws import EvenDraws
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
 
@@ -45,6 +46,8 @@ class SeriesSolution(ABC):
     """The methods expect NumPy's floating-point warnings to be off."""
 
     has_density = True
+    effort = 1
+    """How many times more draws `spread` needs than usual, as a power of two."""
 
     def __init__(self, problem: MaskedSeries) -> None:
         self.problem, self.tally = problem, Tally(problem.causes.sets, rows_in_sets(problem))
@@ -63,6 +66,10 @@ class SeriesSolution(ABC):
 
     @abstractmethod
     def draw(self, size: int, rng: np.random.Generator) -> Parameters: ...
+
+    @abstractmethod
+    def spread(self, size: int, rng: EvenDraws) -> tuple[Parameters, Array]:
+        """Draws for an average, which need not be independent, and their log weights."""
 
     @abstractmethod
     def log_evidence(self) -> float: ...
