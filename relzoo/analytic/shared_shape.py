@@ -4,16 +4,18 @@ A check of each sample against the fitted model has little power here, since the
 settles between the true ones. Each test gives None where the data cannot tell.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from scipy import special
 
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.masking.mle_shares import likeliest_failures
 from relzoo.analytic.model_check import Misfit
-from relzoo.analytic.series.series_solution import rows_in_sets
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Message, Named, Options, family_named
+from relzoo.problems.candidates import Candidates
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family, InverseWeibull, Weibull
 from relzoo.problems.lifetime import Lifetime
@@ -76,10 +78,9 @@ def between_sides(problem: StressStrength) -> Misfit | None:
     )
 
 
-def _residuals(problem: MaskedSeries) -> Array:
+def _residuals(sets: Array, rows: Array) -> Array:
     """For each set of candidates: each cause's chance given the set, less its chance in all."""
-    sets = problem.causes.sets
-    failures, _ = likeliest_failures(sets, rows_in_sets(problem))
+    failures, _ = likeliest_failures(sets, rows)
     shares = failures / (failures.sum() or 1)
     claims = sets * shares
     totals = claims.sum(axis=1, keepdims=True)
@@ -121,27 +122,51 @@ def _trend(times: Array, residuals: Array, count: Array) -> tuple[Array, float]:
     return trends[0], float(np.mean(tails <= tails[0]))
 
 
-def between_causes(problem: MaskedSeries) -> Misfit | None:
+class Trend(NamedTuple):
+    """The causes that lean most to early and to late failures."""
+
+    p_value: float
+    early: Any
+    late: Any
+
+    def __str__(self) -> str:
+        return (
+            f"{self.early!r} takes more of the early failures, and {self.late!r} more of the "
+            "late ones"
+        )
+
+
+@np.errstate(all="ignore")
+def trend_of_causes(
+    times: Array, count: Array, causes: Candidates, among: Array | bool = True
+) -> Trend | None:
     """Under one shape the hazards are proportional, so a failure's cause is unrelated to its time.
 
     This is the score test of that, by permutation, so it holds for a cause with a single failure
     and under any censoring. A masked row counts for each candidate by that candidate's chance.
     """
-    residuals = _residuals(problem)[problem.causes.index]
-    telling = residuals.any(axis=1) & (problem.data.count > 0)
-    times, count = problem.data.lower[telling], problem.data.count[telling]
+    sets, index = np.unique(causes.sets & among, axis=0, return_inverse=True)
+    index = index.ravel()[causes.index]
+    residuals = _residuals(sets, np.bincount(index, count, len(sets)))[index]
+    telling = residuals.any(axis=1) & (count > 0)
+    times, count = times[telling], count[telling]
     if np.unique(times).size < 2:
         return None
     if not (residuals := _standardised(residuals[telling], count)).any():
         return None
     trends, p_value = _trend(times, residuals, count)
-    early, late = (problem.causes.labels[j] for j in (trends.argmin(), trends.argmax()))
+    return Trend(float(p_value), causes.labels[trends.argmin()], causes.labels[trends.argmax()])
+
+
+def between_causes(problem: MaskedSeries) -> Misfit | None:
+    trend = trend_of_causes(problem.data.lower, problem.data.count, problem.causes)
+    if trend is None:
+        return None
     family = () if problem.family.shape_prior else (Options(family=family_named("Weibull")), ", ")
     shares = isinstance(problem.prior, Dirichlet)
     return Misfit(
-        float(p_value),
-        f"The causes do not share a shape: {early!r} takes more of the early failures, and "
-        f"{late!r} more of the late ones",
+        trend.p_value,
+        f"The causes do not share a shape: {trend}",
         Message(
             "Before you rely on this answer, give each its own, with ",
             *family,

@@ -7,9 +7,11 @@ from typer import Option
 
 import relzoo as rz
 from relzoo.cli.lifetime_model import LifeModelOptions
+from relzoo.cli.modes import ModeOptions
 from relzoo.cli.options import Json, Report, Unit, check_confidence, check_destinations, text
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.reading import SampleOptions
+from relzoo.errors import InputError
 from relzoo.problems.families import Exponential
 from relzoo.problems.lifetime import Lifetime
 
@@ -32,6 +34,7 @@ def demonstrate(
     ] = None,
     units: Annotated[int | None, text("N", "Test this many, and find the duration.")] = None,
     model: LifeModelOptions,
+    failure_modes: ModeOptions,
     unit: Unit = None,
     json: Json = False,
     report: Report = None,
@@ -40,6 +43,7 @@ def demonstrate(
     """How many units, or how long, to show a reliability?
 
     The plan takes credit for the lives in FILE. With no FILE, state what is known with --prior.
+    With neither, it is the classical plan.
     """
     from relzoo.reports.demonstration import document
 
@@ -49,7 +53,18 @@ def demonstrate(
     if mean_life is not None:
         options.setdefault("family", Exponential())
     table = None if file is None else reader.read(file, Lifetime)
-    problem: Any = table.problem(**options) if table else Lifetime(None, **options)
+    if failure_modes.by_mode:
+        raise InputError("A plan takes one life, and no --by-mode. Plan for each with --mode NAME.")
+    if modes := failure_modes.read(table):
+        table = modes.merged()
+    problem: Any = options.get("family")
+    if table or "prior" in options:
+        problem = table.problem(**options) if table else Lifetime(None, **options)
+    elif options.keys() & {"threshold", "defective"}:
+        raise InputError(
+            "With no data and no prior the plan is classical, and takes no --threshold or "
+            "--defective. Leave them out, or give --prior."
+        )
     plan = rz.demonstration_plan(
         problem,
         reliability=reliability,

@@ -5,8 +5,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import relzoo as rz
+from relzoo.analytic.forecast import Forecast
 from relzoo.cli.conditions import ConditionOptions
 from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
+from relzoo.cli.modes import ModeOptions, Modes
 from relzoo.cli.options import (
     File,
     Json,
@@ -24,18 +26,19 @@ from relzoo.cli.population import PopulationOptions
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.service import Service
 from relzoo.tables.reader import Table
 
 
-def _fit(
+def _read(
     file: str,
     reader: SampleOptions,
     options: dict[str, Any],
     by: str | None,
     pooling: PoolOptions,
     conditions: ConditionOptions,
-) -> tuple[Table, Any, list[str]]:
-    """The table, the problem that the flags choose, and notes on that choice."""
+) -> tuple[Table, dict[str, Any], list[str]]:
+    """The table, the arguments of the problem that the flags choose, and notes on that choice."""
     pooling.check(by)
     accelerated = conditions != ConditionOptions()
     if by is not None and (accelerated or not pooling.pool):
@@ -46,14 +49,36 @@ def _fit(
     if pooling.pool:
         from relzoo.cli.pool import read_pool
 
-        return *read_pool(file, reader, by, options, pooling.concentration), []
+        table, problem = read_pool(file, reader, by, options, pooling.concentration)
+        return table, options | {"concentration": problem.concentration}, []
     if not accelerated:
-        table = reader.read(file, Lifetime)
-        return table, table.problem(**options), []
+        return reader.read(file, Lifetime), options, []
     for name in options.keys() & {"threshold", "defective"}:
         raise InputError(f"An accelerated test takes no --{name}. Leave it out.")
     table, laws, notes = conditions.read(file, reader)
-    return table, table.problem(**options, **laws), notes
+    return table, options | laws, notes
+
+
+def _of_modes(modes: Modes, options: dict[str, Any], ask: Any) -> tuple[Table, Forecast, list[str]]:
+    """The table, the forecast, and what its answer should say of the modes."""
+    forced, remedy = modes.options.by_mode, "To give each mode its own, use --by-mode."
+    obstacle = modes.obstacle(options)
+    if forced or (forced is None and (modes.differ or modes.some) and not obstacle):
+        try:
+            table, problem = modes.apart(options)
+            return table, ask(problem, causes=modes.counted), [modes.why_apart()]
+        except InputError as error:  # Such as too much masking. A fault of the flags recurs below.
+            if forced:
+                raise
+            obstacle = str(error).rstrip(".")
+    if obstacle:
+        remedy = (
+            f"A forecast by mode is not possible here: {obstacle}. Forecast each mode alone, and "
+            "add the expected numbers, which errs on the high side."
+        )
+    table = modes.merged(remedy)
+    only = [f"Only failures from {modes.names} are counted."] * modes.some
+    return table, ask(table.problem(**options), retired=modes.others), only
 
 
 def forecast(
@@ -64,6 +89,7 @@ def forecast(
     warranty: Annotated[float | None, text("AGE", "Count no failure past this age.")] = None,
     service: PopulationOptions,
     model: LifeModelOptions,
+    failure_modes: ModeOptions,
     by: Annotated[str | None, text("NAME", "With --pool, the column of groups.")] = None,
     pooling: PoolOptions,
     conditions: ConditionOptions,
@@ -80,7 +106,8 @@ def forecast(
     """How many of the units in service will fail?
 
     FILE holds lives, as for the lifetime command. The forecast is of its running units, each at
-    its own age, unless --age or --population gives others. Failed units are not replaced.
+    its own age, unless --age or --population gives others, and of any --shipment. Failed units
+    are not replaced. Where the file's failure modes differ in shape, it goes by mode.
     """
     from relzoo.reports.forecast import document
 
@@ -88,9 +115,17 @@ def forecast(
     for source in (file, service.population):
         check_destinations(source, report)
     options = {"fractions": ()} | model.arguments()
-    table, problem, notes = _fit(file, reader, options, by, pooling, conditions)
+    table, options, notes = _read(file, reader, options, by, pooling, conditions)
     population = service.read(reader, by, table.unit)
-    result = rz.forecast(problem, within, warranty=warranty, **population.arguments)
+
+    def ask(problem: Any, **more: Any) -> Forecast:
+        asked = Service(problem, within, warranty=warranty, **population.arguments, **more)
+        return Forecast(asked, several=True)
+
+    if modes := failure_modes.read(table):
+        table, result, remarks = _of_modes(modes, options, ask)
+    else:
+        result, remarks = ask(table.problem(**options)), []
     check = rz.validate(result, seed=chosen_seed(seed)) if validate else None
     written = document(
         result,
@@ -101,6 +136,7 @@ def forecast(
         rows=population.rows,
         notes=[*notes, *population.notes],
         cautions=population.warnings,
+        remarks=remarks,
     )
     invocation.publish(written, report, file, check.seed if check else None)
     invocation.judge([check.verdict] if check else [])

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import relzoo as rz
-from relzoo.cli.analysis import analyse
+from relzoo.cli.analysis import analyse, analyse_problem
 from relzoo.cli.families import build_family
 from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
+from relzoo.cli.modes import ModeOptions
 from relzoo.cli.options import File, RunOptions, Times, text
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.reading import SampleOptions
@@ -54,6 +55,7 @@ def lifetime(
     families: Annotated[
         str | None, text("LIST", "Compare these instead, such as weibull,lognormal.")
     ] = None,
+    failure_modes: ModeOptions,
     pooling: PoolOptions,
     run: RunOptions,
     reader: SampleOptions,
@@ -68,18 +70,26 @@ def lifetime(
     question = {"at": at, "fractions": fraction}
     options = {name: values for name, values in question.items() if values} | model.arguments()
     comparing = compare or families is not None
-    if pooling.pool and not comparing:
-        from relzoo.cli.pool import analyse_pool
+    if pooled := pooling.pool and not comparing:
+        from relzoo.cli.pool import read_pool
 
-        return analyse_pool(
-            invocation,
-            file,
-            run=run,
-            reader=reader,
-            options=options,
-            concentration=pooling.concentration,
-        )
-    table = reader.read(file, Lifetime, by=run.by)
+        table, problem = read_pool(file, reader, run.by, options, pooling.concentration)
+        options["concentration"] = problem.concentration
+    else:
+        table = reader.read(file, Lifetime, by=run.by)
+    if (modes := failure_modes.read(table)) and failure_modes.by_mode:
+        if comparing or fraction or modes.some or not at:
+            raise InputError(
+                "--by-mode gives the reliability at each --at, of the whole and of each mode. "
+                "Give --at, and no --fraction, --compare or --mode."
+            )
+        table, problem = modes.apart(options)
+        return analyse_problem(invocation, file, table, run, problem)
+    if modes:
+        remedy = "To give each mode its own, use --by-mode with --at."
+        table = modes.merged("" if modes.obstacle(options) else remedy)
+    if pooled:
+        return analyse_problem(invocation, file, table, run, table.problem(**options))
     if comparing:
         return _compare(invocation, file, table, run, options, families)
     analyse(invocation, file, table, run, options)

@@ -1,5 +1,6 @@
 """The flags that give a forecast other units than the data's own."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
@@ -9,8 +10,10 @@ from relzoo.cli.options import text
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.messages import Message
+from relzoo.problems.checks import whole_number
 from relzoo.problems.lifetime import Lifetime
 from relzoo.tables.column import spans
+from relzoo.tables.layouts.time_zero import FailedAtZero
 from relzoo.tables.reader import Table
 
 
@@ -57,15 +60,33 @@ def _from_file(table: Table, unit: str | None) -> Population:
     sources |= {"groups": table.used["by"]} if "by" in table.used else {}
     arguments = {k: np.asarray(columns[c])[running] for k, c in sources.items() if c in columns}
     # With no status every row is running, so an age of 0 is no failure at time 0.
-    kept = (text for text in table.warnings if "failed at time 0" not in text or not running.all())
+    kept = (
+        text for text in table.warnings if not isinstance(text, FailedAtZero) or not running.all()
+    )
     warnings = tuple(Message("--population: ", warning) for warning in kept)
     return Population(arguments, table.rows[running], (*notes, *table.notes), warnings)
+
+
+def _shipments(arguments: list[str] | None) -> dict[float, Any]:
+    """Shipments at one time, and to one group, add up."""
+    found: dict[float, Counter[str]] = {}
+    for argument in arguments or ():
+        time, _, rest = argument.partition("=")
+        units, _, group = rest.partition(":")
+        try:
+            when, size = float(time), int(units)
+        except ValueError:
+            raise InputError(
+                f"--shipment is {argument!r}. Write 90=40 for 40 units that start 90 from now."
+            ) from None
+        found.setdefault(when, Counter())[group.strip()] += whole_number(size, "--shipment's size")
+    return {time: each[""] if set(each) == {""} else each for time, each in found.items()}
 
 
 @dataclass(frozen=True)
 class PopulationOptions:
     age: Annotated[
-        list[float] | None, text("AGE", "Forecast units of this age instead. Below 0: ships later.")
+        list[float] | None, text("AGE", "Forecast units of this age, in place of the file's.")
     ] = None
     count: Annotated[list[int] | None, text("N", "How many there are of each --age.")] = None
     group: Annotated[list[str] | None, text("LABEL", "With --pool, the group of each --age.")] = (
@@ -74,8 +95,16 @@ class PopulationOptions:
     population: Annotated[
         str | None, text("FILE", "Or a file of their ages and counts, with any --by column.")
     ] = None
+    shipment: Annotated[
+        list[str] | None,
+        text("TIME=N", "Add N new units that start TIME from now. With --pool, TIME=N:GROUP."),
+    ] = None
 
     def read(self, reader: SampleOptions, by: str | None, unit: str | None) -> Population:
+        found = self._in_service(reader, by, unit)
+        return found._replace(arguments=found.arguments | {"shipments": _shipments(self.shipment)})
+
+    def _in_service(self, reader: SampleOptions, by: str | None, unit: str | None) -> Population:
         if self.population is not None:
             if self.age or self.count or self.group:
                 raise InputError("The units are given twice. Keep --population or --age.")

@@ -41,7 +41,7 @@ def _hazards(causes: Weibull, times: Tensor) -> Tensor:
 def _first_to_strike(causes: Weibull, age: Tensor, later: Tensor) -> Tensor:
     """By cohort, each cause's share of the failures between two ages.
 
-    The chance that the other causes spare a unit until this one strikes is averaged by Gauss's rule.
+    Gauss's rule averages the chance that the other causes spare a unit until this one strikes.
     """
     shape, scale, now = causes.shape, causes.scale, _hazards(causes, age)
     # Once any cause has met this much more hazard, no unit is left.

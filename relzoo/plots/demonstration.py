@@ -28,11 +28,13 @@ def demonstration(
     if not plan.needed:
         raise InputError("This plan needs no test, so there is none to plot. Raise the target.")
     ax, durations = axes(ax), plan.duration * _STRETCHES
+    fixed = plan.is_classical and plan.goal.family.shape_priors  # It must then last the mission.
+    tried = np.array([plan.duration]) if fixed else durations
     for i, failures in enumerate(sorted({0, 1, 2, plan.goal.failures})):
         goal = replace(plan.goal, failures=failures)
-        units = np.array([goal.units_for(duration) for duration in durations], dtype=float)
+        units = np.array([goal.units_for(duration) for duration in tried], dtype=float)
         ax.plot(
-            durations, units, ".-", color=colour(i), label=f"{counted(failures, 'failure')} allowed"
+            tried, units, ".-", color=colour(i), label=f"{counted(failures, 'failure')} allowed"
         )
     ax.plot(plan.duration, plan.units, "D", color=INK, markersize=5, label="this plan")
     x_axis(ax, durations[0] / 1.1, durations[-1] * 1.1, "log", axis_label("duration", unit))

@@ -21,6 +21,10 @@ _FIGURES = (
 )
 
 
+def _chance(value: float | Undefined) -> str:
+    return str(value) if isinstance(value, Undefined) else chance(value)
+
+
 def _target(plan: DemonstrationPlan, unit: str | None) -> str:
     goal = plan.goal
     if goal.exponential and goal.reliability == math.exp(-1):
@@ -36,32 +40,38 @@ def _conclusion(plan: DemonstrationPlan, unit: str | None) -> Iterator[str]:
     goal, target = plan.goal, _target(plan, unit)
     if not plan.needed:
         yield (
-            f"No test is needed: {target} already has probability {chance(plan.probability_now)}, "
+            f"No test is needed: {target} already has probability {_chance(plan.probability_now)}, "
             f"and {goal.confidence:.15g} is asked for."
         )
         return
+    kind = "confidence" if plan.is_classical else "probability"
     allowed = f"at most {counted(goal.failures, 'failure')}" if goal.failures else "no failure"
     yield (
-        f"To show {target} with {percent(goal.confidence)} probability, run "
+        f"To show {target} with {percent(goal.confidence)} {kind}, run "
         f"{counted(plan.units, 'unit')} for {measure(_duration(plan, plan.duration), unit)} each, "
         f"with {allowed}."
     )
-    yield f"On what is known today, the chance of passing is {chance(plan.pass_probability)}."
+    if plan.is_classical:
+        yield (
+            "With no data and no prior, this is the classical plan: a product that misses the "
+            f"target passes with a chance of at most {1 - goal.confidence:.12g}."
+        )
+    else:
+        yield f"On what is known today, the chance of passing is {_chance(plan.pass_probability)}."
     if not isinstance(plan.total_time, Undefined):
         total = measure(rounded_up(plan.total_time), unit)
         yield f"If failed units are replaced, a total time on test of {total} will do instead."
 
 
 def _risks(plan: DemonstrationPlan) -> Iterator[str]:
-    producer = plan.producer_risk
-    yield f"Today the target is met with probability {chance(plan.probability_now)}."
+    yield f"Today the target is met with probability {_chance(plan.probability_now)}."
     yield (
         "The consumer's risk, that the target is missed although the test passes, is "
-        f"{chance(plan.consumer_risk)}."
+        f"{_chance(plan.consumer_risk)}."
     )
     yield (
         "The producer's risk, that the target is met although the test fails, is "
-        f"{producer if isinstance(producer, Undefined) else chance(producer)}."
+        f"{_chance(plan.producer_risk)}."
     )
 
 
@@ -81,32 +91,44 @@ def _beside_classical(plan: DemonstrationPlan, unit: str | None) -> Section:
     return Section("Beside the classical plan", lines([text]), rows[not plan.needed :])
 
 
+def _classical_assumptions(plan: DemonstrationPlan) -> tuple[str, ...]:
+    goal = plan.goal
+    if goal.exponential or plan.duration != goal.at:
+        return (f"Lifetimes are independent and follow {goal.family}.",)
+    return ("Units fail independently. A test as long as the mission holds for any family.",)
+
+
 def document(
     plan: DemonstrationPlan, *, table: Table | None, unit: str | None, confidence: float
 ) -> Document:
     """The plan has its own confidence, which stands in place of the report's."""
-    goal, problem = plan.goal, plan.goal.problem
+    goal, problem = plan.goal, None if plan.is_classical else plan.goal.lifetime
     read, unit = read_warnings(table, unit), unit_of(table, unit)
-    presenter = presenter_of(problem, unit)
-    fit = presenter.model_check() if len(problem.data) else None
+    presenter = presenter_of(problem, unit) if problem else None
+    fitted = presenter if problem and len(problem.data) else None
+    fit = fitted.model_check() if fitted else None
+    assumptions = problem.assumptions if problem else _classical_assumptions(plan)
     warnings = list(dict.fromkeys([*misfit(fit), *read, *plan.warnings]))
-    sections = [
-        answer_section(_conclusion(plan, unit), warnings),
-        data_section(problem.describe(), table),
-        Section("Priors", lines(presenter.priors())),
-        model_section(problem.assumptions, fit),
-        *([Section("Risks", lines(_risks(plan)))] if plan.needed else []),
-        _beside_classical(plan, unit),
-    ]
+    sections = [answer_section(_conclusion(plan, unit), warnings), model_section(assumptions, fit)]
+    if problem and presenter:
+        known = (
+            data_section(problem.describe(), table),
+            Section("Priors", lines(presenter.priors())),
+        )
+        risks = [Section("Risks", lines(_risks(plan)))] if plan.needed else []
+        sections = [sections[0], *known, sections[1], *risks, _beside_classical(plan, unit)]
 
     def content() -> dict[str, Any]:
         return {name: getattr(plan, name) for name in _FIGURES} | {
             "goal": {name: value for name, value in vars(goal).items() if name != "problem"},
             "classical": vars(plan.classical),
             "unit": unit,
-            "data": {"description": problem.describe(), **table_json(table)},
-            "priors": problem.priors,
-            "assumptions": problem.assumptions,
+            "data": {
+                "description": problem.describe() if problem else "no data",
+                **table_json(table),
+            },
+            "priors": problem.priors if problem else {},
+            "assumptions": assumptions,
             "warnings": warnings,
             "model_check": fit and vars(fit),
         }
@@ -117,4 +139,4 @@ def document(
         if plan.needed:
             yield plots.demonstration(plan, unit=unit)
 
-    return Document(sections, content, figures, presenter.data if len(problem.data) else dict)
+    return Document(sections, content, figures, fitted.data if fitted else dict)

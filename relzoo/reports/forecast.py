@@ -12,6 +12,7 @@ from relzoo.analytic.verbs import exact
 from relzoo.digits import Digits, chance, measure, percent
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.masked_series import MaskedSeries
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
@@ -50,6 +51,33 @@ def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iter
         else ""
     )
     yield f"That is among {forecast.service.describe()}{use}. Failed units are not replaced."
+
+
+def _shares(forecast: Forecast) -> Rows:
+    """Each horizon's causes, the largest first."""
+    rows = (
+        {"within": row.get("within", forecast.service.within[0]), "mode": row["cause"]}
+        | {name: row[name] for name in ("mean", "share")}
+        for row in frame_rows(forecast.causes.reset_index())
+    )
+    return sorted(rows, key=lambda row: (row["within"], -row["share"]))
+
+
+def _of_causes(forecast: Forecast) -> Iterator[str]:
+    service = forecast.service
+    if service.causes:
+        yield f"Only failures from {' or '.join(map(repr, service.labels))} are counted."
+    if len(service.labels) > 1 and (first := _shares(forecast)[-len(service.labels)])["share"]:
+        by = " by the last horizon" * (len(service.within) > 1)
+        yield f"The largest share{by} is from {first['mode']!r}: {first['share']:.0%}."
+
+
+def _causes(forecast: Forecast, unit: str | None) -> Rows:
+    return [
+        {_headed("within", unit): Numeral(measure(row["within"], None)), "mode": str(row["mode"])}
+        | {"mean": Numeral(f"{row['mean']:,.1f}"), "share": Numeral(f"{row['share']:.1%}")}
+        for row in _shares(forecast)
+    ]
 
 
 def _headed(name: str, unit: str | None) -> str:
@@ -113,22 +141,29 @@ def document(
     rows: Any = None,
     notes: Sequence[str] = (),
     cautions: Sequence[str] = (),
+    remarks: Sequence[str] = (),
 ) -> Document:
-    """``report`` is any validation, and ``rows`` are the file's rows of another population."""
+    """``report`` is any validation, and ``rows`` are the file's rows of another population.
+
+    ``remarks`` join the answer.
+    """
     service, problem = forecast.service, forecast.service.problem
     read, unit = read_warnings(table, unit), unit_of(table, unit)
     presenter = presenter_of(problem, unit)
     fit, units = presenter.model_check(), forecast.units
     warnings = list(dict.fromkeys([*misfit(fit), *read, *cautions, *forecast.warnings]))
     if rows is None:
-        rows = table.rows[units.index] if table and service.rows is not None else units.index + 1
-    units = units.set_axis(np.asarray(rows)).rename_axis("row")
+        own = np.arange(len(units) - service.shipped) if service.rows is None else service.rows
+        rows = table.rows[own] if table and service.rows is not None else own + 1
+    units = units.set_axis(service.row_labels(np.asarray(rows))).rename_axis("row")
+    conclusion = [*_conclusion(forecast, unit, confidence), *remarks, *_of_causes(forecast)]
     sections = [
-        with_verdict(answer_section(_conclusion(forecast, unit, confidence), warnings), report),
+        with_verdict(answer_section(conclusion, warnings), report),
         data_section(problem.describe(), table, notes),
         Section("Priors", lines(presenter.priors())),
         model_section(forecast.assumptions, fit),
         Section("Number of failures", rows=_counts(forecast, unit, confidence)),
+        *([Section("Failures by mode", rows=_causes(forecast, unit))] if service.labels else []),
         *_unit_sections(units, service.within, unit),
         *([agreement_section(report)] if report else []),
     ]
@@ -137,13 +172,14 @@ def document(
         return {
             "model": type(problem).__name__,
             "forecasts": _content(forecast, confidence),
+            "modes": _shares(forecast) if service.labels else None,
             "unit": unit,
             "warranty": service.warranty if service.warranty < np.inf else None,
             "units": frame_rows(units),
             "data": {"description": problem.describe(), **table_json(table)},
             "priors": problem.priors,
             "assumptions": forecast.assumptions,
-            "notes": notes,
+            "notes": [*notes, *remarks],
             "warnings": warnings,
             "model_check": fit and vars(fit),
             "validation": validation_json(report),
@@ -154,7 +190,7 @@ def document(
         from relzoo.plots.curves import has_times
 
         yield plots.forecast(forecast, confidence=confidence, side="upper", unit=unit)
-        if isinstance(problem, Lifetime) and has_times(problem.data):
+        if isinstance(problem, Lifetime | MaskedSeries) and has_times(problem.data):
             yield plots.probability(exact(problem), confidence=confidence, side="lower", unit=unit)
 
     return Document(sections, content, figures, presenter.data, sampled=report is not None)

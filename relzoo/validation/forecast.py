@@ -22,7 +22,9 @@ def _(forecast: Forecast) -> Check:
     limits, parts, service = {}, {}, forecast.service
     if service.labels:
         means = forecast.causes["mean"].to_numpy().reshape(len(service.within), -1)
-        for (place, within), (j, cause) in product(*map(enumerate, (service.within, service.labels))):
+        for (place, within), (j, cause) in product(
+            *map(enumerate, (service.within, service.labels))
+        ):
             if means[place, j] > _RAREST:
                 name = f"failures from {cause} within {within:.15g}"
                 claims[name] = {"mean": means[place, j]}

@@ -120,3 +120,56 @@ def test_negative_lives_earn_no_plan():
     problem = rz.Lifetime([410, 760, 1130, 1400, 2500, 2600], family=families.Normal())
     with pytest.raises(rz.InputError, match="negative life"):
         rz.demonstration_plan(problem, reliability=0.8, at=300, units=3000)
+
+
+@pytest.mark.parametrize(
+    ("family", "life"),
+    [
+        (families.Weibull(2), stats.weibull_min(2)),
+        (families.LogNormal(0.7), stats.lognorm(0.7)),
+        (families.Exponential(), stats.expon()),
+    ],
+)
+@pytest.mark.parametrize("failures", [0, 3])
+def test_with_no_data_and_no_prior_the_plan_is_the_binomial_one(family, life, failures):
+    """SciPy's chance that a product which just meets the target passes."""
+
+    def passing(units, duration):
+        return stats.binom.cdf(failures, units, life.cdf(duration / 100 * life.ppf(0.1)))
+
+    target = {"reliability": 0.9, "at": 100, "failures": failures}
+    units = rz.demonstration_plan(family, duration=150, **target).units
+    assert passing(units, 150) <= 0.1 < passing(units - 1, 150)
+    plan = rz.demonstration_plan(family, units=20, **target)
+    assert passing(20, plan.duration) == pytest.approx(0.1)
+    assert isinstance(plan.consumer_risk, rz.Undefined)
+
+
+def test_a_plan_from_nothing_needs_no_family_at_the_mission_or_for_a_mean_life():
+    """The success run of 22, and the NIST e-Handbook's chi-squared time."""
+    assert "22 units" in repr(rz.demonstration_plan(reliability=0.9, at=5))
+    plan = rz.demonstration_plan(mean_life=600, confidence=0.8, failures=2)
+    assert plan.total_time == pytest.approx(300 * stats.chi2.ppf(0.8, 6))
+
+
+def test_the_risks_of_a_plan_with_many_failures():
+    """SciPy's quadrature over the gamma prior of the rate."""
+    from scipy.integrate import quad
+
+    known = rz.Lifetime(None, family=families.Exponential(), prior=priors.InverseGamma(3, 3000))
+    plan = rz.demonstration_plan(known, reliability=0.9, at=100, failures=300)
+
+    def passing(rate):
+        chance = stats.binom.cdf(300, plan.units, -np.expm1(-100 * rate))
+        return chance * stats.gamma.pdf(rate, 3, scale=1 / 3000)
+
+    limit = -np.log(0.9) / 100
+    met, missed = quad(passing, 0, limit)[0], quad(passing, limit, 2 * limit)[0]
+    assert plan.pass_probability == pytest.approx(met + missed, rel=1e-6)
+    assert plan.consumer_risk == pytest.approx(missed / (met + missed), rel=1e-3)
+
+
+@pytest.mark.parametrize("size", [{"failures": 1001}, {"units": 10**12}])
+def test_a_vast_plan_is_refused(size):
+    with pytest.raises(rz.InputError, match="at most 1"):
+        rz.demonstration_plan(rz.Lifetime([3, 5, 9]), reliability=0.9, at=1, **size)

@@ -127,7 +127,9 @@ class ByCause:
         ) + 1e-9 * np.linspace(0, 1, ages.size)
         return np.interp(np.linspace(failed[0], failed[-1], _STEPS), failed, ages)
 
-    def _each(self, nodes: Array, start: Array, end: Array, every: bool = False) -> Iterator[tuple[slice, Array]]:
+    def _each(
+        self, nodes: Array, start: Array, end: Array, every: bool = False
+    ) -> Iterator[tuple[slice, Array]]:
         """Blocks of the chance of a failure that counts, by unit and node."""
         causes = len(self.problem.causes.labels)
         steps = None if every or self.counted is None else self._steps(start, end)

@@ -2,18 +2,20 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.solution import Solution
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.verbs import Undefined
 from relzoo.problems.checks import Array
 
-MOST_UNITS = 10_000_000
+MOST_UNITS, MOST_FAILURES = 10_000_000, 1000
+_MOST_TERMS = 20
+ONLY_EXPONENTIAL = Undefined("only an exponential life has one")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class ClassicalPlan:
 
 def log_passing(lives: Lives, units: int, duration: float, failures: int) -> Array:
     """The log chance of at most so many failures among the units."""
+    if _MOST_TERMS < failures < units:
+        # Where this underflows, the last term bounds the sum closely, and keeps the log smooth.
+        lasting = lives.log_sf(duration)
+        last = failures * lives.log_cdf(duration) + (units - failures) * lasting
+        last -= np.log(units + 1) + special.betaln(failures + 1, units - failures + 1)
+        chance = special.betaincc(failures + 1, units - failures, -np.expm1(lasting))
+        return np.where(chance > 1e-280, np.log(chance), last)
     k = np.arange(min(failures, units) + 1)
     ways = -np.log(units + 1) - special.betaln(k + 1, units - k + 1)
     failing, lasting = lives[:, None].log_cdf(duration), lives[:, None].log_sf(duration)
@@ -41,7 +50,7 @@ def log_passing(lives: Lives, units: int, duration: float, failures: int) -> Arr
 
 @np.errstate(all="ignore")
 def classical_plan(
-    solution: Solution,
+    shaped: Callable[[], Lives | Undefined],
     reliability: float,
     at: float,
     confidence: float,
@@ -50,20 +59,15 @@ def classical_plan(
     units: int | None = None,
     duration: float | None = None,
 ) -> ClassicalPlan:
-    """Given the units or the duration. An unknown shape is fixed at its posterior median."""
-    problem = solution.problem
-    total: float | Undefined = Undefined("only an exponential life has one")
+    """Given the units or the duration. ``shaped`` gives a life of any scale, if one is needed."""
+    total: float | Undefined = ONLY_EXPONENTIAL
     if exponential:
         total = float(special.gammaincinv(failures + 1, confidence) * at / -math.log(reliability))
     failing, assumes = 1 - reliability, ""
     if duration != at:
-        if problem.threshold is not None or problem.defective is not None:
-            reason = Undefined("with a threshold or a defective share, it must last the mission")
-            return ClassicalPlan(units or reason, duration or reason, total)
-        quantities = solution.quantities()
-        shapes = {name: float(quantities[name].median()) for name in problem.family.shape_priors}
-        assumes = " and ".join(f"the {name} is {value:.3g}" for name, value in shapes.items())
-        unit = Lives(problem.family, 0.0, shapes)
+        if isinstance(unit := shaped(), Undefined):
+            return ClassicalPlan(units or unit, duration or unit, total)
+        assumes = " and ".join(f"the {name} is {x:.3g}" for name, x in unit.unknown_shapes.items())
         shift = unit.standardised(at) - unit.variate.at_log_odds(special.logit(failing))
         marginal = replace(unit, mu=shift * unit.sigma)
         if units is not None:

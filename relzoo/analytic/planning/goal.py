@@ -9,13 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.planning.classical import (
+    MOST_FAILURES,
     MOST_UNITS,
+    ClassicalPlan,
+    classical_plan,
 )
 from relzoo.analytic.verbs import exact
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Options, family_named
 from relzoo.problems import checks
+from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.observations import Observations
 from relzoo.problems.priors import ScalarPrior
@@ -48,7 +53,8 @@ def _first_rise(excess: Callable[[float], float], steps: Any) -> tuple[float, fl
 class Goal:
     """Show a reliability at a time with some posterior probability, allowing so many failures."""
 
-    problem: Lifetime
+    problem: Lifetime | Family
+    """A family alone stands for no data and no prior."""
     reliability: float
     at: float
     confidence: float
@@ -57,20 +63,33 @@ class Goal:
     @property
     def exponential(self) -> bool:
         """Whether only the total time on test matters."""
+        return self.family.proportional and self.family.power == 1 and self.plain
+
+    @property
+    def family(self) -> Family:
+        return self.problem if isinstance(self.problem, Family) else self.problem.family
+
+    @property
+    def plain(self) -> bool:
+        """Whether the life has neither a threshold nor a defective share."""
         it = self.problem
-        plain = it.family.proportional and it.family.power == 1
-        return plain and it.threshold is None and it.defective is None
+        return isinstance(it, Family) or (it.threshold is None and it.defective is None)
+
+    @property
+    def lifetime(self) -> Lifetime:
+        assert isinstance(self.problem, Lifetime)
+        return self.problem
 
     @quiet()
     def probability(self, test: Observations | None = None) -> float:
         """The posterior probability that the reliability is met, after this test."""
-        data = self.problem.data
+        data = self.lifetime.data
         if test is not None:
             fields = ("lower", "upper", "count", "entry")
             data = Observations.intervals(
                 *(np.append(getattr(data, name), getattr(test, name)) for name in fields)
             )
-        after = replace(self.problem, data=data, at=(self.at,), fractions=())
+        after = replace(self.lifetime, data=data, at=(self.at,), fractions=())
         return exact(after)["reliability"].sel(time=self.at).sf(self.reliability)
 
     def after(self, units: int, duration: float, failed: int) -> float:
@@ -78,12 +97,22 @@ class Goal:
         ends = [-np.inf, duration], [duration, np.inf]
         return self.probability(Observations.intervals(*ends, count=[failed, units - failed]))
 
+    def classical(
+        self, shaped: Callable[[], Any], units: int | None, duration: float | None
+    ) -> ClassicalPlan:
+        target = self.reliability, self.at, self.confidence, self.failures, self.exponential
+        return classical_plan(shaped, *target, units=units, duration=duration)
+
     def _can_fail(self, duration: float) -> bool:
-        age = self.problem.threshold
+        age = self.lifetime.threshold
         return duration > (age.support[0] if isinstance(age, ScalarPrior) else age or 0)
 
     def units_for(self, duration: float) -> int | None:
         """The fewest units that will do, if any number will."""
+        if isinstance(self.problem, Family):
+            life = Lives(self.problem, 0.0)
+            found = self.classical(lambda: life, None, duration).units
+            return found if isinstance(found, int) else None
         if not self._can_fail(duration):
             return None
         least = max(self.failures, 1)
@@ -112,7 +141,7 @@ class Goal:
         start = next((x for x in np.arange(-2, -_LONGEST, -1) if excess(x) < 0), None)
         if start is None:
             raise InputError(
-                f"Under {self.problem.family} a test of no length would do, since it gives some "
+                f"Under {self.family} a test of no length would do, since it gives some "
                 "units a negative life. Use a positive family, such as ",
                 Options(family=family_named("Weibull")),
                 ".",
@@ -135,11 +164,14 @@ class Goal:
 
 
 def checked_goal(
-    problem: Lifetime, reliability: float | None, at: float | None, mean_life: float | None,
-    confidence: float, failures: int,
+    problem: Lifetime | Family, reliability: float | None, at: float | None,
+    mean_life: float | None, confidence: float, failures: int,
 ) -> Goal:  # fmt: skip
-    if not isinstance(problem, Lifetime):
-        raise InputError(f"A plan needs a Lifetime, and this is a {type(problem).__name__}.")
+    if not isinstance(problem, Lifetime | Family):
+        raise InputError(
+            f"A plan needs a Lifetime, and this is a {type(problem).__name__}. With no data and "
+            "no prior, give a family instead, or nothing."
+        )
     if (mean_life is None) == (reliability is None) or (reliability is None) != (at is None):
         raise InputError(
             "State one target: ", Options(reliability=0.9, at=1000), ", or for an exponential "
@@ -156,6 +188,11 @@ def checked_goal(
         checks.probability(confidence, "confidence"),
         checks.whole_number(failures, "failures", zero=True),
     )
+    if goal.failures > MOST_FAILURES:
+        raise InputError(
+            f"A plan allows at most {MOST_FAILURES:,} failures, and this one {goal.failures:,}. "
+            "Allow fewer."
+        )
     if mean_life is not None and not goal.exponential:
         raise InputError(
             "A mean life is a target only for an exponential life. Give a reliability, as in ",
