@@ -152,7 +152,7 @@ class Forecast:
             raise InputError("Only the forecast of a MaskedSeries has causes. Forecast one.")
         source = source if isinstance(source, ByCause) else ByCause(service.problem, None)
         for within, count in self.counts.items():
-            units = cohorts(service, slice(None), within, _BINS // 4)
+            units = cohorts(service, slice(None), within, _BINS // 8)
             share = source.shares(units) if units.count.size else np.zeros(len(service.labels))
             frames[within] = pd.DataFrame(
                 {"mean": share * count.mean(), "share": share},

@@ -21,8 +21,8 @@ from relzoo.problems.pooled_lifetime import PooledLifetime
 
 Source = Lifetime | AcceleratedLife | PooledLifetime | MaskedSeries
 
-MOST_UNITS, MOST_HORIZONS, MOST_COSTLY_HORIZONS = 10_000_000, 400, 60
-MOST_UNIT_HORIZONS, MOST_CAUSES = 100_000_000, 30
+MOST_UNITS, MOST_HORIZONS, MOST_COSTLY_HORIZONS = 10_000_000, 120, 24
+MOST_UNIT_HORIZONS, MOST_CAUSES, LARGE_FLEET = 100_000_000, 30, 100_000
 _POPULATION = Named("ages= and count=", "--age and --count, or --population")
 _SHIPMENTS = Named("shipments={90: 40}", "--shipment 90=40")
 
@@ -209,7 +209,7 @@ class Service:
                 f"A forecast takes at most {MOST_UNITS:,} units. Divide the counts by ten, and "
                 "multiply the answer: at that size the scatter of the count hardly matters."
             )
-        costly = isinstance(problem, PooledLifetime | MaskedSeries)
+        costly = isinstance(problem, PooledLifetime | MaskedSeries) or units > LARGE_FLEET
         most = min(MOST_COSTLY_HORIZONS if costly else MOST_HORIZONS, MOST_UNIT_HORIZONS // units)
         if horizons > most:
             raise InputError(

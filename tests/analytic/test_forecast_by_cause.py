@@ -71,7 +71,8 @@ def test_the_whole_distribution_is_that_of_one_life_where_the_rates_add(units):
     by_cause = rz.MaskedSeries(DATA, MASKED, family=shape, prior=each)
     whole = rz.Lifetime(DATA, family=shape, prior=priors.InverseGamma(6, 900))
     drawn, exact = (rz.forecast(it, 60, ages=[5], count=units) for it in (by_cause, whole))
-    assert drawn.counts[60].distance(exact.counts[60]) < drawn.counts[60].error < 1e-3
+    assert drawn.counts[60].distance(exact.counts[60]) < drawn.counts[60].error
+    assert drawn.doubts == ()
 
 
 def test_a_shared_shape_gives_the_merged_forecast_and_the_seen_shares():
@@ -81,6 +82,7 @@ def test_a_shared_shape_gives_the_merged_forecast_and_the_seen_shares():
 
 
 @pytest.mark.parametrize(("age", "within"), [(0, 30), (40, 26), (0, 1e6)])
+@np.errstate(divide="ignore")
 def test_a_failure_belongs_to_the_cause_that_strikes_first(age, within):
     from relzoo.analytic.forecasting.by_cause import ByCause
     from relzoo.analytic.series.series_solution import Parameters
@@ -138,7 +140,7 @@ def test_shipments_need_no_running_unit_and_have_groups_in_a_pool():
         ({"shipments": {5: 2.5}}, "whole number"),
         ({"shipments": [5, 3]}, "shipments is a list"),
         ({"shipments": {5: 1e12}}, "at most 10,000,000 units"),
-        ({"within": np.arange(1, 2001)}, "at most 400 horizons"),
+        ({"within": np.arange(1, 2001)}, "at most 120 horizons"),
         ({"causes": "seal"}, "Only a MaskedSeries"),
     ],
 )

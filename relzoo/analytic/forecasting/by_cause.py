@@ -29,7 +29,7 @@ _BATCHES, _SIZE = 8, 2**12
 _STANDARD_ERRORS = 3
 _STAND_INS = 1500
 _STEPS = 64
-_WORK = 4_000_000
+_WORK = 1_000_000
 """Nodes times ages, past which the chances of single units come from fewer nodes."""
 
 
@@ -179,7 +179,7 @@ class ByCause:
 
         The ``rough`` one, which serves for remaining lives, is of a failure from any cause.
         """
-        nodes, weights = self._thinned(2000 if rough else max(8000, _WORK // start.size))
+        nodes, weights = self._thinned(2000 if rough else max(4000, _WORK // start.size))
         each = self._each(nodes, start, end, every=rough)
         return sum(chances @ weights[part] for part, chances in each) + np.zeros(start.size)
 
