@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from relzoo.cli.analysis import analyse_problem
-from relzoo.cli.options import RunOptions, number_or_prior
-from relzoo.cli.outcome import Invocation
+from relzoo.cli.options import number_or_prior
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.problems.pooled_lifetime import PooledLifetime
@@ -25,16 +23,3 @@ def read_pool(
     alike = number_or_prior(concentration, "--concentration")
     table = reader.read(file, PooledLifetime, by=by)
     return table, table.problem(**options, concentration=alike)
-
-
-def analyse_pool(
-    invocation: Invocation,
-    file: str,
-    *,
-    run: RunOptions,
-    reader: SampleOptions,
-    options: dict[str, Any],
-    concentration: str | None,
-) -> None:
-    table, problem = read_pool(file, reader, run.by, options, concentration)
-    analyse_problem(invocation, file, table, run, problem)

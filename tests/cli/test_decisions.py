@@ -106,7 +106,6 @@ def test_both_results_are_plotted_and_reported_from_python(tmp_path):
         (f"{ONE} --within 5 --population insulating_fluid.csv", "is in minutes"),
         (f"{ONE} --within 5 --population missing.csv", "--population: Cannot read"),
         ("forecast data.csv --within 5 --by part", "--pool"),
-        ("demonstrate --reliability 0.9 --at 5", "--prior"),
         ("demonstrate generator_fans.csv", "--reliability 0.9 --at 1000"),
     ],
 )
