@@ -31,6 +31,7 @@ power: $(VENV)/has-base
 
 coverage: $(VENV)/has-base
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_modes
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.forecast_coverage
 
 $(BIN)/pip:

@@ -6,7 +6,6 @@ at the middle of the default prior.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -98,32 +97,11 @@ def _series(flat_lives: int | None, component: bool, plan: Plan) -> float:
     return posterior["reliability"].sel(time=at).cdf(0.9)
 
 
-def _masked_causes(plan: Plan, **options: Any) -> float:
-    """Every unit fails, and ``share`` of them by the time asked about. The bound is the upper."""
-    times, causes = plan.rng.random(plan.units), plan.rng.choice(3, plan.units, p=_SHARES)
-    posterior = rz.exact(
-        rz.MaskedCauses(times, _masked(causes, plan.rng), at=plan.share, **options)
-    )
-    return posterior["unreliability"].sel(cause=1).sf(plan.share)
-
-
 def _survivor_counts(plan: Plan) -> float:
     """Strings of 3 for a system that needs all 3, under a stress that fails ``share`` of them."""
     lost = plan.rng.random(plan.units) < plan.share
     survivors = np.where(lost, plan.rng.choice(3, plan.units, p=_SHARES[::-1]), 3)
     return rz.exact(rz.SurvivorCounts(survivors, 3, (3, 3)))["reliability"].cdf(1 - plan.share)
-
-
-def _corrective_action(shares: np.ndarray, advised: bool, plan: Plan) -> float:
-    """Only the modes that occur are listed. ``advised`` takes the prior that a warning offers."""
-    modes = plan.share * shares
-    successes, *counts = plan.rng.multinomial(plan.units, [1 - plan.share, *modes]).tolist()
-    seen = {mode: count for mode, count in enumerate(counts) if count}
-    problem = rz.CorrectiveAction(successes, seen, dict.fromkeys(seen, 0.7))
-    if advised and problem.warnings:
-        (remedy,) = rz.InputError(*problem.warnings).remedies
-        problem = replace(problem, prior=priors.parse(remedy["prior"].command.strip('"')))
-    return rz.exact(problem)["reliability"].cdf(1 - plan.share + 0.7 * modes[list(seen)].sum())
 
 
 def _accelerated(plan: Plan) -> float:
@@ -177,18 +155,7 @@ CASES = {
     "Accelerated Weibull": Case(_accelerated, 5),
     "Pooled, 3 identical groups": Case(partial(_pooled, 3, 0), 5),
     "Pooled, 10 unlike groups": Case(partial(_pooled, 10, 1), 5),
-    "Masked causes": Case(_masked_causes, counted=True),
-    "Masked causes, under Dirichlet(0.5)": Case(
-        partial(_masked_causes, prior=priors.Dirichlet(0.5)), 2, counted=True
-    ),
     "Survivor counts": Case(_survivor_counts, counted=True),
-    **{
-        f"Corrective action, {shares.size} modes{', as advised' * advised}": Case(
-            partial(_corrective_action, shares, advised), 2, counted=True
-        )
-        for shares in (_SHARES, np.full(10, 0.1))
-        for advised in (False, True)
-    },
     "Rejected: Weibull, flat in log theta": Case(
         partial(_b10, families.Weibull(), _weibull, prior=_VAGUE)
     ),

@@ -1,6 +1,7 @@
 """The default priors, and the warnings that go with answers which the data do not hold up."""
 
 import warnings
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -148,10 +149,6 @@ WARNED = {
         rz.Observations.intervals([0, 1, 2], [1, 1, 2]), family=families.Normal()
     ),
     "label 'N/A'": lambda: rz.MaskedSeries(THREE, ["a", "N/A", "a"]),
-    r"other modes may not have shown.*Dirichlet\(\[0.5, 0.1667, 0.1667, 2\]": lambda: (
-        rz.CorrectiveAction(20, {"a": 3, "b": 1}, {"a": 0.8, "b": 0.5})
-    ),
-    "upper bounds can be too low": lambda: rz.MaskedCauses(THREE, list("aba"), at=500),
     "read as a sample of one": lambda: rz.StressStrength(5, THREE),
 }
 
@@ -171,6 +168,39 @@ def test_a_far_life_warns_when_it_is_read_and_stays_with_the_posterior():
     with pytest.warns(rz.ReliabilityWarning, match="life comes out near"):
         posterior["life"]
     assert any("B10 life comes out near" in text for text in posterior.warnings)
+
+
+def test_few_counts_need_no_warning():
+    with warnings.catch_warnings(action="error", category=rz.ReliabilityWarning):
+        rz.exact(rz.CorrectiveAction(20, {"a": 3, "b": 1}, {"a": 0.8, "b": 0.5})).summary()
+        rz.exact(rz.MaskedCauses(THREE, list("aba"), at=500)).summary()
+
+
+def test_a_cause_with_no_early_failure_gets_jeffreyss_bound():
+    problem = rz.MaskedCauses([9] * 5, list("abcde"), at=5, count=[20, 5, 5, 5, 5])
+    bound = rz.exact(problem)["unreliability"].sel(cause="a").ppf(0.95)
+    assert bound == pytest.approx(stats.beta.ppf(0.95, 0.5, 20.5))
+
+
+def test_the_bound_after_fixes_holds_among_ten_rare_modes():
+    """Of 8 trials half fail on average. Every outcome's chance is counted, by its partition."""
+    chances = {(): 1.0}
+    for _ in range(8):
+        later = Counter()
+        for counts, chance in chances.items():
+            later[counts] += chance / 2
+            later[tuple(sorted([*counts, 1]))] += chance * (10 - len(counts)) / 20
+            for i, count in enumerate(counts):
+                later[tuple(sorted([*counts[:i], count + 1, *counts[i + 1 :]]))] += chance / 20
+        chances = later
+    held = 0
+    for counts, chance in chances.items():
+        if chance > 0.002:  # The rest count as misses.
+            failures = dict(enumerate(counts))
+            problem = rz.CorrectiveAction(8 - sum(counts), failures, dict.fromkeys(failures, 0.7))
+            truth = 0.5 + 0.7 * len(counts) / 20
+            held += chance * (rz.exact(problem)["reliability"].ppf(0.05) <= truth)
+    assert held > 0.9
 
 
 def test_ordinary_data_raise_no_warning(fans, hours, cracks):

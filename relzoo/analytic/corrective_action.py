@@ -1,16 +1,15 @@
 """Reliability after corrective action (Corcoran, Weingarten and Zehna), treated by Bayes's rule."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
-from relzoo.analytic.counts.cells import Cells, cell_posterior
+from relzoo.analytic.counts.cells import Cells, Moments, cell_posterior
 from relzoo.analytic.counts.corrective_estimators import ESTIMATORS, seen_chance
-from relzoo.analytic.counts.mean_reliability import credited_moments, mean_reliability_moments
-from relzoo.analytic.distributions.dirichlet import mix_moments
+from relzoo.analytic.counts.mean_reliability import mean_reliability_moments
+from relzoo.analytic.counts.unseen_modes import UnseenModes
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.numerics.stirling import log_beta_density
@@ -18,9 +17,9 @@ from relzoo.analytic.posterior import JointDensity, Posterior
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.corrective_action import CorrectiveAction
-from relzoo.problems.priors import Beta
+from relzoo.problems.priors import Beta, PitmanYor
 
-Moments = Callable[[Array, Array, Array], tuple[float, float]]
+cell_posterior.register(PitmanYor, UnseenModes)
 
 
 class _Credits:
@@ -71,18 +70,9 @@ class _Solution:
         gains = credits[:, 1:] * q * seen_chance(q, self.trials)
         return np.minimum(cells[:, 0] + gains.sum(axis=1), 1)
 
-    def _moments(self, each: Moments, kept: Any = 1) -> Callable[[], tuple[float, float]] | None:
-        """Exact moments of a quantity in the cells that are ``kept``, if the prior allows."""
-        mixture = self.cells.exact
-        if mixture is None:
-            return None
-
-        def moments() -> tuple[float, float]:
-            credits = self.credits.mean * kept, self.credits.variance * kept
-            means, variances = np.transpose([each(alpha, *credits) for alpha in mixture.alphas])
-            return mix_moments(mixture.weights, means, variances)
-
-        return moments
+    def _moments(self, kept: Array) -> Moments | None:
+        """Exact moments of the credit in the cells that are ``kept``, if the prior allows."""
+        return self.cells.moments(self.credits.mean * kept, self.credits.variance * kept)
 
     def _drawn(self, quantity: Callable[[Array, Array], Array], moments: Any) -> Marginal:
         return self.cells.drawn(
@@ -92,13 +82,14 @@ class _Solution:
 
     def reliability(self) -> Marginal:
         if (self.credits.uncertain & self.earned).any():
-            return self._drawn(self._after, self._moments(credited_moments, self.earned))
+            return self._drawn(self._after, self._moments(self.earned))
         return self.cells.linear(self.credits.mean * self.earned)
 
     def mean_reliability(self) -> Marginal:
         if not self.credits.mean[1:].any():
             return self.cells.cell(0)
-        moments = self._moments(partial(mean_reliability_moments, trials=self.trials))
+        fixes = self.credits.mean, self.credits.variance, self.trials
+        moments = self.cells.mixed(lambda alpha: mean_reliability_moments(alpha, *fixes))
         return self._drawn(self._expected, moments)
 
     def gain(self, cell: int) -> Marginal:
@@ -109,7 +100,7 @@ class _Solution:
         a, b = credits.a[place], credits.b[place]
         return self.cells.drawn(
             lambda cells, generator: cells[:, cell] * generator.beta(a, b, len(cells)),
-            self._moments(credited_moments, np.arange(self.counts.size) == cell),
+            self._moments(np.arange(self.counts.size) == cell),
         )
 
     def draw(self, size: int, generator: np.random.Generator) -> dict[str, Array]:
@@ -127,14 +118,13 @@ class _Solution:
         return self.cells.log_evidence() + orders
 
     def density(self) -> JointDensity:
-        parts: dict[str, Callable[[Array], Array]] = {"cells": self.cells.log_density}
-        if self.credits.uncertain.any():
-            parts["effectiveness"] = self.credits.log_density
+        others, fixes = self.cells.others, ("effectiveness",) if self.credits.a.size else ()
 
         def log_density(point: Mapping[str, Array]) -> Array:
-            return np.sum([part(point[name]) for name, part in parts.items()], axis=0)
+            logs = self.cells.log_density(point["cells"], **{name: point[name] for name in others})
+            return logs + sum(self.credits.log_density(point[name]) for name in fixes)
 
-        return JointDensity(tuple(parts), log_density, ("cells",))
+        return JointDensity(("cells", *others, *fixes), log_density, ("cells",))
 
 
 @exact.register(CorrectiveAction)

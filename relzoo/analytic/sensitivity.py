@@ -58,6 +58,10 @@ def _weighted(value: Any, weight: float) -> Any:
             return priors.LogNormal(median, sigma / math.sqrt(weight))
         case priors.Dirichlet():
             return priors.Dirichlet(weight * np.asarray(value.alpha))
+        case priors.PitmanYor():
+            return priors.PitmanYor(
+                **_weighted(vars(value), weight) | {"split": weight * value.split}
+            )
         case priors.Mixture() if value.on_cells:
             return priors.Mixture([_weighted(c, weight) for c in value.components], value.weights)
         case priors.Standard("norm"):

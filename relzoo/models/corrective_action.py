@@ -6,9 +6,10 @@ import pytensor.tensor as pt
 
 from relzoo.models.priors import cell_variable
 from relzoo.models.tensors import double
+from relzoo.models.unseen_modes import observe_modes
 from relzoo.models.verbs import build
 from relzoo.problems.corrective_action import CorrectiveAction
-from relzoo.problems.priors import Beta
+from relzoo.problems.priors import Beta, PitmanYor
 
 
 @build.register(CorrectiveAction)
@@ -19,8 +20,12 @@ def model(problem: CorrectiveAction) -> pm.Model:
     coords = {**problem.coords, "cell": range(outcomes.size)}
 
     with pm.Model(coords=coords, model=None) as model:
-        cells = cell_variable("cells", problem.prior, dims="cell")
-        pm.Multinomial("outcomes", np.int64(problem.trials), cells, observed=outcomes, dims="cell")
+        if isinstance(problem.prior, PitmanYor):
+            cells = observe_modes(problem.prior, outcomes)
+        else:
+            cells = cell_variable("cells", problem.prior, dims="cell")
+            trials = np.int64(problem.trials)
+            pm.Multinomial("outcomes", trials, cells, observed=outcomes, dims="cell")
 
         # The share of each mode that its fix removes.
         removed = double([0 if mode in fixes else problem.effectiveness[mode] for mode in modes])

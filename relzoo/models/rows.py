@@ -35,15 +35,17 @@ def observe_rows(
     parameters: Sequence[Tensor],
     log_likelihood: Callable[..., Tensor],
     draws: Tensor,
+    dimension: str | None = None,
 ) -> Tensor:
-    """Add a variable with the dimension ``<name>_row``, which prints as ``label(*parameters)``.
+    """Add a variable, by default along ``<name>_row``, which prints as ``label(*parameters)``.
 
     ``log_likelihood(values, *parameters)`` gives one term for each row, and must use no other
     variable of the model. ``draws`` is what a predictive draw gives.
     """
     model = pm.modelcontext(None)
-    dimension = f"{model.name_for(name)}_row"
-    model.add_coord(dimension, range(values.size))
+    if dimension is None:
+        dimension = f"{model.name_for(name)}_row"
+        model.add_coord(dimension, range(values.size))
     inputs = [pt.specify_shape(draws, values.shape), *parameters]
     inner = [value.type() for value in inputs]
     op = _Rows(inputs=inner, outputs=[inner[0].copy()], ndim_supp=0)

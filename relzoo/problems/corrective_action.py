@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.errors import InputError, warn
-from relzoo.messages import Message, Options, prior_named
+from relzoo.errors import InputError
+from relzoo.messages import Options, prior_named
 from relzoo.problems import checks
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.priors import Beta, CellPrior, Dirichlet, adopt, cell_prior
+from relzoo.problems.priors import Beta, CellPrior, Dirichlet, PitmanYor, adopt, cell_prior
 
 
 def _by_mode(values: Any, name: str) -> dict[Any, Any]:
@@ -26,11 +26,14 @@ def _by_mode(values: Any, name: str) -> dict[Any, Any]:
     return dict(pairs)
 
 
-_FEW_FAILURES = 30
-
-
-def _default_prior(modes: int) -> Dirichlet:
-    return Dirichlet([0.5] + [0.5 / modes] * modes)
+def _prior(prior: Any, counts: Sequence[int], unlisted: bool) -> CellPrior | PitmanYor:
+    modes = len(counts) + unlisted
+    if prior is not None and not isinstance(prior, PitmanYor):
+        order = "success, then each mode" + (", then the unlisted modes" if unlisted else "")
+        return cell_prior(prior, modes + 1, order)
+    if unlisted or not all(counts):
+        return prior or PitmanYor()
+    return Dirichlet([0.5] + [0.5 / modes] * modes)  # Every mode that there is has been seen.
 
 
 def _effectiveness(value: Any, mode: Hashable) -> float | Beta:
@@ -63,7 +66,8 @@ class CorrectiveAction(Problem):
         that occurred needs one. Another mode has 0 by default.
     prior
         A prior on the cells: success, then the modes as given, then the unlisted modes if they
-        have a cell. The default is worth one trial, half on success and half shared by the rest.
+        have a cell. The default is Jeffreys's prior on the chance of failure, and learns from how
+        often modes recur how much of that chance lies in modes not yet seen.
     unlisted
         Whether modes that nobody has listed get a cell, which no fix touches. By default they do
         under the default prior, and do not under one that you give.
@@ -72,7 +76,7 @@ class CorrectiveAction(Problem):
     successes: int
     failures: Mapping[Any, int]
     effectiveness: Mapping[Any, float | Beta]
-    prior: CellPrior
+    prior: CellPrior | PitmanYor
     unlisted: bool
 
     def __init__(
@@ -98,28 +102,24 @@ class CorrectiveAction(Problem):
             raise InputError(
                 f"{missing[0]!r} has failures but no effectiveness. Give one, or 0 for no fix."
             )
-        unlisted = prior is None if unlisted is None else bool(unlisted)
-        modes = len(counts) + unlisted
-        if not modes:
+        default = prior is None or isinstance(prior, PitmanYor)
+        unlisted = default if unlisted is None else bool(unlisted)
+        if not (counts or unlisted):
             raise InputError(
                 "No mode can fail. List a mode with 0 failures, or set ",
                 Options(unlisted=True),
                 ".",
             )
-        offered = _default_prior(modes) if prior is None else prior
-        order = "success, then each mode" + (", then the unlisted modes" if unlisted else "")
         freeze(
             self,
             successes=checks.whole_number(successes, "successes", zero=True),
             failures=FrozenMapping(counts),
             effectiveness=FrozenMapping({m: _effectiveness(fixes.get(m, 0), m) for m in counts}),
-            prior=cell_prior(offered, modes + 1, order),
+            prior=_prior(prior, list(counts.values()), unlisted),
             unlisted=unlisted,
         )
         if not self.trials:
             raise InputError("The sample is empty. Give the outcome of at least one trial.")
-        for note in self.warnings:
-            warn(note)
 
     @property
     def trials(self) -> int:
@@ -138,29 +138,6 @@ class CorrectiveAction(Problem):
     def assumptions(self) -> tuple[str, ...]:
         closed = () if self.unlisted else ("The listed modes are the only ways to fail.",)
         return ("Only modes that occurred are fixed, and no fix adds a new mode.", *closed)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The modes that were seen are the unlucky ones, so their fixes get too much credit.
-
-        Good and Turing's estimate of the unseen modes' share counts the modes seen just once.
-        """
-        counts = list(self.failures.values())
-        modes, fixed = len(counts) + 1, any(self.effectiveness.values())
-        default = self.unlisted and self.prior == _default_prior(modes)
-        if not (default and fixed and (0 < sum(counts) < _FEW_FAILURES or 1 in counts)):
-            return ()
-        weights = [0.5, *[round(0.5 / modes, 4)] * len(counts), 1 + counts.count(1)]
-        cautious = Options(prior=prior_named(f"Dirichlet({weights})"), unlisted=True)
-        return (
-            Message(
-                f"With {counted(sum(counts), 'failure')}, other modes may not have shown yet. The "
-                "default prior allows little for them, so the bound after the fixes can be much "
-                "too high. For a safer one, give ",
-                cautious,
-                ".",
-            ),
-        )
 
     def describe(self) -> str:
         seen = sum(count > 0 for count in self.failures.values())

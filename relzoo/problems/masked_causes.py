@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError, warn
-from relzoo.messages import Message, Named, Options, prior_named
+from relzoo.messages import Named
 from relzoo.problems import checks
 from relzoo.problems.base import Problem, counted, freeze
 from relzoo.problems.candidates import (
@@ -51,7 +51,7 @@ class MaskedCauses(Problem):
         How many failures each row stands for. By default, one.
     prior
         A prior on the cells: each cause by ``at``, in sorted order, then each cause after it. The
-        default is a Dirichlet with equal cells that is worth one failure.
+        default is ``Dirichlet(0.5)``, which gives each unreliability Jeffreys's prior.
     """
 
     headline: ClassVar[str] = "unreliability"
@@ -102,7 +102,7 @@ class MaskedCauses(Problem):
             causes=candidates,
             at=checks.number(at, "at", zero=True),
             count=data.count,
-            prior=cell_prior(Dirichlet(1 / cells) if prior is None else prior, cells, order),
+            prior=cell_prior(Dirichlet(0.5) if prior is None else prior, cells, order),
         )
         for note in self.warnings:
             warn(note)
@@ -121,21 +121,7 @@ class MaskedCauses(Problem):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found, kinds = (
-            self._readings + blind_spots(self.causes, self.count),
-            len(self.causes.labels),
-        )
-        if self.prior != Dirichlet(1 / (2 * kinds)) or kinds == 1:
-            return found
-        if (early := float(self.count @ (self.times <= self.at))) >= 3 * kinds:
-            return found
-        bold = Message(
-            f"With {counted(early, 'failure')} by {self.at:g}, the default prior's upper bounds "
-            "can be too low. For safer ones, give ",
-            Options(prior=prior_named("Dirichlet(0.5)")),
-            ".",
-        )
-        return (*found, bold)
+        return self._readings + blind_spots(self.causes, self.count)
 
     def describe(self) -> str:
         failures = counted(self.count.sum(), "failure")

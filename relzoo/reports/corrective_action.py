@@ -5,11 +5,12 @@ from typing import Any
 
 from relzoo.analytic.posterior import title
 from relzoo.problems.corrective_action import CorrectiveAction
+from relzoo.problems.priors import PitmanYor
 from relzoo.reports.data import data_rows
 from relzoo.reports.document import Numeral, Rows, Section
 from relzoo.reports.findings import Findings
 from relzoo.reports.presenter import Presenter, Quantity, presenter
-from relzoo.reports.priors import cells_in_words
+from relzoo.reports.priors import cells_in_words, prior_in_words
 
 _NAMED_FIXES = 3
 _QUANTITIES = {
@@ -41,6 +42,13 @@ class CorrectiveActionPresenter(Presenter):
 
     def priors(self) -> Iterator[str]:
         problem = self.problem
+        if isinstance(problem.prior, PitmanYor):
+            yield prior_in_words("chance of failure", problem.prior.failure)
+            yield (
+                "How much of it lies in modes not yet seen is judged from how often modes recur: "
+                "a Pitman-Yor process, of unknown concentration and discount."
+            )
+            return
         outcomes = "success and the listed" + " and unlisted" * problem.unlisted + " modes"
         cells = 1 + len(problem.failures) + problem.unlisted
         yield cells_in_words(problem.prior, cells, "trial", outcomes)

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-FORMAT = 2
-"""Format 2 only adds types and optional fields, so a file of format 1 is read as it stands."""
+FORMAT = 3
+"""Each format only adds types and optional fields, so an earlier file is read as it stands."""
 _GROUP, _DRAWS = "relzoo", 4000
 
 
@@ -152,7 +152,7 @@ def load(path: Destination) -> Saved:
     try:
         with open(path, "rb") as file, xr.open_datatree(file, engine="h5netcdf") as opened:
             version = opened.attrs.get("relzoo_format")
-            if version in (1, FORMAT):
+            if version in range(1, FORMAT + 1):
                 return _restore(opened.load())
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"Cannot read '{path}': {error.strerror}. Check the path.") from None

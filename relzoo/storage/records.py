@@ -57,6 +57,7 @@ _TYPES: dict[str, type] = {
     "priors.Mixture": priors.Mixture,
     "priors.OnLife": priors.OnLife,
     "priors.OnReliability": priors.OnReliability,
+    "priors.PitmanYor": priors.PitmanYor,
     "priors.PowerLaw": priors.PowerLaw,
     "priors.Standard": priors.Standard,
     "priors.Truncated": priors.Truncated,

@@ -65,8 +65,11 @@ def test_mean_reliability_has_exact_moments(counts, prior):
             3, {"a": 1}, {"a": Beta(1, 2)}, prior=Mixture([Dirichlet(1), Dirichlet([30, 1])])
         ),
         rz.CorrectiveAction(9, {}, {}),
+        rz.CorrectiveAction(9, {"a": 0, "b": 0}, {"a": 0.5}),
+        rz.CorrectiveAction(0, FAILURES, FIXES, unlisted=False),
+        rz.CorrectiveAction(14, FAILURES, FIXES | {"seal": Beta(2, 1)}, prior=Dirichlet(0.2)),
     ],
-    ids=["numbers", "betas", "ten million", "mixture", "no modes"],
+    ids=["numbers", "betas", "ten million", "mixture", "no modes", "none", "closed", "given"],
 )
 def test_every_quantity_agrees_with_the_joint_draws(problem):
     posterior, size = rz.exact(problem), 40_000
@@ -83,7 +86,8 @@ def test_every_quantity_agrees_with_the_joint_draws(problem):
 
 
 def test_an_unseen_mode_keeps_mass_and_earns_nothing():
-    posterior = rz.exact(rz.CorrectiveAction(14, FAILURES, FIXES))
+    prior = Dirichlet([0.5] + [0.1] * 5)
+    posterior = rz.exact(rz.CorrectiveAction(14, FAILURES, FIXES, prior=prior, unlisted=True))
     assert posterior["q"].sel(mode="valve").mean() == pytest.approx(0.1 / 21)
     assert posterior["gain"].sel(mode="valve").interval(1) == (0, 0)
     ranking = posterior.details["ranking"]
@@ -95,7 +99,9 @@ def test_an_unseen_mode_keeps_mass_and_earns_nothing():
 
 def test_each_quantity_says_how_it_is_computed():
     def methods(fixes):
-        table = rz.exact(rz.CorrectiveAction(14, FAILURES, FIXES | fixes)).summary()
+        table = rz.exact(
+            rz.CorrectiveAction(14, FAILURES, FIXES | fixes, prior=Dirichlet(1))
+        ).summary()
         return table.loc[["reliability", "mean_reliability", "gain[seal]"], "method"].tolist()
 
     assert methods({"valve": Beta(2, 1)}) == ["quadrature", "draws", "closed form"]
@@ -103,7 +109,8 @@ def test_each_quantity_says_how_it_is_computed():
 
 
 def test_evidence_and_density_are_scipys():
-    posterior = rz.exact(rz.CorrectiveAction(5, {"a": 2}, {"a": Beta(3, 2)}))
+    prior = {"prior": Dirichlet([0.5, 0.25, 0.25]), "unlisted": True}
+    posterior = rz.exact(rz.CorrectiveAction(5, {"a": 2}, {"a": Beta(3, 2)}, **prior))
     evidence = stats.dirichlet_multinomial.logpmf([5, 2, 0], [0.5, 0.25, 0.25], 7)
     assert posterior.log_evidence == pytest.approx(evidence)
     point = {"cells": np.array([[0.6, 0.3, 0.1]]), "effectiveness": np.array([[0.7]])}

@@ -120,7 +120,7 @@ def test_causes_that_the_data_treat_alike_are_tied():
 
 
 def test_a_thousand_masked_rows_against_mpmath():
-    count, alpha = [3, 1, 600, 2, 7, 400], mpmath.mpf(1) / 4
+    count, alpha = [3, 1, 600, 2, 7, 400], mpmath.mpf(1) / 2
     problem = rz.MaskedCauses([1, 1, 1, 9, 9, 9], [[0], [1], [0, 1]] * 2, at=5, count=count)
 
     def side(own, other, masked):

@@ -25,6 +25,7 @@ SHAPE, RATE = priors.LogNormal(1.5, 0.3), priors.Gamma(4, 8)
 WEIBULL = families.Weibull(SHAPE)
 LATER = rz.Observations(PLAIN.lower * 1.3, PLAIN.failed, PLAIN.count)
 CAUSES = [["a"], ["a", "b"], ["b"], []]
+MODES = {"a": 3, "b": 1}, {"a": priors.Beta(8, 2), "b": 0.5}
 
 
 class Case(NamedTuple):
@@ -69,9 +70,17 @@ with quiet():
             {"survived": [1, 2, 2]},
         ),
         "corrective": Case(
-            rz.CorrectiveAction(9, {"a": 3, "b": 1}, {"a": priors.Beta(8, 2), "b": 0.5}),
+            rz.CorrectiveAction(9, *MODES, prior=priors.Dirichlet(2), unlisted=True),
             {},
             {"cells": [0.6, 0.2, 0.15, 0.05], "effectiveness": [0.7]},
+            {"successes": 8, "failures": {"a": 2, "b": 3}},
+            {"outcomes": [8, 2, 3, 0]},
+        ),
+        "unseen modes": Case(
+            rz.CorrectiveAction(9, *MODES),
+            {},
+            {"failure": 0.3, "novelty": 0.6, "discount": 0.2}
+            | {"logit_stick": [0.4, -1], "effectiveness": [0.7]},
             {"successes": 8, "failures": {"a": 2, "b": 3}},
             {"outcomes": [8, 2, 3, 0]},
         ),

@@ -89,6 +89,22 @@ def test_format_2_still_opens():
     assert saved.summary.loc["mean_life", "mean"] == pytest.approx(94_300 / 4)
 
 
+def test_an_earlier_default_prior_stays_with_its_file():
+    # Release 0.2.0 wrote this file under its default, with 20 draws. Never write it again.
+    saved = rz.load(Path(__file__).with_name("format_2_corrective.nc"))
+    assert saved.problem.prior == priors.Dirichlet([0.5, 1 / 6, 1 / 6, 1 / 6])
+    pd.testing.assert_frame_equal(rz.exact(saved.problem).summary(), saved.summary, rtol=1e-9)
+
+
+def test_format_3_still_opens():
+    # Release 0.3.0 wrote this file, with 20 draws. Never write it again.
+    saved = rz.load(Path(__file__).with_name("format_3.nc"))
+    assert saved.problem.describe() == "13 trials, 4 failures in 2 modes"
+    assert saved.problem.prior.novelty == priors.Beta(1, 0.5)
+    again = rz.exact(saved.problem)["reliability"].mean()
+    assert saved.summary.loc["reliability", "mean"] == pytest.approx(again)
+
+
 def test_every_built_in_family_and_prior_can_be_saved():
     public = [getattr(module, name) for module in (families, priors) for name in module.__all__]
     kinds = {kind for kind in public if isinstance(kind, type)}
@@ -105,7 +121,7 @@ def test_code_is_refused_before_anything_is_written(path):
 @pytest.mark.parametrize(
     ("group", "name", "value", "message"),
     [
-        ("/", "relzoo_format", 3, "format 3.*Upgrade"),
+        ("/", "relzoo_format", 4, "format 4.*Upgrade"),
         ("relzoo", "manifest", "{", "damaged"),
         (
             "relzoo",

@@ -30,7 +30,9 @@ PROBLEMS = {
         INSPECTED, family=families.Gamma(2), prior=priors.reliability(1, between=(0.2, 0.7)), at=[1]
     ),
     "survivors": rz.SurvivorCounts([3, 4, 4, 2], 4, (2, 3), prior=priors.Dirichlet(0.6)),
-    "corrective": rz.CorrectiveAction(8, {"seal": 2}, {"seal": 0.8}),
+    "corrective": rz.CorrectiveAction(
+        8, {"seal": 2}, {"seal": 0.8}, prior=priors.Dirichlet([0.5, 0.25, 0.25]), unlisted=True
+    ),
     "masked causes": rz.MaskedCauses(
         range(6), CAUSES, at=2, count=[2] * 6, prior=priors.Dirichlet(1)
     ),

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import logsumexp, softmax, xlogy
 
 from relzoo.analytic.counts.importance import Either, find_modes, fit_proposal, weighted_draws
-from relzoo.analytic.distributions.dirichlet import DirichletMixture
+from relzoo.analytic.counts.mean_reliability import credited_moments
+from relzoo.analytic.distributions.dirichlet import DirichletMixture, mix_moments
 from relzoo.analytic.distributions.dirichlet_sum import dirichlet_sum
 from relzoo.analytic.distributions.weighted import Smoothed, Weighted, pareto_smooth
 from relzoo.analytic.marginal import Constant, Marginal
@@ -18,12 +19,14 @@ from relzoo.problems.priors import Dirichlet, Mixture, OnSimplex
 
 Statistic = Callable[[Array, np.random.Generator], Array]
 """Maps draws of the cells to draws of a quantity, which may have randomness of its own."""
+Moments = Callable[[], tuple[float, float]]
+"""Gives an exact mean and variance when they are first needed."""
 
 _MOST_SEARCHED = 100
 """A search for far modes costs the cube of the number of cells."""
 
 
-def _generator(stream: int) -> np.random.Generator:
+def fixed_generator(stream: int) -> np.random.Generator:
     """Fixed, so that a result from draws is the same in every run."""
     return np.random.default_rng([1964, stream])
 
@@ -33,6 +36,8 @@ class Cells(ABC):
 
     exact: DirichletMixture | None = None
     """The posterior in closed form, where it has one."""
+    others: tuple[str, ...] = ()
+    """The prior's own unknowns, which `log_density` takes by name."""
 
     def __init__(self, counts: Array) -> None:
         self.counts = counts
@@ -43,24 +48,36 @@ class Cells(ABC):
     def draw(self, size: int, generator: np.random.Generator) -> Array: ...
 
     @abstractmethod
-    def log_density(self, cells: Array) -> Array: ...
+    def log_density(self, cells: Array, **others: Array) -> Array: ...
 
     @abstractmethod
     def log_evidence(self) -> float: ...
 
-    @abstractmethod
-    def doubts(self) -> tuple[str, ...]: ...
+    def doubts(self) -> tuple[str, ...]:
+        return ()
 
-    @abstractmethod
+    @cached_property
+    def _draws(self) -> Array:
+        return self.draw(self.size, fixed_generator(0))
+
     def sample(self) -> tuple[Array, Array | None]:
         """The fixed draws of the cells, and their log weights."""
+        return self._draws, None
 
-    def drawn(
-        self, statistic: Statistic, moments: Callable[[], tuple[float, float]] | None = None
-    ) -> Marginal:
+    def mixed(self, each: Callable[[Array], tuple[float, float]]) -> Moments | None:
+        """From the moments under ``each`` Dirichlet, if the posterior is a mixture of them."""
+        if (mixture := self.exact) is None:
+            return None
+        return lambda: mix_moments(mixture.weights, *np.transpose([*map(each, mixture.alphas)]))
+
+    def moments(self, credit: Array, doubt: Array) -> Moments | None:
+        """Of ``credit @ cells``, for independent credits with the variances ``doubt``."""
+        return self.mixed(lambda alpha: credited_moments(alpha, credit, doubt))
+
+    def drawn(self, statistic: Statistic, moments: Moments | None = None) -> Marginal:
         """Any quantity, from draws that are made when first needed."""
         return Weighted(
-            lambda: statistic(self.sample()[0], _generator(1)),
+            lambda: statistic(self.sample()[0], fixed_generator(1)),
             lambda: self.sample()[1],
             moments=moments,
         )
@@ -94,21 +111,11 @@ class Conjugate(Cells):
     def draw(self, size: int, generator: np.random.Generator) -> Array:
         return self.exact.draw(size, generator)
 
-    def log_density(self, cells: Array) -> Array:
+    def log_density(self, cells: Array, **others: Array) -> Array:
         return self.exact.log_density(cells)
 
     def log_evidence(self) -> float:
         return self._log_evidence
-
-    def doubts(self) -> tuple[str, ...]:
-        return ()
-
-    @cached_property
-    def _draws(self) -> Array:
-        return self.draw(self.size, _generator(0))
-
-    def sample(self) -> tuple[Array, None]:
-        return self._draws, None
 
 
 class Reweighted(Cells):
@@ -124,7 +131,7 @@ class Reweighted(Cells):
 
     @cached_property
     def _proposal(self) -> Any:
-        rng = _generator(2)
+        rng = fixed_generator(2)
         fitted = fit_proposal(self._log_joint, self.counts, rng)
         if self.counts.size > _MOST_SEARCHED:
             return fitted
@@ -133,7 +140,7 @@ class Reweighted(Cells):
 
     @cached_property
     def _raw(self) -> tuple[Array, Array]:
-        return weighted_draws(self._log_joint, self._proposal, self.size, _generator(0))
+        return weighted_draws(self._log_joint, self._proposal, self.size, fixed_generator(0))
 
     @cached_property
     def _smoothed(self) -> Smoothed:
@@ -145,7 +152,7 @@ class Reweighted(Cells):
         cells, ratios = weighted_draws(self._log_joint, self._proposal, pool, generator)
         return generator.choice(cells, size, p=softmax(pareto_smooth(ratios).log_weights))
 
-    def log_density(self, cells: Array) -> Array:
+    def log_density(self, cells: Array, **others: Array) -> Array:
         return self._log_joint(cells) - self.log_evidence()
 
     def log_evidence(self) -> float:

@@ -231,6 +231,27 @@ class Dirichlet(Prior):
 
 
 @dataclass(frozen=True)
+class PitmanYor(Prior):
+    """A prior on success and the failure modes, of which there may be any number.
+
+    The modes share the chance of ``failure`` by a Pitman-Yor process of concentration c and
+    discount d: after n failures in k modes, the next is in a new one with chance
+    ``(c + k d) / (c + n)``. The ``novelty`` is ``c / (1 + c)``. The cells that have no failures
+    divide the share of the new modes by a Dirichlet, with the weight ``split`` on each.
+    """
+
+    failure: Beta = Beta(0.5, 0.5)
+    novelty: Beta = Beta(1, 0.5)
+    discount: Beta = Beta(1, 1)
+    split: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(p, Beta) for p in (self.failure, self.novelty, self.discount)):
+            raise InputError("PitmanYor's failure, novelty and discount must each be a Beta.")
+        freeze(self, split=number(self.split, "PitmanYor's split"))
+
+
+@dataclass(frozen=True)
 class OnSimplex(Prior):
     """Any other proper prior on cell probabilities.
 
