@@ -70,8 +70,8 @@ def test_commands_print_what_the_page_shows(page, tmp_path):
             arguments = [sys.executable, "-m", *shlex.split(command, comments=True)]
             result = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
             assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
-            if shown.strip():
-                assert_prints(shown, result.stdout)
+            assert re.search(r"\w", shown), f"Show the answer of {command}"
+            assert_prints(shown, result.stdout)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

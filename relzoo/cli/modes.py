@@ -18,7 +18,6 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.service import MOST_CAUSES
 from relzoo.tables.column import listed, quoted
-from relzoo.tables.layouts.rows import earliest
 from relzoo.tables.reader import Table
 
 _LEVEL = 0.05
@@ -62,7 +61,7 @@ class Modes:
         self.table, self.options, columns = table, options, dict(table.columns)
         self.causes = as_candidates(table.modes, table.rows.size)
         self._divided = table.model is not Lifetime or "by" in table.used
-        self._start = earliest(columns)
+        self._start = columns["lower" if "lower" in columns else "time"]
         # A fleet's unreadable rows are NaN, and its own errors name them.
         count = np.broadcast_to(columns.get("count", 1.0), table.rows.size)
         ends = columns.get("upper", self._start)
