@@ -1,9 +1,10 @@
 """Verbs that dispatch on the type of a problem."""
 
 from collections.abc import Callable
-from functools import singledispatch, wraps
+from functools import cache, singledispatch, wraps
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import Any, Protocol, TypeVar, cast
 
 from relzoo.errors import InputError
@@ -25,19 +26,28 @@ class Verb(Protocol[Result_co]):
     def covers(self, problem: Any) -> bool: ...
 
 
+@cache
+def namesake(layer: str, module: str) -> ModuleType | None:
+    """Import the file in a layer that is named as one of relzoo's modules is, if there is one."""
+    package, name = module.partition(".")[0], module.rpartition(".")[2]
+    for place in layer, f"{layer}.common":
+        if package == "relzoo" and find_spec(place) and find_spec(f"{place}.{name}"):
+            return import_module(f"{place}.{name}")
+    return None
+
+
 def verb(signature: Callable[..., Result]) -> Verb[Result]:
     """Make a verb with the name and docstring of ``signature``, whose body is never run.
 
     A model has the same file name in every layer, so the first call on a built-in problem
     imports that file from the verb's own layer, and the file registers itself.
     """
-    layer = signature.__module__.rpartition(".")[0]
+    layer = ".".join(signature.__module__.split(".")[:2])
 
     def covers(problem: Any) -> bool:
         for cls in type(problem).__mro__:
-            package, _, model = cls.__module__.rpartition(".")
-            if package == "relzoo.problems" and find_spec(f"{layer}.{model}"):
-                import_module(f"{layer}.{model}")
+            if cls.__module__.startswith("relzoo.problems."):
+                namesake(layer, cls.__module__)
         return dispatcher.dispatch(type(problem)) is not unregistered
 
     @wraps(signature)

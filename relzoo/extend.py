@@ -1,8 +1,17 @@
 """What a model written outside relzoo needs. See docs/new-model.md."""
 
+from relzoo.analytic.integrate import integrate
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.posterior import JointDensity
 from relzoo.problems.base import Problem
 from relzoo.simulation.verbs import draw_parameters, replicate, true_quantities
 
-__all__ = ["JointDensity", "Labelled", "Problem", "draw_parameters", "replicate", "true_quantities"]
+__all__ = [
+    "JointDensity",
+    "Labelled",
+    "Problem",
+    "draw_parameters",
+    "integrate",
+    "replicate",
+    "true_quantities",
+]

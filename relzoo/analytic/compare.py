@@ -10,7 +10,7 @@ import numpy as np
 from relzoo.analytic.acceleration.harshest import hinging
 from relzoo.analytic.acceleration.solution import AcceleratedSolution
 from relzoo.analytic.leave_one_out import WORST_K, Scores, leave_one_out, total
-from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import by_row
 from relzoo.analytic.model_check import check_fit
@@ -89,9 +89,8 @@ def _draws(problem: Compared, rng: np.random.Generator) -> tuple[Lives, Array]:
     """Life distributions, and with each the slopes that move it to a row's conditions."""
     if isinstance(problem, Lifetime):
         return solve(problem).draw(_DRAWS, rng), np.zeros((_DRAWS, 0))
-    solution = AcceleratedSolution(problem)
-    points = solution.integral.draw(_DRAWS, rng)
-    return solution.unknowns.lives(points), solution.unknowns.slopes(points)
+    lives = AcceleratedSolution(problem).draw(_DRAWS, rng)
+    return lives, lives.slopes
 
 
 def _scores(posterior: Posterior, rows: Any, seed: int | None) -> Scores:

@@ -1,6 +1,5 @@
 """Thousands of conjugate lifetime or stress-strength problems, solved as the rows of one law."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import singledispatch
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relzoo.analytic.cautions import unseen_failure
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.posterior import title
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.conjugate import LogGamma
@@ -17,7 +16,9 @@ from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import log_base
 from relzoo.analytic.rates.prior_density import as_gamma
-from relzoo.analytic.stress_strength import Rates, links
+from relzoo.analytic.solution import laid_flat
+from relzoo.analytic.strength.shared_family import Rates, links
+from relzoo.analytic.stress_strength import unseen_failure
 from relzoo.problems import cautions
 from relzoo.problems.base import Problem
 from relzoo.problems.cautions import Extent
@@ -107,19 +108,16 @@ def _in_blocks(
     solve: Callable[[NDArray[np.intp]], Iterator[tuple[str, Law, Formula]]],
     bounds: Bounds,
 ) -> Solved:
-    blocks = []
-    for groups in np.array_split(np.flatnonzero(valid), math.ceil(valid.sum() / _BLOCK) or 1):
-        parts = solve(groups) if groups.size else ()
-        blocks.append(
-            {
-                (name, s): v
-                for name, law, formula in parts
-                for s, v in _statistics(law, formula, bounds).items()
-            }
-        )
-    return Solved(
-        valid, {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
-    )
+    groups = np.flatnonzero(valid)
+    parts = [
+        {
+            (name, statistic): values
+            for name, law, formula in solve(groups[part])
+            for statistic, values in _statistics(law, formula, bounds).items()
+        }
+        for part in blocks(groups.size, budget=_BLOCK)
+    ] or [{}]
+    return Solved(valid, {key: np.concatenate([it[key] for it in parts]) for key in parts[0]})
 
 
 def _warned(solved: Solved, warnings: list[str]) -> Solved:
@@ -143,7 +141,7 @@ def _(template: Lifetime, data: Samples, bounds: Bounds) -> Solved | None:
 
     def solve(groups: NDArray[np.intp]) -> Iterator[tuple[str, Law, Formula]]:
         law = LogGamma(a[groups], log_b[groups])
-        for name, labels, formula in life_quantities.laid_flat(formulas):
+        for name, labels, formula in laid_flat(formulas):
             yield title(name, labels), law, formula
 
     solved = _in_blocks(valid, solve, bounds)

@@ -1,6 +1,7 @@
 """Reliability after corrective action (Corcoran, Weingarten and Zehna), treated by Bayes's rule."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from relzoo.analytic.counts.unseen_modes import UnseenModes
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.numerics.stirling import log_beta_density
-from relzoo.analytic.posterior import JointDensity, Posterior
+from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.solution import Solution
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.corrective_action import CorrectiveAction
@@ -50,11 +52,13 @@ def _counts(problem: CorrectiveAction) -> Array:
     return np.array(counts, dtype=float)
 
 
-class _Solution:
+class _Solution(Solution):
     """The cells are success, the modes as given, and then any unlisted modes."""
 
+    simplexes = ("cells",)
+
     def __init__(self, problem: CorrectiveAction) -> None:
-        self.trials, self.counts = problem.trials, _counts(problem)
+        self.problem, self.trials, self.counts = problem, problem.trials, _counts(problem)
         self.cells: Cells = cell_posterior(problem.prior, self.counts)
         self.credits = _Credits(problem)
         self.modes = slice(1, len(problem.failures) + 1)
@@ -103,8 +107,23 @@ class _Solution:
             self._moments(np.arange(self.counts.size) == cell),
         )
 
-    def draw(self, size: int, generator: np.random.Generator) -> dict[str, Array]:
-        cells, credits = self.cells.draw(size, generator), self.credits.draw(size, generator)
+    @cached_property
+    def _gains(self) -> dict[Any, Marginal]:
+        return {mode: self.gain(cell) for cell, mode in enumerate(self.problem.failures, 1)}
+
+    def quantities(self) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "reliability": self.reliability(),
+            "reliability_before": self.cells.cell(0),
+            "mean_reliability": self.mean_reliability(),
+        }
+        if coords := self.problem.coords:
+            found["q"] = Labelled(map(self.cells.cell, range(1, self.modes.stop)), coords)
+            found["gain"] = Labelled(self._gains.values(), coords)
+        return found
+
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        cells, credits = self.cells.draw(size, rng), self.credits.draw(size, rng)
         return {
             "reliability": self._after(cells, credits),
             "reliability_before": cells[:, 0],
@@ -113,47 +132,31 @@ class _Solution:
             "gain": (cells * credits * self.earned)[:, self.modes],
         }
 
+    @property
     def log_evidence(self) -> float:
         orders = gammaln(self.trials + 1) - gammaln(self.counts + 1).sum()
         return self.cells.log_evidence() + orders
 
-    def density(self) -> JointDensity:
-        others, fixes = self.cells.others, ("effectiveness",) if self.credits.a.size else ()
+    @property
+    def density_of(self) -> tuple[str, ...]:
+        return "cells", *self.cells.others, *["effectiveness"] * bool(self.credits.a.size)
 
-        def log_density(point: Mapping[str, Array]) -> Array:
-            logs = self.cells.log_density(point["cells"], **{name: point[name] for name in others})
-            return logs + sum(self.credits.log_density(point[name]) for name in fixes)
+    def log_density(self, values: Mapping[str, Array]) -> Array:
+        others = {name: values[name] for name in self.cells.others}
+        fixes = self.credits.log_density(values["effectiveness"]) if self.credits.a.size else 0
+        return self.cells.log_density(values["cells"], **others) + fixes
 
-        return JointDensity(("cells", *others, *fixes), log_density, ("cells",))
+    def details(self) -> dict[str, Any]:
+        expected = [(mode, gain.mean()) for mode, gain in self._gains.items()]
+        return {"ranking": dict(sorted(expected, key=lambda pair: -pair[1]))}
+
+    def doubts(self) -> tuple[str, ...]:
+        return self.cells.doubts()
 
 
 @exact.register(CorrectiveAction)
 def _exact(problem: CorrectiveAction) -> Posterior:
-    solution = _Solution(problem)
-    quantities: dict[str, Any] = {
-        "reliability": solution.reliability(),
-        "reliability_before": solution.cells.cell(0),
-        "mean_reliability": solution.mean_reliability(),
-    }
-    cells = dict(enumerate(problem.failures, start=1))
-    gains = {mode: solution.gain(cell) for cell, mode in cells.items()}
-    if cells:
-        quantities["q"] = Labelled(map(solution.cells.cell, cells), problem.coords)
-        quantities["gain"] = Labelled(gains.values(), problem.coords)
-
-    def details() -> dict[str, Any]:
-        expected = [(mode, gain.mean()) for mode, gain in gains.items()]
-        return {"ranking": dict(sorted(expected, key=lambda pair: -pair[1]))}
-
-    return Posterior(
-        problem,
-        quantities,
-        draw=solution.draw,
-        log_evidence=solution.log_evidence,
-        density=solution.density(),
-        details=details,
-        doubts=solution.cells.doubts,
-    )
+    return _Solution(problem).posterior()
 
 
 @classical_estimates.register(CorrectiveAction)

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.lives.solution import LifeSolution
 from relzoo.analytic.planning.classical import (
     MOST_UNITS,
     ONLY_EXPONENTIAL,
@@ -61,7 +61,7 @@ class DemonstrationPlan:
         return isinstance(self.goal.problem, Family)
 
     @cached_property
-    def _solution(self) -> Solution:
+    def _solution(self) -> LifeSolution:
         return solve(self.goal.lifetime)
 
     def _log_passing(self, failed: int) -> float:

@@ -59,7 +59,7 @@ def _source(service: Service) -> OneLife | Pooled | ByCause:
 
         in_use = AcceleratedSolution(problem)
         return OneLife(in_use, in_use.sampled)
-    from relzoo.analytic.lifetime import solve
+    from relzoo.analytic.lives.closed_form import solve
 
     return OneLife(solve(problem))
 

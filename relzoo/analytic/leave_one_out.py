@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.problems.checks import Array
 
 WORST_K = 0.7
@@ -45,6 +46,6 @@ def _one_unit(log_likelihood: Array) -> tuple[float, float]:
 
 def leave_one_out(log_likelihood: Callable[[slice], Array], rows: int) -> Scores:
     """``log_likelihood`` maps rows to an array (independent draws, rows), for one unit of each."""
-    blocks = (log_likelihood(slice(at, at + _BLOCK)).T for at in range(0, rows, _BLOCK))
-    score, pareto_k = np.transpose([_one_unit(row) for block in blocks for row in block])
+    parts = (log_likelihood(part).T for part in blocks(rows, budget=_BLOCK))
+    score, pareto_k = np.transpose([_one_unit(row) for part in parts for row in part])
     return Scores(score, np.where(np.isnan(pareto_k), np.inf, pareto_k))

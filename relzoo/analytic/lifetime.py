@@ -1,40 +1,38 @@
 """The posterior of a lifetime: Abu-Salih's closed forms where they apply, and else the engine."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
+from relzoo.analytic.cautions import default_shape, far_lives, misplaced_prior
 from relzoo.analytic.lives import closed_form
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.maximum import maximum_likelihood
-from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.lives.solution import LifeSolution
 from relzoo.analytic.model_check import FittedSample, fitted_samples
-from relzoo.analytic.posterior import JointDensity, Posterior, title
+from relzoo.analytic.posterior import WHOLE, Posterior, cautions_of, title
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates import maximum_likelihood as profiled
-from relzoo.analytic.rates.life_quantities import Formula, laid_flat
+from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import Likelihood
+from relzoo.analytic.solution import laid_flat
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import is_point
-
-
-def solve(problem: Lifetime) -> Solution:
-    """The posterior of any lifetime problem, for other models and verbs to build on."""
-    return closed_form.ClosedForm(problem) if closed_form.applies(problem) else Solution(problem)
 
 
 @exact.register(Lifetime)
 def _exact(problem: Lifetime) -> Posterior:
-    solution = solve(problem)
-    density = JointDensity(tuple(problem.priors), solution.log_density)
-    proper = all(prior.proper for prior in problem.priors.values())
-    return Posterior(
-        problem,
-        solution.quantities(),
-        draw=solution.draw_quantities,
-        log_evidence=(lambda: solution.log_evidence) if proper else None,
-        density=None if is_point(problem.prior) else density,
-        predictive=solution.predictive,
-        doubts=solution.doubts,
-    )
+    return solve(problem).posterior()
+
+
+@cautions_of.register(Lifetime)
+def _cautions(problem: Lifetime, name: str, quantity: Any) -> Iterator[str]:
+    if name == WHOLE and problem.defective is None and problem.threshold is None:
+        yield from misplaced_prior(problem.data, problem.family, problem.prior, "theta")
+    if name in ("life", "defective_life"):
+        yield from far_lives(problem, quantity)
+    yield from default_shape(problem, name, quantity, problem.family, problem.data)
 
 
 def _estimates_of_theta(problem: Lifetime) -> dict[str, float | Undefined]:
@@ -63,7 +61,7 @@ def _estimates(problem: Lifetime) -> dict[str, float | Undefined]:
         return _estimates_of_theta(problem)
     fit, own = maximum_likelihood(problem), problem.family.parameter
     values: dict[str, float | Undefined] = {}
-    for name, labels, measure in laid_flat(Solution(problem).measures):
+    for name, labels, measure in laid_flat(LifeSolution(problem).measures):
         if isinstance(fit, Undefined):
             values[title(name, labels)] = fit
         elif name == "threshold":  # Its estimate may lie outside its prior.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relzoo.analytic.numerics.links import Link
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 
@@ -129,6 +130,98 @@ class Marginal(ABC):
 
     def __repr__(self) -> str:
         return f"<posterior: median {self.median():.6g}, mean {self.mean():.6g}, {self.method}>"
+
+
+class TwoTailed(Marginal):
+    """One that treats its two tails alike, and so keeps the digits of either."""
+
+    @abstractmethod
+    def _probability(self, x: Array, below: bool) -> Array:
+        """The probability of x or less, or else of more."""
+
+    @abstractmethod
+    def _quantile(self, q: Array, below: bool) -> Array:
+        """The value with probability q below it, or else above it."""
+
+    def _cdf(self, x: Array) -> Array:
+        return self._probability(x, True)
+
+    def _sf(self, x: Array) -> Array:
+        return self._probability(x, False)
+
+    def _ppf(self, q: Array) -> Array:
+        return self._quantile(q, True)
+
+    def _isf(self, q: Array) -> Array:
+        return self._quantile(q, False)
+
+
+def smaller_tail(q: Array, below: bool) -> tuple[Array, Array]:
+    """The same quantiles as tails of at most a half, and whether each of those lies below."""
+    return np.minimum(q, 1 - q), (q <= 0.5) == below
+
+
+class Linked(TwoTailed):
+    """The value ``link(score)``, or the score itself if there is no link.
+
+    A subclass gives the score's distribution, and the moments in logs.
+    """
+
+    link: Link | None = None
+    support: tuple[float, float] = (-math.inf, math.inf)
+
+    @abstractmethod
+    def _score_tail(self, t: Array, below: bool) -> Array: ...
+
+    @abstractmethod
+    def _score_log_density(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _score_quantile(self, q: Array, below: Array) -> Array:
+        """The scores with tails q, from 0 to a half, on the given sides."""
+
+    @property
+    @abstractmethod
+    def _smaller(self) -> tuple[Link, float]:
+        """The link and log mean of the value or of one minus it, whichever keeps more digits."""
+
+    @property
+    @abstractmethod
+    def _log_var(self) -> float: ...
+
+    def _mean(self) -> float:
+        link, log_mean = self._smaller
+        return float(np.exp(log_mean) if link == self.link else -np.expm1(log_mean))
+
+    def _var(self) -> float:
+        return float(np.exp(self._log_var))
+
+    def _std(self) -> float:
+        return float(np.exp(self._log_var / 2))
+
+    @property
+    def _rises(self) -> bool:
+        return self.link.increasing if self.link else True
+
+    def _value(self, t: Array) -> Array:
+        return np.clip(np.exp(self.link.log(t)) if self.link else t, *self.support)
+
+    def _probability(self, x: Array, below: bool) -> Array:
+        (low, high), t = self.support, self.link.inverse(x) if self.link else x
+        result = ((x >= high) == below).astype(float)
+        if (inside := (x >= low) & (x < high)).any():
+            result[inside] = np.minimum(self._score_tail(t[inside], below == self._rises), 1)
+        return result
+
+    def _pdf(self, x: Array) -> Array:
+        t, result = self.link.inverse(x) if self.link else x, np.zeros(x.size)
+        if (inside := np.isfinite(t) & (x > self.support[0]) & (x < self.support[1])).any():
+            log_slope = self.link.log_slope(t[inside]) if self.link else 0.0
+            result[inside] = np.exp(self._score_log_density(t[inside]) - log_slope)
+        return result
+
+    def _quantile(self, q: Array, below: bool) -> Array:
+        return self._value(self._score_quantile(*smaller_tail(q, below == self._rises)))
 
 
 class Constant(Marginal):

@@ -4,10 +4,10 @@ A masked row's likelihood is the sum of its candidates' cells. No row links an e
 one, so the two sides are expanded separately and their terms are independent.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import expit, softmax
@@ -20,7 +20,8 @@ from relzoo.analytic.masking.cdf_bounds import cdf_bounds, rows_by
 from relzoo.analytic.masking.masked_cells import MaskedMixture, Tally
 from relzoo.analytic.masking.masked_reweighted import MaskedReweighted
 from relzoo.analytic.masking.mle_shares import NOT_IDENTIFIED, likeliest_failures
-from relzoo.analytic.posterior import JointDensity, Posterior, title
+from relzoo.analytic.posterior import Posterior, title
+from relzoo.analytic.solution import Solution
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_causes import MaskedCauses
@@ -66,48 +67,62 @@ def _share_best(logs: Array, weights: Array) -> tuple[Array, Array]:
     return chance, np.maximum(np.sqrt(variance), squares.sum())
 
 
-class Solution(ABC):
+class CausesSolution(Solution):
     """The posterior of the cells at one time."""
 
-    quantities: dict[str, Sequence[Marginal]]
-    density: JointDensity | None = None
+    marginals: dict[str, Sequence[Marginal]]
+    simplexes = ("cells",)
+    _cells: Any
 
     @abstractmethod
     def draw_logs(self, size: int, rng: np.random.Generator) -> Array: ...
 
     @abstractmethod
-    def log_evidence(self) -> float: ...
-
-    @abstractmethod
     def probability_best(self, rng: np.random.Generator) -> tuple[Array, Array, str]:
         """Each cause's probability of having the lowest unreliability, its error and method."""
 
-    def doubts(self) -> tuple[str, ...]:
-        return ()
+    def quantities(self) -> dict[str, Any]:
+        return {name: Labelled(each, self.problem.coords) for name, each in self.marginals.items()}
+
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        return _quantities(self.draw_logs(size, rng))
+
+    def log_density(self, values: Mapping[str, Array]) -> Array:
+        return self._cells.log_density(values["cells"])
+
+    def details(self) -> dict[str, Any]:
+        chance, error, method = self.probability_best(np.random.default_rng(0))
+        return {
+            "probability_best": dict(zip(self.problem.causes.labels, chance.tolist(), strict=True)),
+            "probability_best_error": float(error.max()),
+            "probability_best_method": method,
+        }
 
 
-class _Conjugate(Solution):
-    def __init__(self, prior: Any, tally: Tally) -> None:
-        size = tally.alone.size
-        k, mixture = size // 2, cell_posterior(prior, np.zeros(size)).exact
+class _Conjugate(CausesSolution):
+    density_of = ("cells",)
+
+    def __init__(self, problem: MaskedCauses, tally: Tally) -> None:
+        self.problem, size = problem, tally.alone.size
+        k, mixture = size // 2, cell_posterior(problem.prior, np.zeros(size)).exact
         assert mixture
         cells, self._log_evidence = MaskedMixture.updated(tally, mixture.alphas, mixture.weights)
         self._cells = cells
-        self.quantities = {
+        self.marginals = {
             "unreliability": [cells.ratio(j, k + j) for j in range(k)],
             "incidence": [cells.total(j) for j in range(k)],
             "share": [cells.total(j, k + j) if k > 1 else Constant(1) for j in range(k)],
         }
-        self.density = JointDensity(("cells",), lambda x: cells.log_density(x["cells"]), ("cells",))
 
     def draw_logs(self, size: int, rng: np.random.Generator) -> Array:
         return self._cells.draw_logs(size, rng)
 
+    @property
     def log_evidence(self) -> float:
         return self._log_evidence
 
     def probability_best(self, rng: np.random.Generator) -> tuple[Array, Array, str]:
-        causes = len(self.quantities["share"])
+        causes = len(self.marginals["share"])
         chance, error = np.zeros(causes), np.zeros(causes)
         for urn, weight in self._cells.components():
             if (found := chance_best(urn, self._cells.tally.masked)) is None:
@@ -117,8 +132,11 @@ class _Conjugate(Solution):
         return chance, error, QUADRATURE
 
 
-class _Reweighted(Solution):
-    def __init__(self, prior: OnSimplex, tally: Tally) -> None:
+class _Reweighted(CausesSolution):
+    density_of = ()
+
+    def __init__(self, problem: MaskedCauses, tally: Tally) -> None:
+        self.problem, prior = problem, cast(OnSimplex, problem.prior)
         self._cells, k = MaskedReweighted(prior, tally), tally.alone.size // 2
 
         def statistic(name: str, cause: int, cells: Array, _: Any) -> Array:
@@ -127,7 +145,7 @@ class _Reweighted(Solution):
                 name
             ]
 
-        self.quantities = {
+        self.marginals = {
             name: [self._cells.drawn(partial(statistic, name, j)) for j in range(k)]
             for name in NAMES
         } | ({"share": [Constant(1)]} if k == 1 else {})
@@ -135,6 +153,7 @@ class _Reweighted(Solution):
     def draw_logs(self, size: int, rng: np.random.Generator) -> Array:
         return np.log(self._cells.draw(size, rng))
 
+    @property
     def log_evidence(self) -> float:
         return self._cells.log_evidence()
 
@@ -146,35 +165,17 @@ class _Reweighted(Solution):
         return self._cells.doubts()
 
 
-def solutions(problem: MaskedCauses, at: Array) -> Iterator[tuple[int, Solution]]:
+def solutions(problem: MaskedCauses, at: Array) -> Iterator[tuple[int, CausesSolution]]:
     """The posterior at each time, earliest first, with that time's position in ``at``."""
     sets = np.kron(np.eye(2, dtype=bool), problem.causes.sets).astype(bool)
     solve: Any = _Reweighted if isinstance(problem.prior, OnSimplex) else _Conjugate
     for position, rows in _sides(problem, at):
-        yield position, solve(problem.prior, Tally(sets, rows.ravel()))
+        yield position, solve(problem, Tally(sets, rows.ravel()))
 
 
 @exact.register(MaskedCauses)
 def _exact(problem: MaskedCauses) -> Posterior:
-    _, solution = next(solutions(problem, np.array([problem.at])))
-
-    def details() -> dict[str, Any]:
-        chance, error, method = solution.probability_best(np.random.default_rng(0))
-        return {
-            "probability_best": dict(zip(problem.causes.labels, chance.tolist(), strict=True)),
-            "probability_best_error": float(error.max()),
-            "probability_best_method": method,
-        }
-
-    return Posterior(
-        problem,
-        {name: Labelled(each, problem.coords) for name, each in solution.quantities.items()},
-        draw=lambda size, rng: _quantities(solution.draw_logs(size, rng)),
-        log_evidence=solution.log_evidence,
-        density=solution.density,
-        details=details,
-        doubts=solution.doubts,
-    )
+    return next(solutions(problem, np.array([problem.at])))[1].posterior()
 
 
 @classical_estimates.register(MaskedCauses)

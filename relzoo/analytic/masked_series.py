@@ -1,46 +1,28 @@
 """The posterior of a series system whose failures are only narrowed down to sets of components."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from relzoo.analytic import shared_shape
-from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.lifetime import solve
+from relzoo.analytic.cautions import default_shape
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.marginal import Constant
 from relzoo.analytic.model_check import FittedSample, Misfit, assumption_checks, fitted_samples
-from relzoo.analytic.posterior import JointDensity, Posterior, title
+from relzoo.analytic.posterior import Posterior, cautions_of, title
 from relzoo.analytic.rates.life_quantities import Formula, reliability
-from relzoo.analytic.rates.links import EXP
 from relzoo.analytic.series.common_shape import CommonShape
 from relzoo.analytic.series.separate_shapes import SeparateShapes
 from relzoo.analytic.series.series_estimates import Estimate, common_fit, separate_fit
-from relzoo.analytic.series.series_solution import SeriesSolution, masked_rows
+from relzoo.analytic.series.series_solution import RATE, SeriesSolution
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.errors import quiet
 from relzoo.problems.checks import Array
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
-
-RATE = Formula(EXP, lambda _: (1.0, 0.0))
-
-
-def _quantities(problem: MaskedSeries, solution: SeriesSolution) -> dict[str, Any]:
-    causes, by_cause = range(len(problem.causes.labels)), {"cause": problem.causes.labels}
-    quantities: dict[str, Any] = {}
-    if problem.at:
-        times = [reliability(problem.family, t) if t else None for t in problem.at]
-        system = [solution.system(t) if t else Constant(1) for t in times]
-        parts = [solution.component(j, t) if t else Constant(1) for j in causes for t in times]
-        quantities["reliability"] = Labelled(system, {"time": problem.at})
-        quantities["component_reliability"] = Labelled(parts, problem.coords)
-    quantities["rate"] = Labelled([solution.component(j, RATE) for j in causes], by_cause)
-    if shapes := solution.shapes():
-        quantities["shape"] = Labelled(shapes, by_cause) if problem.separate_shapes else shapes[0]
-    return quantities
 
 
 def solve_series(problem: MaskedSeries) -> SeriesSolution:
@@ -50,37 +32,7 @@ def solve_series(problem: MaskedSeries) -> SeriesSolution:
 @exact.register(MaskedSeries)
 @np.errstate(all="ignore")
 def _exact(problem: MaskedSeries) -> Posterior:
-    solution = solve_series(problem)
-    quantities = _quantities(problem, solution)
-
-    def draw(size: int, rng: np.random.Generator) -> dict[str, Array]:
-        drawn = solution.draw(size, rng)
-        shape = drawn.shapes if problem.separate_shapes else drawn.shapes[:, 0]
-        values = {"rate": np.exp(drawn.log_rates), "shape": shape}
-        if problem.at:
-            parts = np.dstack(
-                [drawn.components(reliability(problem.family, t)) for t in problem.at]
-            )
-            values |= {"component_reliability": parts, "reliability": parts.prod(axis=1)}
-        return values
-
-    def details() -> dict[str, Any]:
-        rows = masked_rows(problem)
-        pairs = zip(rows.tolist(), solution.probable_causes(rows), strict=True)
-        return {"probable_cause": dict(pairs)}
-
-    parameters = tuple(name for name in ("rate", "shape") if name in quantities)
-    density = JointDensity(parameters, np.errstate(all="ignore")(solution.log_density))
-    proper = all(prior.proper for prior in problem.priors.values())
-    return Posterior(
-        problem,
-        quantities,
-        draw=draw,
-        log_evidence=solution.log_evidence if proper else None,
-        density=density if solution.has_density else None,
-        details=details,
-        doubts=solution.doubts,
-    )
+    return solve_series(problem).posterior()
 
 
 def _value(formula: Formula, *fits: Estimate) -> float | Undefined:
@@ -91,6 +43,11 @@ def _value(formula: Formula, *fits: Estimate) -> float | Undefined:
             return fit
         values.append(float(formula.at(np.array(fit[:1]), np.array(fit[1:]))[0]))
     return math.prod(values)
+
+
+@cautions_of.register(MaskedSeries)
+def _cautions(problem: MaskedSeries, name: str, quantity: Any) -> Iterator[str]:
+    return default_shape(problem, name, quantity, problem.family, problem.data)
 
 
 @classical_estimates.register(MaskedSeries)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.dispatch import verb
 from relzoo.errors import warn
 from relzoo.messages import Message, Named
@@ -117,7 +118,7 @@ def own_check(problem: Problem, seed: int | None) -> FitCheck:
     raise NotImplementedError
 
 
-def _period_edges(data: Observations, start: float) -> Array:
+def period_edges(data: Observations, start: float) -> Array:
     """Periods that hold about the same number of failures each."""
     failed = data.failed & (data.count > 0)
     if not failed.any():
@@ -173,7 +174,8 @@ def _deviance(observed: Array, expected: Array) -> Array:
     return special.kl_div(observed, expected).sum(axis=-1)
 
 
-def _p_value(observed: Array, expected: Array, rng: np.random.Generator) -> float:
+def replicated(observed: Array, expected: Array, rng: np.random.Generator) -> float:
+    """How often Poisson counts stray as far from those expected. A row is a draw."""
     repeats = max(1, min(_REPLICATES, 10 * _BLOCK // expected.shape[1]) // len(expected))
     replicates = rng.poisson(expected, (repeats, *expected.shape))
     return float(np.mean(_deviance(replicates, expected) >= _deviance(observed, expected)))
@@ -186,7 +188,7 @@ def _check_totals(sample: FittedSample, rng: np.random.Generator) -> Misfit:
     due = expected.mean(axis=0)
     worst = int(special.kl_div(observed, due).argmax())
     return Misfit(
-        _p_value(observed, expected.clip(1e-300, 1e15), rng),
+        replicated(observed, expected.clip(1e-300, 1e15), rng),
         f"One rate does not fit the {sample.name}: row {worst + 1} has {observed[worst]:,.0f} "
         f"failures, where it expects {due[worst]:,.1f}",
         Message(
@@ -197,13 +199,12 @@ def _check_totals(sample: FittedSample, rng: np.random.Generator) -> Misfit:
     )
 
 
-def _check(sample: FittedSample, rng: np.random.Generator) -> Misfit:
+def _in_periods(sample: FittedSample, rng: np.random.Generator) -> Misfit:
     if isinstance(sample.data, Totals):
         return _check_totals(sample, rng)
-    edges = _period_edges(sample.data, min(sample.family.support[0], 0.0))
-    step = max(1, _BLOCK // len(sample.data))
-    draws = min(len(sample.lives), max(20, 2 * step))
-    tallies = [_tally(sample, slice(at, at + step), edges) for at in range(0, draws, step)]
+    edges = period_edges(sample.data, min(sample.family.support[0], 0.0))
+    draws = min(len(sample.lives), max(20, 2 * (_BLOCK // len(sample.data))))
+    tallies = [_tally(sample, part, edges) for part in blocks(draws, len(sample.data), _BLOCK)]
     observed, expected = np.concatenate(tallies, axis=1)
     seen, due = observed.mean(axis=0), expected.mean(axis=0)
     worst = int(special.kl_div(seen, due).argmax())
@@ -212,7 +213,7 @@ def _check(sample: FittedSample, rng: np.random.Generator) -> Misfit:
     where = f"below {high:g}" if low == -np.inf else where
     example = "" if sample.family.shape_priors else " (such as a Weibull of unknown shape)"
     return Misfit(
-        _p_value(observed, expected, rng),
+        replicated(observed, expected, rng),
         f"{sample.family} does not fit the {sample.name}: {seen[worst]:,.0f} failures lie {where}, "
         f"where it expects {due[worst]:,.1f}",
         Message(
@@ -220,6 +221,14 @@ def _check(sample: FittedSample, rng: np.random.Generator) -> Misfit:
             "populations or a prior that conflicts with the data."
         ),
     )
+
+
+@np.errstate(all="ignore")
+def check_samples(problem: Problem, seed: int | None) -> list[tuple[FittedSample, Misfit]]:
+    """Test each sample that has data against its fitted distribution."""
+    rng = np.random.default_rng(seed)
+    samples = [each for each in fitted_samples(problem, _DRAWS, rng) if len(each.data)]
+    return [(sample, _in_periods(sample, rng)) for sample in samples]
 
 
 def _caveat(samples: list[FittedSample]) -> str:
@@ -232,11 +241,9 @@ def _caveat(samples: list[FittedSample]) -> str:
 
 @np.errstate(all="ignore")
 def _combined(problem: Problem, seed: int | None) -> FitCheck:
-    rng = np.random.default_rng(seed)
-    samples = [each for each in fitted_samples(problem, _DRAWS, rng) if len(each.data)]
-    in_time = [_check(sample, rng) for sample in samples]
+    tests = check_samples(problem, seed)
     assumed = assumption_checks(problem) if assumption_checks.covers(problem) else []
-    return verdict(in_time, assumed, caveat=_caveat(samples))
+    return verdict([test for _, test in tests], assumed, caveat=_caveat([it for it, _ in tests]))
 
 
 def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:

@@ -5,17 +5,15 @@ theta ~ InverseGamma(a + d, b + E), as in (2.19). So only those two or three num
 quadrature, and each group's answer is a mixture over them.
 """
 
-from collections.abc import Mapping
-from functools import cache, partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.cautions import default_shape, far_lives
 from relzoo.analytic.engine.integral import Nodes
-from relzoo.analytic.engine.quantity import Quantity
-from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.model_check import FitCheck, own_check, verdict
 from relzoo.analytic.numerics.special import capped_exp
 from relzoo.analytic.pooling import findings
@@ -25,10 +23,10 @@ from relzoo.analytic.pooling.estimates import estimates
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
 from relzoo.analytic.pooling.outliers import least_plausible
 from relzoo.analytic.pooling.quantity import EveryGroup, OneGroup
-from relzoo.analytic.posterior import JointDensity, Posterior
+from relzoo.analytic.posterior import Posterior, cautions_of
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.life_quantities import Formula
-from relzoo.analytic.rates.links import EXP
+from relzoo.analytic.solution import marginals
 from relzoo.analytic.verbs import classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.observations import Totals
@@ -44,68 +42,75 @@ def _formulas(problem: PooledLifetime) -> dict[str, tuple[dict[str, Any], list[F
     return {name: table[name] for name in names if name in table}
 
 
-def _quantities(source: Hyperposterior) -> dict[str, Marginal | Labelled]:
-    problem, size = source.problem, len(source.problem.labels)
-    seen, new = Batches(source, np.arange(size)), Batches(source, np.array([size]))
-    quantities: dict[str, Marginal | Labelled] = {}
-    for name, (coords, each) in _formulas(problem).items():
-        columns = [Column(seen, formula) for formula in each]
-        quantities[name] = EveryGroup(columns, {"group": problem.labels} | coords)
-    for name, (coords, each) in _formulas(problem).items():
-        if name in _OF_NEW:
-            marginals = [OneGroup(Column(new, formula), 0) for formula in each]
-            quantities[f"new_{name}"] = Labelled(marginals, coords) if coords else marginals[0]
-    scores = {
-        "concentration": lambda at: at["concentration"],
-        "shape": lambda at: at["shape"],
-        "scale": lambda at: source.hyper(at).log_scale,
-    }
-    for name, score in scores.items():
-        if name in problem.priors:
-            quantities[name] = Quantity(source.integral, score, EXP, problem.priors[name].support)
-    return quantities
+class _Pooled(Hyperposterior):
+    """Each group's quantities, and a new group's, beside the hyperparameters'."""
 
+    @cached_property
+    def _quantities(self) -> dict[str, Any]:
+        problem, size = self.problem, len(self.problem.labels)
+        seen, new = Batches(self, np.arange(size)), Batches(self, np.array([size]))
+        table, groups = _formulas(problem), {"group": problem.labels}
+        each_group = {
+            name: EveryGroup([Column(seen, formula) for formula in each], groups | coords)
+            for name, (coords, each) in table.items()
+        }
+        of_new = {f"new_{name}": entry for name, entry in table.items() if name in _OF_NEW}
+        new_group = marginals(of_new, lambda formula: OneGroup(Column(new, formula), 0))
+        return each_group | new_group | super().quantities()
 
-def _draw(source: Hyperposterior, size: int, rng: np.random.Generator) -> dict[str, Array]:
-    at, u = source.draw(size, rng)
-    values = {"concentration": at.concentration, "scale": np.exp(at.log_scale), "shape": at.shape}
-    for name, (coords, each) in _formulas(source.problem).items():
-        table = np.stack([formula.at(u, at.shape).T for formula in each], axis=-1)
-        table = table if coords else table[..., 0]
-        values[name], values[f"new_{name}"] = table[:, :-1], table[:, -1]
-    return values
+    def quantities(self) -> dict[str, Any]:
+        return self._quantities
 
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        at, u = self.draw_rates(size, rng)
+        values = {
+            "concentration": at.concentration,
+            "scale": np.exp(at.log_scale),
+            "shape": at.shape,
+        }
+        for name, (coords, each) in _formulas(self.problem).items():
+            table = np.stack([formula.at(u, at.shape).T for formula in each], axis=-1)
+            table = table if coords else table[..., 0]
+            values[name], values[f"new_{name}"] = table[:, :-1], table[:, -1]
+        return values
 
-def _log_density(source: Hyperposterior, values: Mapping[str, Array]) -> Array:
-    """That of the hyperparameters, times that of each theta given them.
+    @property
+    def density_of(self) -> tuple[str, ...]:
+        return "theta", "new_rank", *self.priors
 
-    ``new_rank``, a new group's rank among all possible groups, is uniform.
-    """
-    logs = {name: np.log(values[name]) for name in source.problem.priors}
-    points = source.coordinates(logs)
-    rates = source.rates(source.groups, Nodes(points, np.ones(len(values["scale"]))))
-    log_theta = np.log(values["theta"]).T
-    alpha, z = rates.alpha[:-1], rates.log_beta[:-1] - log_theta
-    thetas = alpha * z - capped_exp(z) - special.gammaln(alpha) - log_theta
-    hyper = source.log_density(points) - source.integral.log_evidence - sum(logs.values())
-    return hyper + thetas.sum(axis=0)
+    def log_density(self, values: Mapping[str, Array]) -> Array:
+        """That of the hyperparameters, times that of each theta given them.
+
+        ``new_rank``, a new group's rank among all possible groups, is uniform.
+        """
+        points = self.locate(values)[0]
+        rates = self.rates(self.groups, Nodes(points, np.ones(len(values["scale"]))))
+        log_theta = np.log(values["theta"]).T
+        alpha, z = rates.alpha[:-1], rates.log_beta[:-1] - log_theta
+        thetas = alpha * z - capped_exp(z) - special.gammaln(alpha) - log_theta
+        return super().log_density(values) + thetas.sum(axis=0)
+
+    @cached_property
+    def _suspects(self) -> Any:
+        return least_plausible(self)
+
+    def details(self) -> dict[str, Any]:
+        return findings.details(self.problem, self._quantities, self._suspects)
+
+    def cautions(self) -> Sequence[str]:
+        return findings.cautions(self.problem, self._quantities, self._suspects)
 
 
 @exact.register(PooledLifetime)
-@np.errstate(all="ignore")
 def _exact(problem: PooledLifetime) -> Posterior:
-    source = Hyperposterior(problem)
-    quantities, suspects = _quantities(source), cache(partial(least_plausible, source))
-    return Posterior(
-        problem,
-        quantities,
-        draw=partial(_draw, source),
-        log_evidence=source.integral.log_evidence if problem.prior.proper else None,
-        density=JointDensity(("theta", "new_rank", *problem.priors), partial(_log_density, source)),
-        details=lambda: findings.details(problem, quantities, suspects()),
-        doubts=source.integral.doubts,
-        cautions=lambda: findings.cautions(problem, quantities, suspects()),
-    )
+    return _Pooled(problem).posterior()
+
+
+@cautions_of.register(PooledLifetime)
+def _cautions(problem: PooledLifetime, name: str, quantity: Any) -> Iterator[str]:
+    if name == "new_life":
+        yield from far_lives(problem, quantity)
+    yield from default_shape(problem, name, quantity, problem.family, problem.data)
 
 
 @own_check.register(PooledLifetime)

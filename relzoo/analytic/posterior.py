@@ -14,17 +14,19 @@ import numpy as np
 from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.marginal import Marginal, as_marginal
 from relzoo.digits import show
+from relzoo.dispatch import verb
 from relzoo.errors import is_quiet, warn
 from relzoo.problems import checks
 from relzoo.problems.base import Problem
 from relzoo.problems.checks import Array
+from relzoo.progress import working
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
 Draw = Callable[[int, np.random.Generator], Mapping[str, Array]]
-_WHOLE = ""
+WHOLE = ""
 """Stands for every quantity, among the cautions."""
 _STATISTICS = "mean", "std", "q05", "median", "q95", "method", "error"
 
@@ -70,8 +72,22 @@ def statistics(marginal: Marginal) -> dict[str, Any]:
     return moments | quantiles | {"method": marginal.method, "error": marginal.error}
 
 
+@verb
+def cautions_of(problem: Problem, name: str, quantity: Any) -> Iterable[str]:
+    """What to tell the reader of a quantity, or of the `WHOLE`, beyond the problem's warnings."""
+    raise NotImplementedError
+
+
 def _scalars(quantity: Marginal | Labelled) -> Iterable[tuple[tuple[Any, ...], Marginal]]:
     return quantity.items() if isinstance(quantity, Labelled) else [((), quantity)]
+
+
+def _rows(quantity: Marginal | Labelled) -> Iterator[dict[str, Any]]:
+    if not (isinstance(quantity, Labelled) and hasattr(quantity, "columns")):
+        return (statistics(marginal) for _, marginal in _scalars(quantity))
+    columns, size = quantity.columns(), math.prod(quantity.shape)
+    values = [np.broadcast_to(columns[key], size).tolist() for key in _STATISTICS]
+    return (dict(zip(_STATISTICS, row, strict=True)) for row in zip(*values, strict=True))
 
 
 class Posterior(Mapping[str, Any]):
@@ -128,21 +144,17 @@ class Posterior(Mapping[str, Any]):
         if name not in self._quantities:
             hint = " For a reliability, give the problem at=[...]." if "reliab" in str(name) else ""
             raise KeyError(f"There is no {name!r}. The quantities are {', '.join(self)}.{hint}")
-        self._announce(_WHOLE)
+        self._announce(WHOLE)
         if name in ("life", "defective_life", "shape", "sigma", "p", "slope"):
             self._announce(name)
         return self._quantities[name]
 
     def _cautions(self, name: str) -> tuple[str, ...]:
-        from relzoo.analytic.cautions import cautions, misplaced_priors
-
         if name not in self._known_cautions:
-            if name == _WHOLE:
-                found = tuple(misplaced_priors(self.problem))
-            else:
-                own = self._own_cautions() if name == next(iter(self)) else ()
-                found = *own, *cautions(self.problem, name, self._quantities[name])
-            self._known_cautions[name] = found
+            found = [*self._own_cautions()] if name == next(iter(self), None) else []
+            if cautions_of.covers(self.problem):
+                found += cautions_of(self.problem, name, self._quantities.get(name))
+            self._known_cautions[name] = tuple(found)
         return self._known_cautions[name]
 
     def _announce(self, *names: str) -> None:
@@ -183,7 +195,7 @@ class Posterior(Mapping[str, Any]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything that a reader of this answer should be told."""
-        cautions = (caution for name in (_WHOLE, *self) for caution in self._cautions(name))
+        cautions = (caution for name in (WHOLE, *self) for caution in self._cautions(name))
         return (*self.problem.warnings, *cautions, *self.doubts)
 
     def entries(self) -> Iterator[Entry]:
@@ -196,23 +208,19 @@ class Posterior(Mapping[str, Any]):
         """Mean, standard deviation and quantiles of every scalar, with its method and error."""
         import pandas as pd
 
-        self._announce(_WHOLE, *self)
+        self._announce(WHOLE, *self)
         return pd.DataFrame.from_dict(self.statistics(), orient="index").rename_axis("quantity")
 
     def statistics(self) -> dict[str, dict[str, Any]]:
         """The rows of `summary`. A quantity that has ``columns()`` gives all its own at once."""
         rows: dict[str, dict[str, Any]] = {}
-        for name, quantity in self._quantities.items():
-            if isinstance(quantity, Labelled) and hasattr(quantity, "columns"):
-                columns, size = quantity.columns(), math.prod(quantity.shape)
-                values = [np.broadcast_to(columns[key], size).tolist() for key in _STATISTICS]
-                each = (
-                    dict(zip(_STATISTICS, row, strict=True)) for row in zip(*values, strict=True)
-                )
-            else:
-                each = (statistics(marginal) for _, marginal in _scalars(quantity))
-            titles = (title(name, at) for at in product(*getattr(quantity, "coords", {}).values()))
-            rows.update(zip(titles, each, strict=True))
+        with working("Summarising"):
+            for number, (name, quantity) in enumerate(self._quantities.items(), 1):
+                labels = product(*getattr(quantity, "coords", {}).values())
+                with working(f"{name}, {number} of {len(self)}"):
+                    rows.update(
+                        zip((title(name, at) for at in labels), _rows(quantity), strict=True)
+                    )
         return rows
 
     def draws(self, size: int = 4000, seed: int | np.random.Generator | None = None) -> xr.DataTree:

@@ -181,7 +181,7 @@ def _posterior(problem: MaskedCauses, at: Array, options: _Options) -> dict[str,
     rng, rows = np.random.default_rng(options.seed), {}
     doubts: dict[str, None] = {}
     for position, solution in solutions(problem, at):
-        marginals = solution.quantities["unreliability"]
+        marginals = solution.marginals["unreliability"]
         chance, error, _ = solution.probability_best(rng)
         lower, upper = np.array([each.interval(options.confidence) for each in marginals]).T
         row: dict[str, Any] = {"mean": [each.mean() for each in marginals]}

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.analytic.distributions.student_mixture import StudentMixture, adapt
+from relzoo.analytic.numerics.importance import StudentMixture, adapt
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.derived import Derived
 from relzoo.analytic.rates.laws import Law

@@ -1,11 +1,15 @@
 """Survivor counts (Choi and Kim): reliability is h'p, a linear function of the cells (2.4)."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from relzoo.analytic.counts.cells import cell_posterior
 from relzoo.analytic.counts.strings import system_weights
 from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.posterior import JointDensity, Posterior
+from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.solution import Solution
 from relzoo.analytic.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.checks import Array
 from relzoo.problems.survivor_counts import SurvivorCounts
@@ -16,26 +20,35 @@ def _counts(problem: SurvivorCounts) -> Array:
     return np.bincount(problem.survivors.astype(int), problem.count, problem.tested + 1)
 
 
+class _Solution(Solution):
+    density_of = simplexes = ("p",)
+
+    def __init__(self, problem: SurvivorCounts) -> None:
+        self.problem, self.weights = problem, system_weights(problem.tested, problem.system)
+        self.cells = cell_posterior(problem.prior, _counts(problem))
+
+    def quantities(self) -> dict[str, Any]:
+        each = Labelled(map(self.cells.cell, range(self.weights.size)), self.problem.coords)
+        return {"reliability": self.cells.linear(self.weights), "p": each}
+
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        p = self.cells.draw(size, rng)
+        return {"reliability": np.minimum(p @ self.weights, 1), "p": p}
+
+    @property
+    def log_evidence(self) -> float:
+        return self.cells.log_evidence()
+
+    def log_density(self, values: Mapping[str, Array]) -> Array:
+        return self.cells.log_density(values["p"])
+
+    def doubts(self) -> tuple[str, ...]:
+        return self.cells.doubts()
+
+
 @exact.register(SurvivorCounts)
 def _exact(problem: SurvivorCounts) -> Posterior:
-    weights = system_weights(problem.tested, problem.system)
-    cells = cell_posterior(problem.prior, _counts(problem))
-
-    def draw(size: int, generator: np.random.Generator) -> dict[str, Array]:
-        p = cells.draw(size, generator)
-        return {"reliability": np.minimum(p @ weights, 1), "p": p}
-
-    return Posterior(
-        problem,
-        {
-            "reliability": cells.linear(weights),
-            "p": Labelled(map(cells.cell, range(weights.size)), problem.coords),
-        },
-        draw=draw,
-        log_evidence=cells.log_evidence,
-        density=JointDensity(("p",), lambda point: cells.log_density(point["p"]), ("p",)),
-        doubts=cells.doubts,
-    )
+    return _Solution(problem).posterior()
 
 
 @classical_estimates.register(SurvivorCounts)

@@ -24,6 +24,9 @@ class Undefined:
         return f"undefined: {self.reason}"
 
 
+NO_MAXIMUM = Undefined("the likelihood has no maximum: there are too few distinct failures")
+
+
 @verb
 def exact(problem: Problem) -> Posterior:
     """The posterior of a problem, without MCMC. PyMC is not imported."""

@@ -3,12 +3,11 @@
 import base64
 import io
 import warnings
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from relzoo.atomic import Destination, check_writable, replacing
+from relzoo.dispatch import namesake
 from relzoo.problems import checks
 from relzoo.reports import posterior
 from relzoo.reports.data import MOST_ROWS
@@ -59,10 +58,8 @@ def write_page(document: Document, path: Destination, title: str, command: str |
 
 
 def _document(result: Any, **context: Any) -> Document:
-    """A result from ``analytic/NAME.py`` is written by ``document`` in ``reports/NAME.py``."""
-    package, _, name = type(result).__module__.rpartition(".")
-    own = package == "relzoo.analytic" and find_spec(f"relzoo.reports.{name}")
-    module = import_module(own.name) if own else posterior
+    """A result from ``decisions/NAME`` or ``checks/NAME`` is written by ``reports/NAME.py``."""
+    module = namesake("relzoo.reports", type(result).__module__)
     return getattr(module, "document", posterior.document)(result, **context)
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import xarray as xr
+
+from relzoo.dispatch import namesake
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,5 @@ def check_of(subject: Any) -> Check | None:
 
 
 def find_check(subject: Any) -> Check | None:
-    package, _, name = type(subject).__module__.rpartition(".")
-    if package.partition(".")[0] == "relzoo" and find_spec(f"{__package__}.{name}"):
-        import_module(f"{__package__}.{name}")
+    namesake("relzoo.validation", type(subject).__module__)
     return check_of(subject)

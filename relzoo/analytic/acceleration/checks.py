@@ -14,9 +14,8 @@ from relzoo.analytic.acceleration.departure import LawFit, ratio_test
 from relzoo.analytic.acceleration.levels import is_banded, levels_of, stretched
 from relzoo.analytic.acceleration.solution import AcceleratedSolution
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.unknowns import Unknowns
-from relzoo.analytic.model_check import DOUBT, FitCheck, Misfit, check_fit, verdict
+from relzoo.analytic.model_check import DOUBT, FitCheck, Misfit, check_samples, verdict
 from relzoo.errors import quiet
 from relzoo.messages import Message
 from relzoo.problems.accelerated_life import AcceleratedLife
@@ -53,8 +52,7 @@ class _Sample:
         self.name, self.data, self._family = name, data, family
         failed = data.failed & (data.count > 0)
         self.failures, self.distinct = data.count @ failed, np.unique(data.upper[failed]).size
-        resolution = Unknowns(data, family, Flat()).resolution if len(data) > 100 else 0.0
-        self._likelihood = SampleLikelihood(data, family, resolution=resolution)
+        self._likelihood = Unknowns(data, family, Flat()).likelihood(data)
         ends = np.concatenate([data.lower, data.upper])
         logs = np.log(ends[(ends > 0) & (ends < np.inf)])
         self._last = float(logs.max()) if logs.size else 0.0
@@ -171,9 +169,9 @@ def check(problem: AcceleratedLife, seed: int | None) -> FitCheck:
     shapes = [_shape_test(levels, start, name) for name in family.shape_priors]
     law = _law_test(problem, levels, _Sample("", in_use, family), start, fitted, slopes)
     with quiet():
-        fit = check_fit(Lifetime(in_use, family=family, prior=problem.prior), seed=seed)
+        tests = check_samples(Lifetime(in_use, family=family, prior=problem.prior), seed)
     in_time = Misfit(
-        fit.p_value,
+        min((test.p_value for _, test in tests), default=1.0),
         f"{family} does not fit the data, once all are moved to the conditions of use",
         Message(
             "Before you rely on this answer, try another family, and look for mixed populations "

@@ -1,5 +1,6 @@
 """How far some rows depart from the law that the others follow, by maximum likelihood."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ from scipy import special
 from relzoo.analytic.acceleration.levels import Rows
 from relzoo.analytic.acceleration.unknowns import AcceleratedUnknowns, Slopes
 from relzoo.analytic.engine.parameters import Parameter, Points
-from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.maximum import maximise, without_priors
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.checks import Array
@@ -40,16 +40,11 @@ class LawFit:
         self._unknowns = unknowns = AcceleratedUnknowns(
             problem, without_priors(problem.family), Flat(), slopes
         )
-        self._resolution = unknowns.resolution if len(problem.data) > 100 else 0.0
-        likelihood = self._likelihood(problem.offsets)
+        likelihood = unknowns.likelihood(problem.data, problem.offsets)
         self._points, self._height, self.is_peak = maximise(
-            lambda at: likelihood(unknowns.lives(at), unknowns.slopes(at)), unknowns.parameters
+            lambda at: likelihood(unknowns.lives(at)), unknowns.parameters
         )
         self.slopes: Array = unknowns.slopes(self._points)[0]
-
-    def _likelihood(self, covariates: Array) -> SampleLikelihood:
-        it = self._problem
-        return SampleLikelihood(it.data, it.family, covariates, resolution=self._resolution)
 
     @np.errstate(all="ignore")
     def departure(self, rows: Rows) -> Departure:
@@ -59,11 +54,11 @@ class LawFit:
         design = np.column_stack([np.ones(len(data)), problem.offsets[:, self._free], apart])
         if not self.is_peak or np.linalg.matrix_rank(design[data.count > 0]) < design.shape[1]:
             return Departure(0.0, 1.0, False)
-        likelihood = self._likelihood(np.column_stack([problem.offsets, apart]))
+        likelihood = unknowns.likelihood(data, np.column_stack([problem.offsets, apart]))
 
         def log_likelihood(at: Points) -> Array:
-            slopes = np.column_stack([unknowns.slopes(at), at["apart"]])
-            return likelihood(unknowns.lives(at), slopes)
+            lives = unknowns.lives(at)
+            return likelihood(replace(lives, slopes=np.column_stack([lives.slopes, at["apart"]])))
 
         start = {
             name: Parameter(list(self._points[name]), reach=each.reach)

@@ -104,8 +104,8 @@ class AcceleratedUnknowns(Unknowns):
         return values.T
 
     def lives(self, points: Points) -> Lives:
-        at_origin = super().lives(points)
-        return replace(at_origin, mu=at_origin.mu - self.slopes(points).dot(self._origin))
+        at_origin, slopes = super().lives(points), self.slopes(points)
+        return replace(at_origin, mu=at_origin.mu - slopes.dot(self._origin), slopes=slopes)
 
     def log_prior(self, points: Points, lives: Lives) -> Array:
         slopes = (each.log_prior(points[name]) for name, each in self.slope_coordinates.items())

@@ -6,14 +6,15 @@ from functools import cached_property, singledispatch
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp, softmax, xlogy
+from scipy.special import xlogy
 
 from relzoo.analytic.counts.importance import Either, find_modes, fit_proposal, weighted_draws
 from relzoo.analytic.counts.mean_reliability import credited_moments
 from relzoo.analytic.distributions.dirichlet import DirichletMixture, mix_moments
 from relzoo.analytic.distributions.dirichlet_sum import dirichlet_sum
-from relzoo.analytic.distributions.weighted import Smoothed, Weighted, pareto_smooth
+from relzoo.analytic.distributions.weighted import Weighted
 from relzoo.analytic.marginal import Constant, Marginal
+from relzoo.analytic.numerics.importance import Weights
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import Dirichlet, Mixture, OnSimplex
 
@@ -143,21 +144,20 @@ class Reweighted(Cells):
         return weighted_draws(self._log_joint, self._proposal, self.size, fixed_generator(0))
 
     @cached_property
-    def _smoothed(self) -> Smoothed:
-        return pareto_smooth(self._raw[1])
+    def _smoothed(self) -> Weights:
+        return Weights(self._raw[1])
 
     def draw(self, size: int, generator: np.random.Generator) -> Array:
         """Resampled from a fresh pool, so a draw can repeat."""
         pool = int(np.clip(20 * size, self.size, 4 * self.size))
         cells, ratios = weighted_draws(self._log_joint, self._proposal, pool, generator)
-        return generator.choice(cells, size, p=softmax(pareto_smooth(ratios).log_weights))
+        return cells[Weights(ratios).resample(size, generator)]
 
     def log_density(self, cells: Array, **others: Array) -> Array:
         return self._log_joint(cells) - self.log_evidence()
 
     def log_evidence(self) -> float:
-        ratios = self._raw[1]
-        return float(logsumexp(ratios[np.isfinite(ratios)]) - np.log(ratios.size))
+        return self._smoothed.log_evidence
 
     def doubts(self) -> tuple[str, ...]:
         return self._smoothed.doubts

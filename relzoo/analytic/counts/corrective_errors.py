@@ -16,6 +16,7 @@ from relzoo.analytic.counts.corrective_estimators import (
     seen_chance,
 )
 from relzoo.analytic.marginal import CLOSED_FORM, DRAWS
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.multinomial import binomial_mean, sum_variance
 from relzoo.analytic.verbs import Undefined
 from relzoo.errors import InputError
@@ -141,9 +142,9 @@ def _exactly(estimator: SumOverModes, truth: _Truth, *_: Any) -> _Errors:
 def _by_simulation(
     estimator: Discounting, truth: _Truth, draws: int, generator: np.random.Generator
 ) -> _Errors:
-    step, values = max(2_000_000 // truth.cells.size, 1), []
-    for start in range(0, draws, step):
-        counts = generator.multinomial(truth.trials, truth.cells, min(step, draws - start))
+    values = []
+    for part in blocks(draws, truth.cells.size, 2_000_000):
+        counts = generator.multinomial(truth.trials, truth.cells, part.stop - part.start)
         left = estimator.trials_left(counts.astype(float), truth.fixes)
         values.append(counts[left > 0, 0] / left[left > 0])
     misses = np.concatenate(values) - truth.mean_reliability

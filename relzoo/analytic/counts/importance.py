@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import digamma, polygamma, softmax
 
 from relzoo.analytic.distributions.dirichlet import DirichletMixture
-from relzoo.analytic.distributions.weighted import effective_size
+from relzoo.analytic.numerics.importance import tempered
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
 
@@ -86,12 +86,9 @@ def fit_proposal(
         if usable.sum() < 10:  # The prior rules out what the data suggest, so look more widely.
             proposal = _with_wider(np.maximum(proposal.alphas[0] / 10, 1), start)
             continue
-        cells, ratios, power = cells[usable], ratios[usable], 1.0
-        while effective_size(power * ratios) < 0.05 * ratios.size:
-            power /= 1.5
-        weights = softmax(power * ratios)
+        cells, (weights, flattened) = cells[usable], tempered(ratios[usable], 0.05)
         proposal = _with_wider(_fit(cells, weights), start, _fit_parts(cells, weights))
-        settled += power == 1
+        settled += not flattened
         if settled == 4:
             break
     if not usable.any():

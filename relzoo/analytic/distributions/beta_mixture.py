@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc
 
 from relzoo.analytic.distributions.bounded import Bounded
+from relzoo.analytic.numerics.blocks import in_blocks
 from relzoo.analytic.numerics.stirling import log_beta_density
 from relzoo.problems.checks import Array
 
@@ -56,8 +57,10 @@ class BetaMixture(Bounded):
     def _inside(self, below: Array, above: Array) -> Array:
         width = self.upper - self.lower
         points = np.array([below, above])[:, :, None] / width
-        blocks = np.array_split(points, 1 + below.size * self.a.size // _BLOCK, axis=1)
-        return np.hstack([self._standard(*block) for block in blocks]) / [[1], [1], [width]]
+        rows = in_blocks(
+            lambda at: self._standard(*points[:, at]), below.size, self.a.size, _BLOCK, axis=1
+        )
+        return rows / [[1], [1], [width]]
 
     def _standard(self, x: Array, complement: Array) -> Array:
         """Rows of cdf, sf and pdf on (0, 1), for a column of points."""

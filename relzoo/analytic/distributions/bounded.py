@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 from scipy.special import betaincinv, expit, logit
 
-from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.marginal import TwoTailed
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.problems.checks import Array
 
@@ -13,7 +13,7 @@ _REACH = 700.0
 """Quantiles are sought for log odds up to this size, and are an end of the interval beyond."""
 
 
-class Bounded(Marginal):
+class Bounded(TwoTailed):
     """Subclasses see a point as its distances from both ends, so that neither tail loses digits."""
 
     lower: float
@@ -35,21 +35,12 @@ class Bounded(Marginal):
         rows[:2] = rows[:2].clip(0, 1)
         return rows
 
-    def _cdf(self, x: Array) -> Array:
-        return self._everywhere(x)[0]
-
-    def _sf(self, x: Array) -> Array:
-        return self._everywhere(x)[1]
+    def _probability(self, x: Array, below: bool) -> Array:
+        return self._everywhere(x)[0 if below else 1]
 
     def _pdf(self, x: Array) -> Array:
         ends = [x == self.lower, x == self.upper]
         return np.select(ends, self._end_densities(), self._everywhere(x)[2])
-
-    def _ppf(self, q: Array) -> Array:
-        return self._quantiles(logit(q))
-
-    def _isf(self, q: Array) -> Array:
-        return self._quantiles(-logit(q))
 
     def _log_odds(self, z: Array) -> tuple[Array, Array]:
         """The log odds of the cdf, and their slope, at a position given as log odds.
@@ -69,7 +60,8 @@ class Bounded(Marginal):
         guess = logit(betaincinv(a, b, expit(-np.abs(odds)))) * np.where(odds < 0, 1, -1)
         return np.nan_to_num(guess).clip(-_REACH, _REACH)
 
-    def _quantiles(self, odds: Array) -> Array:
+    def _quantile(self, q: Array, below: bool) -> Array:
+        odds = logit(q) if below else -logit(q)
         z, finite = odds.copy(), np.isfinite(odds)
         if finite.any():
             z[finite] = self._solve(odds[finite])

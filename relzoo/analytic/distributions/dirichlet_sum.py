@@ -8,6 +8,7 @@ from relzoo.analytic.distributions.beta_mixture import BetaMixture
 from relzoo.analytic.distributions.bounded import Bounded
 from relzoo.analytic.distributions.dirichlet import DirichletMixture, mix_moments
 from relzoo.analytic.marginal import QUADRATURE, Constant, Marginal
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.contour import positive_chance
 from relzoo.problems.checks import Array
 
@@ -59,9 +60,7 @@ class DirichletSum(Bounded):
 
     def _inside(self, below: Array, above: Array) -> Array:
         rows = np.zeros((3, below.size))
-        step = max(_BLOCK // self._from_lower.size, 1)
-        for start in range(0, below.size, step):
-            block = slice(start, start + step)
+        for block in blocks(below.size, self._from_lower.size, _BLOCK):
             left, right = below[block, None], above[block, None]
             gaps = np.where(left < right, self._from_lower - left, right - self._to_upper)
             for alpha, weight in zip(self._cells.alphas, self._cells.weights, strict=True):

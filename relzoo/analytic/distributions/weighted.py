@@ -3,70 +3,15 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
+from relzoo.analytic.engine.parameters import Function, Points
+from relzoo.analytic.engine.sampled import Importance
 from relzoo.analytic.marginal import DRAWS, Marginal
+from relzoo.analytic.numerics.links import Link
 from relzoo.problems.checks import Array
-
-LARGEST_PARETO_SHAPE = 0.7
-FEWEST_EFFECTIVE_DRAWS = 1000
-
-
-class Smoothed(NamedTuple):
-    """Log weights that sum to one, and the reasons, if any, not to trust them."""
-
-    log_weights: Array
-    doubts: tuple[str, ...]
-
-
-def effective_size(log_weights: Array) -> float:
-    """How many unweighted draws these weights are worth, by Kish's formula."""
-    return float(1 / np.square(softmax(log_weights)).sum())
-
-
-def _pareto_shape(log_weights: Array) -> tuple[Array, float]:
-    """The weights with their tail replaced by a fitted one, and that tail's shape."""
-    from arviz_stats.base import array_stats
-
-    tail = np.sort(log_weights)[-3 * math.isqrt(log_weights.size) :]
-    if tail[-1] - tail[0] < 1e-6:  # Level with the largest: bounded, and nothing to fit.
-        return log_weights, -math.inf
-    with np.errstate(all="ignore"):
-        # psislw takes log likelihoods for leave-one-out weights, so it negates its argument.
-        smoothed, shape = array_stats.psislw(-log_weights)
-    if np.isnan(smoothed).any() or np.isnan(shape):
-        return log_weights, math.inf
-    return np.asarray(smoothed), float(shape)
-
-
-def pareto_smooth(log_weights: Array) -> Smoothed:
-    """Smooth the log importance ratios of a few hundred or more independent draws with ArviZ.
-
-    A ratio of ``-inf`` is a weight of zero. NaN or ``inf`` also counts as zero, with a doubt.
-    """
-    usable = np.isfinite(log_weights)
-    if not usable.any():
-        raise ArithmeticError("No draw has a usable importance weight.")
-    doubts = []
-    if broken := np.count_nonzero(~usable & (log_weights != -np.inf)):
-        doubts.append(f"The importance weight of {broken:,} draws could not be evaluated.")
-    smoothed = np.where(usable, log_weights, -np.inf)
-    if usable.sum() >= 100:
-        smoothed[usable], shape = _pareto_shape(log_weights[usable])
-        if shape > LARGEST_PARETO_SHAPE:
-            doubts.append(
-                f"The importance weights are heavy-tailed (Pareto k is {shape:.2f}, above "
-                f"{LARGEST_PARETO_SHAPE}), so the answer may be off by more than its stated error."
-            )
-    if (worth := effective_size(smoothed)) < FEWEST_EFFECTIVE_DRAWS:
-        doubts.append(
-            f"The {log_weights.size:,} weighted draws are worth only {worth:,.0f} independent "
-            f"ones, fewer than {FEWEST_EFFECTIVE_DRAWS:,}."
-        )
-    return Smoothed(smoothed - np.logaddexp.reduce(smoothed), tuple(doubts))
 
 
 class Weighted(Marginal):
@@ -155,3 +100,37 @@ class Weighted(Marginal):
 
     def _isf(self, q: Array) -> Array:
         return self._ppf(1 - q)
+
+
+class Sampled(Weighted):
+    """The posterior of ``link(score(points))``, or of the score itself if there is no link."""
+
+    def __init__(self, sample: Importance, score: Function, link: Link | None = None) -> None:
+        self._importance, self._score, self._link = sample, score, link
+        self._finite: dict[int, bool] = {}
+        super().__init__(self._values, sample.log_weights)
+
+    @np.errstate(all="ignore")
+    def _values(self) -> Array:
+        scores = self._score(self._importance.points)
+        return np.exp(self._link.log(scores)) if self._link else scores
+
+    def has_moment(self, order: int) -> bool:
+        link = self._link
+        if link and not link.growth:
+            return True
+
+        def log_size(at: Points) -> Array:
+            return order * (link.log(self._score(at)) if link else np.log(np.abs(self._score(at))))
+
+        if order not in self._finite:
+            self._finite[order] = self._importance.has_mean(log_size)
+        return self._finite[order]
+
+    @property
+    def error(self) -> float:
+        """The standard error of the mean or, where there is no variance, of the median."""
+        if self.has_moment(2):
+            return super().error
+        low, high = self.ppf(0.5 + np.array([-0.5, 0.5]) / math.sqrt(self.effective_draws))
+        return float(high - low) / 2 if high > low else 0.0

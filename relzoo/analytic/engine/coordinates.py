@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from relzoo.analytic.engine.parameters import Parameter
+from relzoo.analytic.numerics.links import EXP, LOGISTIC, Between, Link
 from relzoo.analytic.rates.prior_density import log_beta_prior, log_density, signed_log_density
 from relzoo.analytic.rates.prior_features import breaks, signed_quantiles
 from relzoo.problems import priors
@@ -27,6 +28,14 @@ _SCORES = np.array([-2.0, 0.0, 2.0])
 @dataclass(frozen=True)
 class Coordinate(ABC):
     prior: ScalarPrior
+
+    @property
+    def link(self) -> Link | None:
+        """From the `score` to the number. There is one if the coordinate is a log or a log odds."""
+        return None
+
+    def score(self, y: Array) -> Array:
+        return y if self.link else self.value(y)
 
     @abstractmethod
     def value(self, y: Array) -> Array:
@@ -63,6 +72,10 @@ class Coordinate(ABC):
 @dataclass(frozen=True)
 class Log(Coordinate):
     """The log of a positive number. `Flat` is flat in that log."""
+
+    @property
+    def link(self) -> Link:
+        return EXP
 
     def value(self, y: Array) -> Array:
         return np.exp(y)
@@ -108,6 +121,10 @@ class Logit(Coordinate):
     low: float = 0.0
     high: float = 1.0
 
+    @property
+    def link(self) -> Link:
+        return LOGISTIC if (self.low, self.high) == (0, 1) else Between(self.low, self.high)
+
     def value(self, y: Array) -> Array:
         return self.low + (self.high - self.low) * special.expit(y)
 
@@ -136,3 +153,13 @@ class Logit(Coordinate):
             prior,
             np.clip(log_x, low + 4e-16 * min(1 + abs(low), 1e3), high - 4e-16 * (1 + abs(high))),
         )
+
+
+@np.errstate(all="ignore")
+def natural(prior: ScalarPrior) -> Coordinate:
+    """The coordinate that suits a prior's range."""
+    low, high = prior.support
+    if low >= 0:
+        return Logit(prior, low, high) if high < math.inf and prior.proper else Log(prior)
+    marks = signed_quantiles(prior, _SCORES / 2)
+    return Linear(prior, float(np.median(marks)), float(np.ptp(marks)) / 2 or 1.0)

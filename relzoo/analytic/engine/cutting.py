@@ -12,9 +12,8 @@ from scipy import special
 
 from relzoo.analytic.engine.crossing import END, Crossing, Lines
 from relzoo.analytic.engine.grid import Grid, Mesh
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.problems.checks import Array
-
-_BLOCK = 4_000_000
 
 
 def squared_slopes(scores: Array, grid: Grid) -> Array:
@@ -43,17 +42,6 @@ def grazing(squares: Array, weights: Array, steps: Array) -> Array:
     return np.array(risks)
 
 
-def _along(grid: Grid, scores: Array, axis: int) -> Crossing:
-    summed, known = 0, ~np.isnan(grid.log_density)
-    # The sum over an axis that the score ignores is smoother than any one line.
-    while summed < axis:
-        first = np.take_along_axis(scores, known.argmax(axis=0)[None], 0)[0]
-        if ((first != scores) & known).any():
-            break
-        summed, scores, known = summed + 1, first, np.asarray(known.any(axis=0))
-    return Crossing(grid.lines(axis, summed), scores)
-
-
 def _shared(grid: Grid, scores: Array) -> list[Crossing]:
     slopes = np.abs([np.gradient(scores, step, axis=k) for k, step in enumerate(grid.steps)])
     logs = np.log(slopes + 1e-300)
@@ -68,16 +56,17 @@ class Cutter:
     def __init__(self, mesh: Mesh, scores: Array, axes: Sequence[int | None]) -> None:
         self.crossings: list[Crossing] = []
         for grid, part, axis in zip(mesh.grids, mesh.by_grid(scores), axes, strict=True):
-            self.crossings += _shared(grid, part) if axis is None else [_along(grid, part, axis)]
+            self.crossings += (
+                _shared(grid, part) if axis is None else [Crossing(grid.lines(axis), part)]
+            )
         units = np.exp([each.lines.log_unit - mesh.log_total for each in self.crossings])
         self.units = units / (units @ [each.lines.total for each in self.crossings])
-        self.step = max(1, _BLOCK // scores.size)
+        self.size = scores.size
 
     def __call__(self, levels: Array, below: Array) -> Array:
         """The probability at or below each level, or else above it, and the density there."""
         result = np.zeros((2, levels.size))
-        for at in range(0, levels.size, self.step):
-            part = slice(at, at + self.step)
+        for part in blocks(levels.size, self.size, 4_000_000):
             for unit, each in zip(self.units, self.crossings, strict=True):
                 result[:, part] += unit * each.tail(levels[part], below[part])
         return result

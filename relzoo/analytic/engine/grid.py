@@ -8,12 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from relzoo.analytic.engine.crossing import Lines
-from relzoo.analytic.engine.parameters import Function, Points
+from relzoo.analytic.engine.parameters import BLOCK, Function, Points
 from relzoo.analytic.engine.placement import Placement
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.problems.checks import Array
-
-_BLOCK = 16_384
 
 
 def axes_of(placement: Placement, steps: Sequence[float]) -> list[Array]:
@@ -33,7 +31,7 @@ class Grid:
     x: Array
     log_density: Array
     log_mass: Array
-    _lines: dict[tuple[int, int], Lines] = field(default_factory=dict, init=False)
+    _lines: dict[int, Lines] = field(default_factory=dict, init=False)
 
     @classmethod
     def over(cls, placement: Placement, steps: Sequence[float]) -> "Grid":
@@ -62,12 +60,21 @@ class Grid:
             log_mass=self.log_mass[keep] + math.log(2),
         )
 
-    def lines(self, axis: int, summed: int) -> Lines:
-        """The lines along an axis, once the first few axes are summed out."""
-        if (axis, summed) not in self._lines:
-            logs = log_sum(self.log_mass.reshape(-1, *self.log_mass.shape[summed:]), axis=0)
-            self._lines[axis, summed] = Lines(logs, axis - summed)
-        return self._lines[axis, summed]
+    def summed(self) -> "Grid":
+        """With the first axis summed out. Each line is stood for by one of its own points."""
+        known = (~np.isnan(self.log_density)).argmax(axis=0)[None]
+        return replace(
+            self,
+            axes=self.axes[1:],
+            x=np.take_along_axis(self.x, known[None], 1)[:, 0],
+            log_density=np.take_along_axis(self.log_density, known, 0)[0],
+            log_mass=log_sum(self.log_mass, axis=0),
+        )
+
+    def lines(self, axis: int) -> Lines:
+        if axis not in self._lines:
+            self._lines[axis] = Lines(self.log_mass, axis)
+        return self._lines[axis]
 
     @property
     def rim(self) -> Array:
@@ -93,7 +100,7 @@ class Grid:
             size,
         )
         while missing > 0:
-            tries = min(2 * missing + 20, _BLOCK)
+            tries = min(2 * missing + 20, BLOCK)
             cells = rng.choice(chances.size, tries, p=chances / chances.sum())
             corners = np.array(np.unravel_index(cells, ceiling.shape))
             y, log_jacobian = self.placement.at(
@@ -136,11 +143,8 @@ class Mesh:
 
     def evaluate(self, function: Function) -> Array:
         """A function at every node. It may fail only where there is no mass."""
-        blocks = (
-            function({name: x[at : at + _BLOCK] for name, x in self.points.items()})
-            for at in range(0, self.log_weights.size, _BLOCK)
-        )
-        values = np.concatenate(list(blocks))
+        density = self.grids[0].placement.box.density
+        values = np.concatenate([density.apply(function, grid.x).ravel() for grid in self.grids])
         if (failed := np.isnan(values)).any():
             if self.weights[failed].sum() > 1e-14:
                 raise ArithmeticError("relzoo could not evaluate a quantity of this posterior.")
@@ -153,6 +157,11 @@ class Mesh:
         return [
             part.reshape(grid.log_mass.shape) for part, grid in zip(parts, self.grids, strict=True)
         ]
+
+    @cached_property
+    def summed(self) -> "Mesh":
+        """The same mass without its first axis, for a function that ignores that coordinate."""
+        return Mesh([grid.summed() for grid in self.grids])
 
     def thinned(self, axis: int) -> "Mesh":
         if axis not in self._thinned:

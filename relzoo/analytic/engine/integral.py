@@ -93,6 +93,12 @@ class Integral(Refinement):
     def _probes(self) -> Probes:
         return Probes(self.density, self.mesh())
 
+    @property
+    def far_points(self) -> Points:
+        """Points far beyond the mass, at which the density is not zero."""
+        known = self._probes.logs.ravel() > -np.inf
+        return {name: x[known] for name, x in self._probes.points.items()}
+
     def beyond(self, logs: Array) -> float:
         """The share of an expectation that lies on the grids' rims, from its logs on `mesh`."""
         mesh = self.mesh()

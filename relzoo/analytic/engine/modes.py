@@ -77,6 +77,33 @@ def climb(
     return Peak(position, height, frame, False)
 
 
+def summit(function: Callable[[Array], Array], starts: Array) -> Peak:
+    """The maximum above the best of some starts, to nearly all its digits.
+
+    It has ``converged`` only if the function falls on every side as its curvature says, which a
+    plateau does not.
+    """
+    rough = climb(function, starts[:, function(starts).argmax()], step=0.05)
+    peak = climb(function, rough.position, step=1e-3, gain=1e-11, frame=rough.frame)
+    (offsets, to_gradient, to_hessian), frame = _stencil(len(starts)), peak.frame
+    steps = np.array([0.005, 0.01, 0.2])
+    points = peak.position[:, None] + np.hstack([step * frame @ offsets for step in steps])
+    values = function(points).reshape(3, -1)
+    values = values - values[:, :1]
+    falls = -values[2, np.abs(offsets).sum(axis=0) == 1] / 0.02
+    if not (peak.converged and (np.abs(np.log(falls)) < 1.5).all()):
+        return peak._replace(converged=False)
+    # Richardson's extrapolation of the differences, for one last step of Newton's method.
+    weights = np.array([4, -1]) / 3
+    slopes = to_gradient @ (weights / steps[:2] @ values[:2])
+    curvatures, directions = np.linalg.eigh(-to_hessian @ (weights / steps[:2] ** 2 @ values[:2]))
+    if not (np.abs(curvatures - 1) < 0.5).all():  # Rounding has left too few digits to gain any.
+        return peak
+    whitened = directions / np.sqrt(curvatures)
+    position = peak.position + frame @ whitened @ (whitened.T @ slopes)
+    return Peak(position, peak.height, frame @ whitened, True)
+
+
 def _rival(box: Box, peak: Peak, depth: float) -> tuple[int, float] | None:
     """The axis and the place at which to cut between this peak and another that matters."""
     covariance = peak.frame @ peak.frame.T

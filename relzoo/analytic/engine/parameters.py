@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.blocks import in_blocks
 from relzoo.problems.checks import Array
 
 Points = Mapping[str, Array]
@@ -15,7 +17,8 @@ Points = Mapping[str, Array]
 Function = Callable[[Points], Array]
 """Gives one number for each point."""
 
-_BLOCK = 16_384
+BLOCK = 16_384
+"""The most points that a function gets at a time."""
 
 
 @dataclass(frozen=True)
@@ -71,17 +74,37 @@ class Density:
     def named(self, x: Array) -> Points:
         return dict(zip(self.parameters, x.reshape(len(x), -1), strict=True))
 
+    def apply(self, function: Function, x: Array) -> Array:
+        """A function at these positions.
+
+        The first axis runs fastest, so that the function can share its work along those lines.
+        """
+        flat = np.ascontiguousarray(x.reshape(len(x), -1, order="F"))
+        values = in_blocks(
+            lambda part: function(self.named(flat[:, part])), flat.shape[1], 1, BLOCK
+        )
+        return np.array(values.reshape(x.shape[1:], order="F"), order="C")
+
+    def _within_reach(self, points: Points) -> Array:
+        within = np.ones(len(next(iter(points.values()))), bool)
+        for values, (low, high) in zip(points.values(), self._limits, strict=True):
+            within &= (values >= low) & (values <= high)
+        if within.all():
+            return self.function(points)
+        logs = np.full(within.size, np.nan)
+        if within.any():
+            logs[within] = self.function({name: x[within] for name, x in points.items()})
+        return logs
+
+    @cached_property
+    def _limits(self) -> list[tuple[float, float]]:
+        return [each.limits for each in self.parameters.values()]
+
     def __call__(self, x: Array) -> Array:
         """NaN beyond the reach, and wherever the function gives NaN or ``inf``."""
-        flat = x.reshape(len(x), -1)
-        low, high = np.array([each.limits for each in self.parameters.values()]).T[..., None]
-        within = np.flatnonzero(((flat >= low) & (flat <= high)).all(axis=0))
-        logs = np.full(flat.shape[1], np.nan)
-        for at in range(0, within.size, _BLOCK):
-            block = within[at : at + _BLOCK]
-            logs[block] = self.function(self.named(flat[:, block]))
+        logs = self.apply(self._within_reach, x)
         logs[logs == np.inf] = np.nan
-        return logs.reshape(x.shape[1:])
+        return logs
 
     def is_remote(self, x: Array) -> bool:
         """Whether a position lies more than halfway to the end of some parameter's reach."""

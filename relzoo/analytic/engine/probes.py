@@ -4,6 +4,7 @@ import numpy as np
 
 from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.parameters import Density, Function, lattice
+from relzoo.analytic.numerics.quadrature import fails_to_fall
 from relzoo.problems.checks import Array
 
 _GAPS = np.array([1e-9, 1e-6])
@@ -45,7 +46,7 @@ class Probes:
         for axis in range(logs.ndim):
             profile = np.moveaxis(logs, axis, 0).reshape(logs.shape[axis], -1).max(axis=1)
             for outer, inner in profile[:2], profile[:-3:-1]:
-                if outer > bulk - 30 and outer >= inner - 0.05:
+                if fails_to_fall(outer, inner, bulk):
                     return True
         return bool(logs.max() == np.inf)
 

@@ -8,22 +8,19 @@ import numpy as np
 
 from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.integral import Integral
-from relzoo.analytic.engine.parameters import Function, Points
+from relzoo.analytic.engine.parameters import Function
 from relzoo.analytic.engine.refinement import Answer
 from relzoo.analytic.engine.scores import Scores
-from relzoo.analytic.marginal import QUADRATURE, Marginal
-from relzoo.analytic.numerics.special import log_distance, log_sum
-from relzoo.analytic.rates.links import Link
+from relzoo.analytic.marginal import QUADRATURE, Linked
+from relzoo.analytic.numerics.links import Link
+from relzoo.analytic.numerics.special import log_distance
 from relzoo.problems.checks import Array
 
 
-class Quantity(Marginal):
-    """The value ``link(score(points))``, or the score itself if there is no link.
+class Quantity(Linked):
+    """A score of the coordinates. `solution.Measure` says what the other arguments are.
 
-    The score should run over the whole line without saturating: the log of a positive number, with
-    the link ``EXP``, or the log odds of a probability, with ``LOGISTIC``. It may be infinite
-    throughout a box. ``support`` gives the quantiles at 0 and 1, where the link does not.
-    ``kink`` names a coordinate, and the value at which the score has a kink or turns infinite.
+    The score may be infinite throughout a box, and ``kink`` lies on a coordinate.
     """
 
     method = QUADRATURE
@@ -37,6 +34,10 @@ class Quantity(Marginal):
         kink: tuple[str, float] | None = None,
     ) -> None:
         self.whole, self.score, self.link, self.support = integral, score, link, support
+        if link:
+            with np.errstate(all="ignore"):
+                low, high = np.sort(self._value(np.array([-np.inf, np.inf])))
+            self.support = low, high
         self.kink, self._error = kink, integral.error
         self._twin: Quantity | None = None
         self._sources: dict[tuple[Link | None, int], Integral | None] = {}
@@ -62,13 +63,6 @@ class Quantity(Marginal):
     def error(self) -> float:
         """The largest estimated error among the answers that it has given."""
         return max(self._error, self._twin.error if self._twin else 0.0)
-
-    def at(self, points: Points) -> Array:
-        """The value at given coordinates, such as draws."""
-        return self._value(self.score(points))
-
-    def _value(self, scores: Array) -> Array:
-        return np.clip(np.exp(self.link.log(scores)) if self.link else scores, *self.support)
 
     def _noted(self, result: tuple[Answer, float]) -> Answer:
         self._error = max(self._error, result[1])
@@ -130,7 +124,7 @@ class Quantity(Marginal):
         if source is not self.integral:
             return self._noted((source.log_evidence - self.integral.log_evidence, source.error))
         return self._expect(
-            source, lambda mesh: _log_mean(mesh, order * link.log(self.scores.on(mesh))), 1
+            source, lambda mesh: self.scores.log_mean(mesh, lambda t: order * link.log(t)), 1
         )
 
     @cached_property
@@ -153,10 +147,7 @@ class Quantity(Marginal):
         )
 
     def _mean(self) -> float:
-        if not self.link:
-            return self._signed_mean
-        link, log_mean = self._smaller
-        return float(np.exp(log_mean) if link == self.link else -np.expm1(log_mean))
+        return super()._mean() if self.link else self._signed_mean
 
     @cached_property
     def _log_var(self) -> float:
@@ -168,66 +159,24 @@ class Quantity(Marginal):
         if link and source is not self.integral:
             return float(log_distance(self._log_moment(link, 2), 2 * centre))
 
-        def measure(mesh: Mesh) -> float:
-            scores = self.scores.on(mesh)
-            if link:
-                return _log_mean(mesh, 2 * log_distance(link.log(scores), centre))
-            return _log_mean(mesh, 2 * np.log(np.abs(scores - centre)))
+        def log_square(t: Array) -> Array:
+            return 2 * (log_distance(link.log(t), centre) if link else np.log(np.abs(t - centre)))
 
-        return self._expect(source, measure, 2)
+        return self._expect(source, lambda mesh: self.scores.log_mean(mesh, log_square), 2)
 
-    def _var(self) -> float:
-        return float(np.exp(self._log_var))
+    def _score_tail(self, t: Array, below: bool) -> Array:
+        return self._noted(self.scores.tail(t, below))
 
-    def _std(self) -> float:
-        return float(np.exp(self._log_var / 2))
-
-    @property
-    def _rises(self) -> bool:
-        return self.link.increasing if self.link else True
-
-    def _probability(self, x: Array, below: bool) -> Array:
-        low, high = np.sort(self._value(np.array([-np.inf, np.inf])))
-        result, inside = ((x >= high) == below).astype(float), (x >= low) & (x < high)
-        if inside.any():
-            scores = self.link.inverse(x[inside]) if self.link else x[inside]
-            result[inside] = self._noted(self.scores.tail(scores, below == self._rises))
-        return result
-
-    def _cdf(self, x: Array) -> Array:
-        return self._probability(x, below=True)
-
-    def _sf(self, x: Array) -> Array:
-        return self._probability(x, below=False)
-
-    def _pdf(self, x: Array) -> Array:
-        scores = self.link.inverse(x) if self.link else x
-        result = np.zeros(x.size)
-        if (inside := np.isfinite(scores) & (x > self.support[0]) & (x < self.support[1])).any():
-            log_slope = self.link.log_slope(scores[inside]) if self.link else 0.0
-            result[inside] = np.exp(
-                np.log(self._noted(self.scores.density(scores[inside]))) - log_slope
-            )
-        return result
+    def _score_log_density(self, t: Array) -> Array:
+        return np.log(self._noted(self.scores.density(t)))
 
     @cached_property
     def _deep_scores(self) -> Scores:
         return Scores(self.integral.deeper, self.score)
 
-    def _quantile(self, q: Array, below: bool) -> Array:
-        side, q = (q <= 0.5) == (below == self._rises), np.minimum(q, 1 - q)
-        scores = np.where(side, -np.inf, np.inf)
+    def _score_quantile(self, q: Array, below: Array) -> Array:
+        scores = np.where(below, -np.inf, np.inf)
         if (inside := q > 0).any():
             source = self.scores if q[inside].min() >= self.scores.least / 2 else self._deep_scores
-            scores[inside] = self._noted(source.quantile(q[inside], side[inside]))
-        return self._value(scores)
-
-    def _ppf(self, q: Array) -> Array:
-        return self._quantile(q, below=True)
-
-    def _isf(self, q: Array) -> Array:
-        return self._quantile(q, below=False)
-
-
-def _log_mean(mesh: Mesh, logs: Array) -> float:
-    return float(log_sum(np.fmax(mesh.log_weights + logs, -np.inf)))
+            scores[inside] = self._noted(source.quantile(q[inside], below[inside]))
+        return scores

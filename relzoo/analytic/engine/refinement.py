@@ -12,6 +12,7 @@ from relzoo.analytic.engine.parameters import Density
 from relzoo.analytic.engine.placement import place
 from relzoo.analytic.numerics.quadrature import HOPELESS, INACCURATE
 from relzoo.errors import InputError
+from relzoo.progress import working
 
 Answer = TypeVar("Answer")
 Question = Callable[[Mesh], tuple[Answer, Callable[[Mesh], float]]]
@@ -55,6 +56,7 @@ class Refinement:
     """A density's meshes at any fineness. `Integral` adds what can be asked of them."""
 
     @np.errstate(all="ignore")
+    @working("Integrating")
     def __init__(self, density: Density, plan: Plan) -> None:
         self.density, self.plan, self.tolerance = density, plan, plan.tolerance
         found = [each for box in density.boxes() for each in peaks(box, plan.depth)]
@@ -115,13 +117,20 @@ class Refinement:
         """The grids that resolve the density, with every axis refined ``fineness`` more times."""
         return self._mesh(tuple(level + fineness for level in self._levels))
 
-    def _refine(self, question: Question[Answer]) -> tuple[Levels, Answer, float]:
+    def _refine(
+        self, question: Question[Answer], shared: bool = False
+    ) -> tuple[Levels, Answer, float]:
+        """If ``shared``, every axis is refined first, since other questions can use that mesh."""
         levels = self._levels
         while True:
             coarse, fine = self._mesh(tuple(level - 1 for level in levels)), self._mesh(levels)
             answer, disagreement = question(fine)
             if (error := disagreement(coarse)) <= self.tolerance:
                 break
+            alike = tuple(level + 1 for level in levels)
+            if shared and levels == self._levels and self._affordable(alike):
+                levels = alike
+                continue
             # Refine the axes that can least spare every other node.
             needs = np.nan_to_num(
                 [disagreement(fine.thinned(k)) for k in range(len(levels))], nan=np.inf
@@ -137,13 +146,14 @@ class Refinement:
         return levels, answer, error
 
     @np.errstate(all="ignore")
+    @working("Integrating")
     def settle(self, question: Question[Answer]) -> tuple[Answer, float]:
         """An answer from grids that are fine enough for it, and its estimated error.
 
         The error is the whole difference from grids that are coarser along every axis. That
         overstates it where convergence is geometric, and is about right at an undeclared kink.
         """
-        _, answer, error = self._refine(question)
+        _, answer, error = self._refine(question, shared=True)
         self.note(error)
         return answer, error
 

@@ -13,6 +13,7 @@ from relzoo.analytic.engine.grid import Mesh
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Function
 from relzoo.analytic.numerics.roots import solve_increasing
+from relzoo.analytic.numerics.special import log_sum
 from relzoo.problems.checks import Array
 
 
@@ -32,9 +33,36 @@ class Scores:
         return self._values[mesh]
 
     @cached_property
+    def _ignored(self) -> int:
+        """How many of the first coordinates the score does not depend on."""
+        mesh, most = self.integral.mesh(-1), len(self.integral.density.parameters) - 1
+        for ignored in range(most):
+            parts = mesh.by_grid(self.on(mesh)), mesh.summed.by_grid(self.on(mesh.summed))
+            for grid, whole, first in zip(mesh.grids, *parts, strict=True):
+                if ((whole != first) & ~np.isnan(grid.log_density)).any():
+                    return ignored
+            mesh = mesh.summed
+        return most
+
+    def view(self, mesh: Mesh) -> Mesh:
+        """Without the axes that the score ignores. That is smaller, and smoother than one line."""
+        for _ in range(self._ignored):
+            mesh = mesh.summed
+        return mesh
+
+    def log_mean(self, mesh: Mesh, log_function: Callable[[Array], Array]) -> float:
+        """The log of the expectation of a positive function of the score."""
+        mesh = self.view(mesh)
+        return float(log_sum(np.fmax(mesh.log_weights + log_function(self.on(mesh)), -np.inf)))
+
+    @cached_property
+    def _coarse(self) -> Mesh:
+        return self.view(self.integral.mesh(-1))
+
+    @cached_property
     def _ranked(self) -> tuple[Array, Array, Array, Array]:
         """The order of a coarse mesh's nodes, and their scores and masses below and above."""
-        mesh = self.integral.mesh(-1)
+        mesh = self._coarse
         order = np.argsort(self.on(mesh))
         weights = mesh.weights[order]
         below, above = weights.cumsum() - weights / 2, weights[::-1].cumsum()[::-1] - weights / 2
@@ -60,24 +88,27 @@ class Scores:
 
     @cached_property
     def _squared_slopes(self) -> list[Array]:
-        mesh = self.integral.mesh(-1)
+        mesh = self._coarse
         parts = mesh.by_grid(self._compress(self.on(mesh)))
         return [squared_slopes(*pair) for pair in zip(parts, mesh.grids, strict=True)]
 
     def _axes(self, mesh: Mesh, smallest: float) -> list[int | None]:
         """The axis to cut along in each grid, for tails down to the smallest."""
         order, _, below, above = self._ranked
-        coarse, emphasis = self.integral.mesh(-1), np.empty(order.size)
+        coarse, emphasis = self._coarse, np.empty(order.size)
         emphasis[order] = 1 / np.maximum(np.minimum(below, above), max(smallest, self.least))
         weights, axes = coarse.by_grid(coarse.weights * emphasis), []
         # Sharing costs more, so it waits until one axis has failed.
         allowed = np.inf if mesh is self.integral.mesh() else 100 * self.integral.tolerance
-        for squares, part, grid in zip(self._squared_slopes, weights, mesh.grids, strict=True):
+        for squares, part, grid in zip(
+            self._squared_slopes, weights, self.view(mesh).grids, strict=True
+        ):
             risks = grazing(squares, part, grid.steps)
             axes.append(None if risks.min() > allowed else int(risks.argmin()))
         return axes
 
     def _cutter(self, mesh: Mesh, axes: Sequence[int | None]) -> Cutter:
+        mesh = self.view(mesh)
         return Cutter(mesh, self._compress(self.on(mesh)), axes)
 
     def _measure(self, scores: Array, below: Array, row: int) -> tuple[Array, float]:
@@ -99,8 +130,7 @@ class Scores:
 
     def tail(self, scores: Array, below: bool) -> tuple[Array, float]:
         """The probability of each score or less, or of more, and the error."""
-        values, error = self._measure(scores, np.full(scores.size, below), 0)
-        return np.minimum(values, 1.0), error
+        return self._measure(scores, np.full(scores.size, below), 0)
 
     def density(self, scores: Array) -> tuple[Array, float]:
         values, error = self._measure(scores, np.ones(scores.size, bool), 1)
@@ -125,7 +155,7 @@ class Scores:
         levels = np.where(
             below, np.interp(q, under, ranked), np.interp(q, over[::-1], ranked[::-1])
         )
-        mesh = self.integral.mesh()
+        mesh = self.view(self.integral.mesh())
         ends = np.abs(self._compress(self.on(mesh))) == END
         if ends.any():  # A share of the mass may lie at an infinite score.
             weights, rising = mesh.weights[ends], self.on(mesh)[ends] > 0

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.problems.checks import Array
 
 _TERMS, _RADIUS = 22, 0.25
@@ -27,7 +28,7 @@ def log_characteristic(chances: Array, counts: Array, omega: Array) -> Array:
             sums.append(term.sum(axis=1) / order)
         logs[small] = np.column_stack(sums) @ step ** np.arange(1, _TERMS + 1)[:, None]
     rest = np.flatnonzero(~small)
-    for cases in np.array_split(rest, 1 + rest.size * chances.shape[1] * omega.size // _BLOCK):
+    for cases in (rest[at] for at in blocks(rest.size, chances.shape[1] * omega.size, _BLOCK)):
         p, n = chances[cases, :, None], counts[cases, None, :]
         size = np.log1p(np.maximum(2 * p * (1 - p) * step.real, -1 + 1e-16)) / 2
         logs[cases] = (n @ size + 1j * (n @ np.arctan2(p * step.imag, 1 + p * step.real)))[:, 0]

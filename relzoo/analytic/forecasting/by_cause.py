@@ -10,14 +10,15 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.distributions.weighted import pareto_smooth
 from relzoo.analytic.forecasting.binomial_sums import add_mixture, overall
 from relzoo.analytic.forecasting.cohorts import Cohorts
 from relzoo.analytic.forecasting.count import Count
-from relzoo.analytic.forecasting.one_life import OneLife, blocks, large_fleet, sharp
-from relzoo.analytic.lifetime import solve
+from relzoo.analytic.forecasting.one_life import BLOCK, OneLife, large_fleet, sharp
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.marginal import DRAWS
 from relzoo.analytic.masked_series import solve_series
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.importance import Weights
 from relzoo.analytic.series.even_draws import EvenDraws
 from relzoo.analytic.series.series_solution import Parameters
 from relzoo.errors import quiet
@@ -95,7 +96,7 @@ class ByCause:
 
     @cached_property
     def _doubts(self) -> tuple[str, ...]:
-        return pareto_smooth(self._drawn[1]).doubts if self._drawn[1].any() else ()
+        return Weights(self._drawn[1]).doubts if self._drawn[1].any() else ()
 
     def doubts(self) -> tuple[str, ...]:
         return self._doubts
@@ -133,7 +134,9 @@ class ByCause:
         """Blocks of the chance of a failure that counts, by unit and node."""
         causes = len(self.problem.causes.labels)
         steps = None if every or self.counted is None else self._steps(start, end)
-        for part in blocks(nodes.size, 8 * causes * start.size + (0 if steps is None else 1000)):
+        for part in blocks(
+            nodes.size, 8 * causes * start.size + (0 if steps is None else 1000), BLOCK
+        ):
             at = self._at(nodes[part])
             if steps is None:
                 yield part, _failing(at, start, end)
@@ -187,7 +190,7 @@ class ByCause:
         """Each cause's share of the expected failures that count."""
         steps, causes = self._steps(units.start, units.end), len(self.problem.causes.labels)
         (nodes, weights), expected = self._thinned(_BATCHES * _SIZE), np.zeros(causes)
-        for part in blocks(nodes.size, 8 * causes * units.count.size + 1000):
+        for part in blocks(nodes.size, 8 * causes * units.count.size + 1000, BLOCK):
             striking = _striking(self._at(nodes[part]), units.start, units.end, steps)
             expected += striking @ weights[part] @ units.count
         expected = expected if self.counted is None else expected[self.counted]

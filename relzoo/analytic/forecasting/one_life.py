@@ -5,7 +5,7 @@ posterior's nodes. In a very large fleet that sum is far narrower than the gaps 
 average is then taken along the expected count alone, whose own posterior is smooth.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
@@ -16,12 +16,13 @@ from relzoo.analytic.forecasting.binomial_sums import add_mixture, moments, over
 from relzoo.analytic.forecasting.cohorts import Cohorts
 from relzoo.analytic.forecasting.count import Count
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.quantities import Measure
-from relzoo.analytic.lives.solution import Solution, WeightedLives
+from relzoo.analytic.lives.solution import LifeSolution, WeightedLives
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.special import log_complement, log_sum
+from relzoo.analytic.solution import Measure
 from relzoo.problems.checks import Array
 
-_BLOCK = 1_000_000
+BLOCK = 1_000_000
 _MOST_WORK = 12_000_000
 """Nodes times cohorts, past which the nodes are refined no further."""
 _SHARP = 12
@@ -33,11 +34,6 @@ def _log_lasting(lives: Lives, start: Array, end: Array) -> Array:
     """By node and unit. A unit whose present age a node rules out is taken to fail."""
     logs = lives[:, None].log_sf(end) - lives[:, None].log_sf(start)
     return np.where(end > start, np.minimum(np.nan_to_num(logs, nan=-np.inf), 0), 0.0)
-
-
-def blocks(size: int, width: int) -> Iterator[slice]:
-    step = max(1, _BLOCK // width)
-    return (slice(at, at + step) for at in range(0, size, step))
 
 
 def sharp(weights: Array, mean: Array, variance: Array) -> bool:
@@ -82,7 +78,7 @@ def large_fleet(
         size = np.round(1 / np.interp(expected, middle, inverses))
         size = np.clip(size, np.maximum(np.ceil(expected), 1), total)[:, None]
         masses, normal = np.zeros(int(total) + 1), special.softmax(-z * z / 2)
-        for part in blocks(z.size, 64):
+        for part in blocks(z.size, 64, BLOCK):
             add_mixture(masses, expected[part, None] / size[part], size[part], normal[part])
         return Count(masses, *overall(weights, mean, variance))
 
@@ -94,7 +90,7 @@ def large_fleet(
 class OneLife:
     """The forecasts that one lifetime's posterior gives."""
 
-    def __init__(self, solution: Solution, sampled: bool = False) -> None:
+    def __init__(self, solution: LifeSolution, sampled: bool = False) -> None:
         self.solution, self.sampled = solution, sampled
 
     @property
@@ -112,14 +108,14 @@ class OneLife:
         """The count's mean and variance at each node."""
         parts = [
             moments(-np.expm1(_log_lasting(nodes.lives[part], units.start, units.end)), units.count)
-            for part in blocks(len(nodes.lives), units.count.size)
+            for part in blocks(len(nodes.lives), units.count.size, BLOCK)
         ]
         mean, variance = np.concatenate(parts, axis=1)
         return mean, variance
 
     def _over_nodes(self, nodes: WeightedLives, units: Cohorts) -> Count:
         masses, parts = np.zeros(int(units.count.sum()) + 1), []
-        for part in blocks(len(nodes.lives), max(units.count.size, 64)):
+        for part in blocks(len(nodes.lives), max(units.count.size, 64), BLOCK):
             chances = -np.expm1(_log_lasting(nodes.lives[part], units.start, units.end))
             add_mixture(masses, chances, units.count, nodes.weights[part])
             parts.append(moments(chances, units.count))
@@ -191,5 +187,5 @@ class OneLife:
         lives, weights = self._few_nodes if rough else self._nodes(0)
         return sum(
             weights[part] @ -np.expm1(_log_lasting(lives[part], start, end))
-            for part in blocks(weights.size, start.size)
+            for part in blocks(weights.size, start.size, BLOCK)
         ) + np.zeros(start.size)

@@ -123,7 +123,7 @@ class Pooled:
 
     def _batches(self, nodes: Nodes) -> list[Nodes]:
         """A batch has one shape, and gammas of a like width, so that one grid suits them all."""
-        hyper = self.posterior.hyper(nodes.points)
+        hyper = self.posterior.state(nodes.points)
         shapes = np.unique(hyper.shape, return_inverse=True)[1]
         kinds = 64 * shapes + np.log(hyper.concentration + 9) // 2.5
         members = (kinds == kind for kind in np.unique(kinds))

@@ -6,26 +6,26 @@ in logs, because their incomplete gamma and Bessel ratios cancel or overflow.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.lives.solution import LifeSolution
 from relzoo.analytic.marginal import Constant, Marginal
+from relzoo.analytic.numerics.quadrature import TOLERANCE
 from relzoo.analytic.rates import life_quantities
 from relzoo.analytic.rates.derived import Derived, shape_marginal
 from relzoo.analytic.rates.even_shape import over_smooth_shape
 from relzoo.analytic.rates.laws import Law, Point
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.rates.likelihood import Likelihood
-from relzoo.analytic.rates.predictive import Predictive
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.rates.shape import KnownShape, UnknownShape
+from relzoo.analytic.solution import marginals, values
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
@@ -73,8 +73,10 @@ def _log_rate_law(family: Family, prior: Prior, kernel: Kernel, shapes: Array) -
     return rate_posterior(prior, kernel, formula.link, *formula.line(shapes))
 
 
-class ClosedForm(Solution):
-    """Only `nodes`, `log_mean` and `marginal` still go through the engine."""
+class ClosedForm(LifeSolution):
+    """Only `nodes`, `log_mean` and `marginal` still go through the grid."""
+
+    sampled = False
 
     @cached_property
     @np.errstate(all="ignore")
@@ -108,11 +110,8 @@ class ClosedForm(Solution):
         return Derived(source, *formula)
 
     @np.errstate(all="ignore")
-    def quantities(self) -> dict[str, Marginal | Labelled]:
-        quantities: dict[str, Marginal | Labelled] = {
-            name: Labelled(map(self._derived, each), coords) if coords else self._derived(each[0])
-            for name, (coords, each) in self._formulas.items()
-        }
+    def quantities(self) -> dict[str, Any]:
+        quantities = marginals(self._formulas, self._derived)
         if isinstance(self.source, UnknownShape):
             quantities["shape"] = shape_marginal(self.source)
         return quantities
@@ -128,11 +127,7 @@ class ClosedForm(Solution):
     @np.errstate(all="ignore")
     def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         u, shapes = self._draw_log_rates(size, rng)
-        values = {"shape": shapes}
-        for name, (coords, each) in self._formulas.items():
-            columns = np.column_stack([formula.at(u, shapes) for formula in each])
-            values[name] = columns if coords else columns[:, 0]
-        return values
+        return values(self._formulas, lambda formula: formula.at(u, shapes)) | {"shape": shapes}
 
     @property
     def log_evidence(self) -> float:
@@ -143,6 +138,29 @@ class ClosedForm(Solution):
         law, log_shape_density = self.source.at_shapes(values.get("shape"))
         return log_shape_density + law.logpdf(-log_theta) - log_theta
 
-    @property
-    def predictive(self) -> Marginal:
-        return Predictive(self.problem.family, self.source)
+    @np.errstate(all="ignore")
+    def log_average(self, log_function: Callable[[Lives], Array]) -> tuple[float, float]:
+        def given(law: Law, shapes: Array) -> Array:
+            def logs(row: Array, u: Array) -> Array:
+                u, powers = np.broadcast_arrays(u, shapes[row])
+                lives = Lives.from_log_rates(self.problem.family, u.ravel(), powers.ravel())
+                return log_function(lives).reshape(u.shape)
+
+            return law.log_expect(logs)
+
+        return float(self.source.average(given)), max(self.source.error, TOLERANCE)
+
+    def typical(self) -> Lives:
+        rows = self.source.base
+        best = rows.log_weights.argmax(0, keepdims=True)
+        family = self.problem.family
+        return Lives.from_log_rates(family, rows.conditional.centre[best], rows.shapes[best])
+
+    def new_life_moment(self, order: int) -> float:
+        raw = Derived(self.source, *life_quantities.life_moment(self.problem.family, order)).mean()
+        return raw if order == 1 or raw == math.inf else raw - self.new_life_moment(1) ** 2
+
+
+def solve(problem: Lifetime) -> LifeSolution:
+    """The posterior of any lifetime problem, for other models and verbs to build on."""
+    return ClosedForm(problem) if applies(problem) else LifeSolution(problem)

@@ -10,6 +10,7 @@ from scipy import special
 
 from relzoo.analytic.lives import variates
 from relzoo.analytic.lives.prentice import LogGamma, Prentice
+from relzoo.analytic.numerics.special import log_complement
 from relzoo.analytic.rates.likelihood import log_base, log_base_slope
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family
@@ -42,6 +43,8 @@ class Lives:
         The threshold is ``edge - exp(log_gap)``, which keeps its digits beside the first failure.
     defective_log_odds
         Of the share that can fail. The rest have an infinite life.
+    slopes
+        An array (distributions, covariates), of how mu moves with each covariate.
     """
 
     family: Family
@@ -50,6 +53,7 @@ class Lives:
     edge: Any = None
     log_gap: Any = -np.inf
     defective_log_odds: Any = None
+    slopes: Any = None
 
     @classmethod
     def from_log_rates(cls, family: Family, log_rates: Array, shapes: Array) -> "Lives":
@@ -65,8 +69,21 @@ class Lives:
             return values[index] if isinstance(values, np.ndarray) and values.ndim else values
 
         shapes = {name: part(values) for name, values in self.unknown_shapes.items()}
-        rest = map(part, (self.edge, self.log_gap, self.defective_log_odds))
+        rest = map(part, (self.edge, self.log_gap, self.defective_log_odds, self.slopes))
         return Lives(self.family, part(self.mu), shapes, *rest)
+
+    def without_shares(self) -> tuple["Lives", Any]:
+        """For a flat batch: the distinct lives of the units that can fail, and the place of each.
+
+        Along a line of a grid only the defective share changes, so neighbours are compared.
+        """
+        if self.defective_log_odds is None:
+            return self, slice(None)
+        new = np.arange(len(self)) == 0
+        for values in self.mu, self.edge, self.log_gap, *self.unknown_shapes.values():
+            if np.ndim(values):
+                new[1:] |= values[1:] != values[:-1]
+        return replace(self, defective_log_odds=None)[new], new.cumsum() - 1
 
     def shape(self, name: str) -> Any:
         """A shape's value, whether known or not."""
@@ -124,7 +141,8 @@ class Lives:
         if self.edge is None:
             return np.log(np.maximum(times, 0))
         beyond = np.log(np.maximum(times - self.edge + np.exp(self.log_gap), 0))
-        return np.where(times == self.edge, self.log_gap, beyond)
+        at_edge = times == self.edge
+        return np.where(at_edge, self.log_gap, beyond) if np.any(at_edge) else beyond
 
     def standardised(self, times: Any) -> Array:
         """The value of the variate at these times."""
@@ -139,24 +157,26 @@ class Lives:
             return self.family.inverse(np.exp(position * self.power))
         return self.threshold + np.exp(position)
 
-    def log_slope(self, times: Any) -> Any:
-        """The log of the derivative of `position`."""
+    def log_slope(self, times: Any, position: Any = None) -> Any:
+        """The log of the derivative of `position`, which may be given if it is at hand."""
         if isinstance(self.family, Custom):
             return log_base_slope(self.family, np.asarray(times))
-        return (
-            np.zeros(np.shape(times)) if isinstance(self.family, Normal) else -self.position(times)
-        )
+        if isinstance(self.family, Normal):
+            return np.zeros(np.shape(times))
+        return -(self.position(times) if position is None else position)
 
     @_quietly
     def log_pdf(self, times: Any) -> Array:
-        z = self.standardised(times)
-        logs = (
-            self.variate.log_pdf(z) + self.log_slope(times) + (self.log_share - np.log(self.sigma))
-        )
+        position = self.position(times)
+        z = (position - self.mu) * (1 / self.sigma)
+        logs = self.variate.log_pdf(z) + self.log_slope(times, position)
+        logs = logs + (self.log_share - np.log(self.sigma))
+        if not (ends := np.isinf(z)).any():
+            return logs
         if self.family.proportional and self.family.power == 1:  # The exponential can fail at once.
             at_once = (z == -np.inf) & (times == self.threshold)
-            return np.where(at_once, self.log_share - self.mu, np.where(np.isinf(z), -np.inf, logs))
-        return np.where(np.isinf(z), -np.inf, logs)
+            return np.where(at_once, self.log_share - self.mu, np.where(ends, -np.inf, logs))
+        return np.where(ends, -np.inf, logs)
 
     @_quietly
     def log_cdf(self, times: Any) -> Array:
@@ -172,17 +192,29 @@ class Lives:
         return np.where(failing > -0.5, np.log1p(failing), lasting)
 
     @_quietly
+    def log_odds(self, time: float) -> Array:
+        """For a flat batch: log(cdf / sf) at one time."""
+        failing, place = self.without_shares()
+        above = failing.log_sf(time)
+        below = log_complement(above)
+        if (underflow := above > -1e-290).any():
+            below[underflow] = failing[underflow].log_cdf(time)
+        if self.defective_log_odds is not None:
+            return below[place] - np.logaddexp(above[place], -self.defective_log_odds)
+        return below - above
+
+    @_quietly
     def log_between(self, lower: Any, upper: Any) -> Array:
         """The log probability of failing between two times."""
-        low, high = self.standardised(lower), self.standardised(upper)
-        logs = self.variate.log_between(low, high)
-        gaps = self.position(upper) - self.position(lower)
+        start, end = self.position(lower), self.position(upper)
+        low, high = ((each - self.mu) * (1 / self.sigma) for each in (start, end))
+        logs, gaps = self.variate.log_between(low, high), end - start
         # Under a vast sigma the two ends round to one value, but the density between them is level.
         if np.any(gaps < _NARROW * np.fmax.reduce(np.ravel(self.sigma), initial=0.0)):
             first, last, widths = *map(self.variate.log_pdf, (low, high)), gaps / self.sigma
             level = (widths < _NARROW) & (np.abs(last - first) < 1e-4)
             logs = np.where(level, (first + last) / 2 + np.log(widths), logs)
-        return logs + self.log_share
+        return logs if self.defective_log_odds is None else logs + self.log_share
 
     @_quietly
     def quantile(self, fraction: Any) -> Array:

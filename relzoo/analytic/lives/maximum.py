@@ -5,19 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relzoo.analytic.engine.modes import climb
+from relzoo.analytic.engine.modes import summit
 from relzoo.analytic.engine.parameters import Box, Density, Function, Parameter, Points, lattice
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.unknowns import Unknowns
-from relzoo.analytic.verbs import Undefined
+from relzoo.analytic.verbs import NO_MAXIMUM, Undefined
 from relzoo.problems import priors
-from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.priors import ScalarPrior
 
-NO_MAXIMUM = Undefined("the likelihood has no maximum: there are too few distinct failures")
 UNBOUNDED = Undefined(
     "the likelihood has no peak at any threshold between 0 and the first failure, and grows "
     "without bound as the threshold nears that failure"
@@ -37,12 +34,6 @@ class _Fit(NamedTuple):
     lives: Lives
 
 
-def _is_peak(function: Callable[[Array], Array], position: Array, frame: Array) -> bool:
-    """Whether the function falls on every side as its curvature says. A plateau does not."""
-    values = function(position[:, None] + 0.2 * np.hstack([0 * frame[:, :1], frame, -frame]))
-    return bool((np.abs(np.log((values[0] - values[1:]) / 0.02)) < 1.5).all())
-
-
 @np.errstate(all="ignore")
 def maximise(
     log_likelihood: Function, parameters: Mapping[str, Parameter]
@@ -54,10 +45,8 @@ def maximise(
     free = {name: Parameter(each.guesses, reach=each.reach) for name, each in parameters.items()}
     box: Box = next(Density(log_likelihood, free).boxes())
     starts = lattice([box.guesses(axis) for axis in range(len(free))]).reshape(len(free), -1)
-    rough = climb(box, starts[:, box(starts).argmax()], step=0.05)
-    peak = climb(box, rough.position, step=1e-3, gain=1e-11, frame=rough.frame)
-    is_peak = peak.converged and _is_peak(box, peak.position, peak.frame)
-    return box.density.named(peak.position[:, None]), peak.height, is_peak
+    peak = summit(box, starts)
+    return box.density.named(peak.position[:, None]), peak.height, peak.converged
 
 
 def _unbounded(problem: Lifetime, first: float) -> bool:
@@ -109,9 +98,7 @@ def maximum_likelihood(problem: Lifetime) -> Lives | Undefined:
     if isinstance(defective, ScalarPrior):
         defective = priors.Beta(1, 1)
     unknowns = Unknowns(data, without_priors(problem.family), priors.Flat(), threshold, defective)
-    likelihood = SampleLikelihood(
-        data, problem.family, resolution=unknowns.resolution, edge=unknowns.edge
-    )
+    likelihood = unknowns.likelihood(data)
     parameters = unknowns.parameters
     shares: list[dict[str, float]] = [{}, {"defective": _END}][: 1 + ("defective" in parameters)]
 

@@ -2,145 +2,104 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.engine.grid import Mesh
-from relzoo.analytic.engine.integral import Integral
-from relzoo.analytic.engine.parameters import Points
-from relzoo.analytic.engine.quantity import Quantity
-from relzoo.analytic.lives import quantities
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.marginal import QUADRATURE, Marginal
+from relzoo.analytic.marginal import DRAWS, QUADRATURE, TwoTailed, smaller_tail
 from relzoo.analytic.numerics.roots import solve_increasing
-from relzoo.analytic.numerics.special import log_distance, log_sum
 from relzoo.problems.checks import Array
 from relzoo.problems.location_families import Normal
 
 
-def _log_variance(lives: Lives) -> Array:
-    if isinstance(lives.family, Normal):
-        return 2 * np.log(lives.sigma) + 0 * lives.mu
-    second = lives.log_moment(2)
-    return np.where(second < np.inf, log_distance(second, 2 * lives.log_moment(1)), np.inf)
+class Predictive(TwoTailed):
+    """``solution`` is a `LifeSolution`. An immune unit lives for ever."""
 
+    def __init__(self, solution: Any) -> None:
+        self.solution, self.family, self._error = solution, solution.problem.family, 0.0
+        self._moments = cache(np.errstate(all="ignore")(solution.new_life_moment))
 
-class Predictive(Marginal):
-    """``lives`` maps the integral's points to distributions. An immune unit lives for ever."""
-
-    method = QUADRATURE
-
-    def __init__(self, integral: Integral, lives: Callable[[Points], Lives]) -> None:
-        self.integral, self.lives, self._error = integral, lives, integral.error
+    @property
+    def method(self) -> str:  # type: ignore[override]
+        return DRAWS if self.solution.sampled else QUADRATURE
 
     @property
     def error(self) -> float:
-        return self._error
+        return self._error or self.solution.log_average(lambda lives: np.zeros(len(lives)))[1]
 
-    def _average(self, log_function: Callable[[Lives], Array], *, bounded: bool = True) -> float:
-        log_mean, error = self.integral.log_mean(
-            lambda at: log_function(self.lives(at)), bounded=bounded
-        )
+    def _average(self, log_function: Callable[[Lives], Array]) -> float:
+        log_mean, error = self.solution.log_average(log_function)
         self._error = max(self._error, error)
         return float(np.exp(log_mean))
 
     @cached_property
-    def _nodes(self) -> Lives:
-        return self.lives(self.integral.mesh().points)
+    def _typical(self) -> Lives:
+        return self.solution.typical()
 
     @cached_property
     def _failing(self) -> float:
         """The probability that a unit ever fails."""
-        if np.all(self._nodes.log_share == 0):
+        if getattr(self.solution.problem, "defective", None) in (None, 1):
             return 1.0
         return self._average(lambda lives: lives.log_share + np.zeros(len(lives)))
 
-    @cached_property
-    def _mean_life(self) -> Marginal:
-        measure = quantities.mean_life(self._nodes.family)
-        return Quantity(self.integral, lambda at: measure.score(self.lives(at)), measure.link)
-
     def has_moment(self, order: int) -> bool:
-        with np.errstate(all="ignore"):
-            if self._failing < 1 or not self._mean_life.has_moment(order):
-                return False
-            if order == 1 and isinstance(self._nodes.family, Normal):
-                return (
-                    self._average(lambda lives: _log_variance(lives) / 2, bounded=False) < math.inf
-                )
-            return order == 1 or self._var() < math.inf
+        return self._failing == 1 and self._moments(order) < math.inf
 
     def _mean(self) -> float:
-        return self._mean_life.mean()
+        return self._moments(1)
 
     def _var(self) -> float:
-        return self._mean_life.var() + self._average(_log_variance, bounded=False)
+        return self._moments(2)
 
     def _pdf(self, x: Array) -> Array:
-        return np.array([self._average(partial(Lives.log_pdf, times=t)) for t in x])
+        low, high = self.family.support
+        density = [partial(Lives.log_pdf, times=t) if low <= t < high else None for t in x]
+        return np.array([self._average(each) if each else 0.0 for each in density])
 
-    def _cdf(self, x: Array) -> Array:
+    def _probability(self, x: Array, below: bool) -> Array:
+        tail, (low, high) = Lives.log_cdf if below else Lives.log_sf, self.family.support
         return np.array(
             [
-                1 if t == np.inf else min(self._average(partial(Lives.log_cdf, times=t)), 1)
+                min(self._average(partial(tail, times=t)), 1)
+                if low < t < high
+                else float((t >= high) == below)
                 for t in x
             ]
         )
 
-    def _sf(self, x: Array) -> Array:
-        return np.array(
-            [0 if t == np.inf else min(self._average(partial(Lives.log_sf, times=t)), 1) for t in x]
-        )
+    def _end(self, below: bool) -> float:
+        threshold = getattr(self.solution.problem, "threshold", None)
+        if threshold is None or not below:
+            return self.family.support[0 if below else 1]
+        return threshold if isinstance(threshold, float) else threshold.support[0]
 
     def _solve(self, q: float, below: bool) -> float:
         """The time with a tail of q, found in asinh(time) for the normal and else in log(time)."""
-        nodes, sign = self._nodes, 1 if below else -1
-        if (q if below else 1 - q) >= self._failing and (q == 0 or self._failing < 1):
+        if self._failing < 1 and (q if below else 1 - q) >= self._failing:
             return math.inf
         if q == 0:
-            return float(np.min(nodes.time_at(-np.inf)))
-        best = nodes[self.integral.mesh().log_weights.argmax(keepdims=True)]
-        middle, sigma = float(best.quantile(0.5)[0]), float(np.ravel(best.sigma)[0])
-        linear, tail = isinstance(nodes.family, Normal), Lives.log_cdf if below else Lives.log_sf
+            return self._end(below)
+        middle, sigma = float(self._typical.quantile(0.5)[0]), np.ravel(self._typical.sigma)[0]
+        linear, sign = isinstance(self.family, Normal), 1 if below else -1
 
         def time(y: Array) -> tuple[Array, Array]:
-            """The time, and the log of its derivative."""
+            """The time, and its derivative."""
             if linear:
-                return middle + sigma * np.sinh(y), np.log(sigma * np.cosh(y))
-            return middle * np.exp(y), math.log(middle) + y
+                return middle + sigma * np.sinh(y), sigma * np.cosh(y)
+            return middle * np.exp(y), middle * np.exp(y)
 
-        def log_mean(mesh: Mesh, method: Callable[[Lives, Array], Array], t: Array) -> Array:
-            logs = mesh.evaluate(lambda at: method(self.lives(at), t))
-            return log_sum(mesh.log_weights + logs)
+        def excess(y: Array) -> tuple[Array, Array]:
+            t, slope = time(y)
+            tail = self._probability(t, below)
+            return sign * np.log(tail / q), np.nan_to_num(slope * self._pdf(t) / tail)
 
-        def question(mesh: Mesh) -> tuple[float, Callable[[Mesh], float]]:
-            def excess(y: Array) -> tuple[Array, Array]:
-                t, log_slope = time(y)
-                log_tail = log_mean(mesh, tail, t)
-                slope = np.exp(log_mean(mesh, Lives.log_pdf, t) + log_slope - log_tail)
-                return sign * (log_tail - math.log(q)) + 0 * y, np.nan_to_num(slope)
+        start = sign * special.ndtri(q) * (0.3 if linear else min(sigma, 1.0))
+        found = solve_increasing(excess, [start], lower=-1500, upper=1500, tolerance=1e-5)
+        return float(time(found)[0][0])
 
-            start = sign * special.ndtri(q) * (0.3 if linear else min(sigma, 1.0))
-            t = time(solve_increasing(excess, np.array([start]), lower=-1500, upper=1500))[0]
-            reached = log_mean(mesh, tail, t)
-            return float(t[0]), lambda other: float(
-                np.nan_to_num(abs(log_mean(other, tail, t) - reached))
-            )
-
-        value, error = (
-            self.integral if q > self.integral.least_tail else self.integral.deeper
-        ).settle(question)
-        self._error = max(self._error, error)
-        return value
-
-    def _quantile(self, q: Array, failing: bool) -> Array:
-        below, q = (q <= 0.5) == failing, np.minimum(q, 1 - q)
-        return np.array([self._solve(*pair) for pair in zip(q, below, strict=True)])
-
-    def _ppf(self, q: Array) -> Array:
-        return self._quantile(q, failing=True)
-
-    def _isf(self, q: Array) -> Array:
-        return self._quantile(q, failing=False)
+    def _quantile(self, q: Array, below: bool) -> Array:
+        return np.array([self._solve(*pair) for pair in zip(*smaller_tail(q, below), strict=True)])

@@ -15,7 +15,7 @@ from scipy import special
 
 from relzoo.analytic.lives.variates import Normal, Variate
 from relzoo.analytic.numerics.roots import solve_increasing
-from relzoo.analytic.numerics.special import log_lower_gamma, log_scaled_moment, log_upper_gamma
+from relzoo.analytic.numerics.special import log_gamma_tail, log_scaled_moment
 from relzoo.analytic.numerics.stirling import remainder
 from relzoo.problems.checks import Array
 
@@ -48,18 +48,16 @@ def _nearly_normal_log_sf(q: Array, z: Array) -> Array:
 
 
 def _log_sf(q: Any, z: Array) -> Array:
-    q, z = np.broadcast_arrays(q, z)
-    result, finite = np.where(z > 0, -np.inf, 0.0), np.isfinite(z)
-    for side, tail in (
-        (q >= _NEARLY_NORMAL, log_upper_gamma),
-        (q <= -_NEARLY_NORMAL, log_lower_gamma),
-    ):
-        if (side := side & finite).any():
-            a = q[side] ** -2.0
-            result[side] = tail(a, q[side] * z[side] + np.log(a))
-    if (near := finite & (np.abs(q) < _NEARLY_NORMAL)).any():
+    shape, near = np.broadcast(q, z).shape, np.abs(q) < _NEARLY_NORMAL
+    q, z = np.atleast_1d(q, z)
+    a = np.where(near, 1.0, q) ** -2.0
+    result = log_gamma_tail(a, q * z + np.log(a), q > 0)
+    if np.any(near):
+        near, q, z = np.broadcast_arrays(near, q, z)
         result[near] = _nearly_normal_log_sf(q[near], z[near])
-    return result
+    if (ends := np.isinf(z)).any():
+        result = np.where(ends, np.where(z > 0, -np.inf, 0.0), result)
+    return result.reshape(shape)
 
 
 def _at_log_odds(q: Array, y: Array) -> Array:
@@ -93,6 +91,10 @@ class Prentice(Variate):
     def _shape(self) -> Array:
         return np.maximum(np.abs(self.q), _LEAST_Q) ** -2.0
 
+    @property
+    def smooth_within(self) -> Any:
+        return 1 / np.maximum(np.abs(self.q), 1)
+
     def log_pdf(self, z: Array) -> Array:
         constant = -0.5 * math.log(2 * math.pi) - remainder(self._shape)
         x = self.q * z
@@ -123,6 +125,10 @@ class LogGamma(Variate):
     def __init__(self, p: Any) -> None:
         self.p, self.log_p, self.root = p, np.log(p), np.sqrt(p)
         self.standard = Prentice(1 / self.root)
+
+    @property
+    def smooth_within(self) -> Any:
+        return 1 / np.maximum(self.root, 1)
 
     def log_pdf(self, z: Array) -> Array:
         return self.standard.log_pdf((z - self.log_p) * self.root) + self.log_p / 2

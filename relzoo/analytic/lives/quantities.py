@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.variates import Tail
-from relzoo.analytic.rates.links import EXP, LOGISTIC, Link, Logistic
+from relzoo.analytic.numerics.links import EXP, Between, Logistic
+from relzoo.analytic.solution import Measure
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.location_families import LogLogistic, Normal
@@ -20,52 +20,17 @@ from relzoo.problems.priors import Flat, Prior, ScalarPrior
 _ANYWHERE = (-math.inf, math.inf)
 
 
-class Measure(NamedTuple):
-    """``link(score(lives))``, or the score itself if there is no link."""
-
-    score: Callable[[Lives], Array]
-    link: Link | None = None
-    support: tuple[float, float] = _ANYWHERE
-    kink: tuple[str, float] | None = None
-    """A parameter, and the value at which the score turns infinite."""
-
-    def of(self, lives: Lives) -> Array:
-        scores = self.score(lives) + np.zeros(len(lives))
-        return np.exp(self.link.log(scores)) if self.link else scores
-
-
-Table = dict[str, tuple[dict[str, Any], list[Measure]]]
-"""Each quantity's coordinates, and a measure for each of its labels."""
-
-
-@dataclass(frozen=True)
-class _Between(Link):
-    """The number whose place between two ends has log odds t."""
-
-    low: float
-    high: float
-
-    def log(self, t: Array) -> Array:
-        return np.logaddexp(np.log(self.low), math.log(self.high - self.low) + LOGISTIC.log(t))
-
-    def log_slope(self, t: Array) -> Array:
-        return math.log(self.high - self.low) + LOGISTIC.log_slope(t)
-
-    def inverse(self, y: Array) -> Array:
-        return LOGISTIC.inverse((y - self.low) / (self.high - self.low))
-
-
-def reliability(
-    family: Family, time: float, *, failing: bool = False, defective: bool = False
-) -> Measure:
-    """R(t), or one minus it."""
+def reliability(family: Family, time: float, *, defective: bool = False) -> Measure:
     kink = "threshold", time
     if defective or {"p", "q"} & family.shape_priors.keys():
-        return Measure(
-            lambda lives: lives.log_cdf(time) - lives.log_sf(time), Logistic(failing), kink=kink
-        )
-    tail = Tail(Lives(family, 0.0).variate, failing)
+        return Measure(lambda lives: lives.log_odds(time), Logistic(False), kink=kink)
+    tail = Tail(Lives(family, 0.0).variate, False)
     return Measure(lambda lives: lives.standardised(time), tail, kink=kink)
+
+
+def complement(measure: Measure) -> Measure:
+    assert measure.link
+    return measure._replace(link=measure.link.complement)
 
 
 def _time(family: Family, position: Callable[[Lives], Array]) -> Measure:
@@ -107,7 +72,7 @@ def threshold(low: float, edge: float) -> Measure:
         log_rest = np.minimum(lives.log_gap - math.log(edge - low), -1e-300)
         return np.log(-np.expm1(log_rest)) - log_rest
 
-    return Measure(log_odds, _Between(low, edge))
+    return Measure(log_odds, Between(low, edge))
 
 
 def measures(
@@ -117,12 +82,13 @@ def measures(
     fractions: Sequence[float],
     *,
     defective: bool = False,
-) -> Table:
+) -> dict[str, tuple[dict[str, Any], list[Measure]]]:
     """The quantities of a built-in family: its reliabilities, lives, own parameter and shapes."""
     whose, times = "defective_" if defective else "", {"time": at}
-    table: Table = {
-        name: (times, [reliability(family, t, failing=failing, defective=defective) for t in at])
-        for name, failing in (("reliability", False), ("unreliability", True))
+    lasting = [reliability(family, t, defective=defective) for t in at]
+    table: dict[str, tuple[dict[str, Any], list[Measure]]] = {
+        "reliability": (times, lasting),
+        "unreliability": (times, [*map(complement, lasting)]),
     }
     table[f"{whose}life"] = {"fraction": fractions}, [life(family, f) for f in fractions]
     if family.parameter == "theta" and not defective:

@@ -1,31 +1,27 @@
-"""The posterior of any `Lifetime`, as weighted life distributions, draws and marginals."""
+"""The posterior of any life distribution, as weighted distributions, draws and marginals."""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.analytic.engine.integral import Improper, Integral
 from relzoo.analytic.engine.parameters import Parameter, Points
-from relzoo.analytic.engine.quantity import Quantity
-from relzoo.analytic.labelled import Labelled
 from relzoo.analytic.lives import quantities
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.predictive import Predictive
-from relzoo.analytic.lives.quantities import Measure, Table
 from relzoo.analytic.lives.unknowns import Unknowns
 from relzoo.analytic.marginal import Constant, Marginal
-from relzoo.analytic.rates.links import LOGISTIC
-from relzoo.errors import InputError
-from relzoo.messages import Options, prior_named
+from relzoo.analytic.numerics.links import LOGISTIC
+from relzoo.analytic.numerics.special import log_distance
+from relzoo.analytic.solution import Integrated, Measure, Table
+from relzoo.messages import Options, Part, prior_named
 from relzoo.problems.checks import Array
-from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.location_families import Normal
 from relzoo.problems.priors import ScalarPrior, is_point
 from relzoo.problems.propriety import BELIEF
 
-_MOST_UNKNOWNS = 4
 _PLACEHOLDER = "nothing"
 """A standard normal coordinate, which stands in when every parameter is known."""
 
@@ -37,16 +33,32 @@ class WeightedLives(NamedTuple):
     weights: Array
 
 
-class Solution:
-    """Get one from `analytic.lifetime.solve`, which puts closed forms in where they apply.
+def _log_variance(lives: Lives) -> Array:
+    if isinstance(lives.family, Normal):
+        return 2 * np.log(lives.sigma) + 0 * lives.mu
+    second = lives.log_moment(2)
+    return np.where(second < np.inf, log_distance(second, 2 * lives.log_moment(1)), np.inf)
 
-    Whatever the family and the prior, `nodes` and `draw` give flat batches of `Lives`::
+
+class LifeSolution(Integrated):
+    """Get one from `closed_form.solve`, which puts closed forms in where they apply.
+
+    Whatever the family and the prior, its state is a flat batch of `Lives`::
 
         lives, weights = solve(problem).nodes()
         mean_reliability = weights @ np.exp(lives[:, None].log_sf(times))
     """
 
-    def __init__(self, problem: Lifetime) -> None:
+    improper: tuple[Part, ...] = (
+        "The posterior is improper, or a shape lies beyond 1e-8 to 1e8: the data leave it "
+        "or the scale without a limit. Give each unknown shape a tighter prior, such as ",
+        prior_named("between(1, 4)"),
+        ", or state a belief with your own numbers, such as ",
+        Options(prior=BELIEF),
+        ".",
+    )
+
+    def __init__(self, problem: Any) -> None:
         self.problem = problem
 
     @cached_property
@@ -56,39 +68,32 @@ class Solution:
 
     @cached_property
     def likelihood(self) -> SampleLikelihood:
-        data, unknowns = self.problem.data, self.unknowns
-        resolution = unknowns.resolution if len(data) > 100 else 0.0
-        return SampleLikelihood(
-            data, self.problem.family, resolution=resolution, edge=unknowns.edge
-        )
+        return self.unknowns.likelihood(self.problem.data)
 
-    def _log_joint(self, points: Points) -> Array:
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.unknowns.parameters or {_PLACEHOLDER: Parameter()}
+
+    def state(self, points: Points) -> Lives:
+        return self.unknowns.lives(points)
+
+    def log_joint(self, points: Points) -> Array:
         lives = self.unknowns.lives(points)
         logs = self.unknowns.log_prior(points, lives) + self.likelihood(lives)
         if _PLACEHOLDER in points:
             logs -= (points[_PLACEHOLDER] ** 2 + np.log(2 * np.pi)) / 2
         return logs
 
-    @cached_property
-    def integral(self) -> Integral:
-        """The engine's posterior. ``unknowns.lives`` turns its points into `Lives`."""
-        parameters = self.unknowns.parameters or {_PLACEHOLDER: Parameter()}
-        if len(parameters) > _MOST_UNKNOWNS:
-            raise InputError(
-                f"An exact answer takes up to four unknowns, and this problem has five: "
-                f"{', '.join(self.problem.priors)}. Give one of them as a number, or use rz.sample."
-            )
-        try:
-            return Integral(self._log_joint, parameters)
-        except Improper:
-            raise InputError(
-                "The posterior is improper, or a shape lies beyond 1e-8 to 1e8: the data leave it "
-                "or the scale without a limit. Give each unknown shape a tighter prior, such as ",
-                prior_named("between(1, 4)"),
-                ", or state a belief with your own numbers, such as ",
-                Options(prior=BELIEF),
-                ".",
-            ) from None
+    def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
+        return self.unknowns.locate(values)
+
+    def kink(self, name: str, value: float) -> tuple[str, float] | None:
+        coordinate = self.unknowns.others.get(name)
+        return (name, float(coordinate.of(value))) if coordinate else None
+
+    @property
+    def density_of(self) -> tuple[str, ...]:
+        return () if is_point(self.problem.prior) else super().density_of
 
     @np.errstate(all="ignore")
     def nodes(
@@ -104,90 +109,48 @@ class Solution:
         return WeightedLives(self.unknowns.lives(points), weights)
 
     @np.errstate(all="ignore")
-    def draw(self, size: int, rng: np.random.Generator) -> Lives:
-        """Independent draws."""
-        return self.unknowns.lives(self.integral.draw(size, rng))
-
-    def log_mean(
-        self, log_function: Callable[[Lives], Array], *, bounded: bool = False
-    ) -> tuple[float, float]:
-        """The log of a positive function's expectation, however far out it lies, and its error."""
-        return self.integral.log_mean(
-            lambda at: log_function(self.unknowns.lives(at)), bounded=bounded
-        )
-
     def marginal(self, measure: Measure) -> Marginal:
-        """The posterior of any smooth function of the life distribution."""
         if is_point(self.problem.prior):
-            with np.errstate(all="ignore"):
-                values = measure.of(self.nodes().lives)
+            values = measure.of(self.nodes().lives)
             if (values == values[0]).all():
                 return Constant(values[0])
-        kink = None
-        if measure.kink and (coordinate := self.unknowns.others.get(measure.kink[0])):
-            with np.errstate(all="ignore"):
-                kink = measure.kink[0], float(coordinate.of(measure.kink[1]))
-        return Quantity(
-            self.integral,
-            lambda at: measure.score(self.unknowns.lives(at)),
-            measure.link,
-            measure.support,
-            kink,
-        )
+        return super().marginal(measure)
 
     @cached_property
-    def measures(self) -> Table:
-        """The problem's quantities, as functions of `Lives`."""
+    def measures(self) -> Table[Measure]:
         it = self.problem
         table = quantities.measures(
             it.family, it.prior, it.at, it.fractions, defective=it.defective is not None
         )
         if isinstance(it.threshold, ScalarPrior):
-            table["threshold"] = (
-                {},
-                [quantities.threshold(it.threshold.support[0], self.unknowns.edge)],
-            )
+            threshold = quantities.threshold(it.threshold.support[0], self.unknowns.edge)
+            table["threshold"] = {}, [threshold]
         if isinstance(it.defective, ScalarPrior):
-            table["defective"] = (
-                {},
-                [Measure(lambda lives: lives.defective_log_odds, LOGISTIC, it.defective.support)],
-            )
+            share = Measure(lambda lives: lives.defective_log_odds, LOGISTIC, it.defective.support)
+            table["defective"] = {}, [share]
         return table
-
-    def quantities(self) -> dict[str, Marginal | Labelled]:
-        """The posterior of each of the problem's quantities."""
-        found = {name: list(map(self.marginal, each)) for name, (_, each) in self.measures.items()}
-        for place, marginal in enumerate(found.get("reliability", [])):
-            if isinstance(marginal, Quantity):
-                found["unreliability"][place] = marginal.complement()
-        return {
-            name: Labelled(found[name], coords) if coords else found[name][0]
-            for name, (coords, _) in self.measures.items()
-        }
-
-    @np.errstate(all="ignore")
-    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        lives, values = self.draw(size, rng), {}
-        for name, (coords, each) in self.measures.items():
-            columns = np.column_stack([measure.of(lives) for measure in each])
-            values[name] = columns if coords else columns[:, 0]
-        return values
-
-    @property
-    def log_evidence(self) -> float:
-        """It has a meaning only if every prior is proper."""
-        return self.integral.log_evidence
-
-    def log_density(self, values: Mapping[str, Array]) -> Array:
-        """The normalised log posterior density of the parameters that ``problem.priors`` names."""
-        points, log_volume = self.unknowns.locate(values)
-        return self._log_joint(points) - log_volume - self.log_evidence
 
     @property
     def predictive(self) -> Marginal:
-        """The life of a new unit."""
-        return Predictive(self.integral, self.unknowns.lives)
+        return Predictive(self)
 
-    def doubts(self) -> tuple[str, ...]:
-        """Why the engine's answers so far may be less accurate than it aims for."""
-        return self.integral.doubts() if "integral" in vars(self) else ()
+    def log_average(self, log_function: Callable[[Lives], Array]) -> tuple[float, float]:
+        """The log of the expectation of a chance or a density, and its error."""
+        return self.log_mean(log_function, bounded=True)
+
+    def typical(self) -> Lives:
+        """One likely distribution."""
+        lives, weights = self.nodes(-1)
+        return lives[weights.argmax(0, keepdims=True)]
+
+    def new_life_moment(self, order: int) -> float:
+        """The mean life of a new unit that can fail, or at order 2 its variance. Or ``inf``."""
+        means = self.marginal(quantities.mean_life(self.problem.family))
+        if not means.has_moment(order):
+            return np.inf
+        if order == 2:
+            return means.var() + float(np.exp(self.log_mean(_log_variance)[0]))
+        signed = isinstance(self.problem.family, Normal)
+        if signed and self.log_mean(lambda lives: _log_variance(lives) / 2)[0] == np.inf:
+            return np.inf
+        return means.mean()

@@ -11,8 +11,9 @@ from scipy import special
 from relzoo.analytic.engine.coordinates import SHAPE_REACH, Coordinate, Linear, Log, Logit
 from relzoo.analytic.engine.parameters import Parameter, Points
 from relzoo.analytic.lives.distribution import Lives
+from relzoo.analytic.lives.likelihood import SampleLikelihood
 from relzoo.analytic.lives.locations import Quantile, location_for
-from relzoo.analytic.rates.prior_features import breaks, signed_quantiles
+from relzoo.analytic.rates.prior_features import signed_quantiles
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
 from relzoo.problems.location_families import Normal
@@ -54,14 +55,6 @@ class Unknowns:
             )
         if isinstance(defective, ScalarPrior):
             self.others["defective"] = Logit(defective)
-        # A bound or a kink in the share's prior has to stay square to the axes.
-        self._sheared = (
-            isinstance(defective, ScalarPrior)
-            and defective.support == (0, 1)
-            and not breaks(defective)
-            and failed.any()
-            and not is_point(prior)
-        )
         # The likelihood of a tiny sigma turns on the last time, or for an inverse family the first.
         seen = data.lower[(data.count > 0) if defective is None else failed]
         time = max(seen.max(initial=-math.inf), first if failed.any() else -math.inf)
@@ -112,6 +105,11 @@ class Unknowns:
             )
         return width / 4 if "q" in self.family.shapes or "threshold" in self.others else width
 
+    def likelihood(self, data: Observations, covariates: Array | None = None) -> SampleLikelihood:
+        """The likelihood of a sample, with its rows condensed as far as these unknowns allow."""
+        width = self.resolution if len(data) > 40 else 0.0
+        return SampleLikelihood(data, self.family, covariates, resolution=width, edge=self.edge)
+
     def _shape_parameter(self, name: str) -> Parameter:
         coordinate, log_spread = self.others[name], np.log(self._spread)
         if name == "q":
@@ -135,7 +133,10 @@ class Unknowns:
     @property
     @np.errstate(all="ignore")
     def parameters(self) -> dict[str, Parameter]:
-        """For `Integral`, in order: the location, shapes, the defective share, the threshold."""
+        """For `Integral`, in order: the defective share, the location, shapes, the threshold.
+
+        With the share first, each of its lines needs the family's tails only once.
+        """
         others = {name: self._shape_parameter(name) for name in self.family.shape_priors}
         if "defective" in self.others:
             share = (self._data.count @ self._data.failed + 0.5) / (self._data.count.sum() + 1)
@@ -149,8 +150,9 @@ class Unknowns:
         guesses = self.location.of(replace(lives, mu=lives.position(self._time) + np.zeros(2)))
         location = self.location.parameter(guesses)
         if self._has_cliff:
-            location = replace(location, cliff=self._cliff)
-        return {"location": location} | others
+            return {"location": replace(location, cliff=self._cliff)} | others
+        first = {name: each for name, each in others.items() if name == "defective"}
+        return first | {"location": location} | others
 
     @property
     def _has_cliff(self) -> bool:
@@ -196,21 +198,10 @@ class Unknowns:
         )
         return Lives(self.family, 0.0, shapes, edge, log_gap, odds)
 
-    def _shear(self, lives: Lives) -> Array:
-        """The defective share's log odds less its coordinate. The Jacobian is one.
-
-        Reliability turns on the share alone if the defectives have all failed, and on the location
-        alone if the share is near one. Moving both at once crosses its level sets everywhere.
-        """
-        return 3 * np.arcsinh(lives.standardised(self._time) / 3)
-
     def lives(self, points: Points) -> Lives:
         lives = self._without_location(points)
         if "location" in points:
-            lives = replace(lives, mu=self.location.mu(points["location"], lives))
-            if self._sheared:
-                return replace(lives, defective_log_odds=points["defective"] + self._shear(lives))
-            return lives
+            return replace(lives, mu=self.location.mu(points["location"], lives))
         known = np.full(
             next(iter(points.values())).shape, np.log(self.location.coordinate.support[0])
         )
@@ -222,8 +213,7 @@ class Unknowns:
         if "location" in points:
             total += self.location.log_prior(points["location"], lives)
         for name, coordinate in self.others.items():
-            y = lives.defective_log_odds if name == "defective" else points[name]
-            total += coordinate.log_prior(y)
+            total += coordinate.log_prior(points[name])
         return total
 
     def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
@@ -239,6 +229,4 @@ class Unknowns:
         log_volume = log_volume + sum(
             each.log_slope(points[name]) for name, each in self.others.items()
         )
-        if self._sheared:
-            points["defective"] = points["defective"] - self._shear(lives)
         return points, log_volume

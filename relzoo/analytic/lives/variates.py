@@ -11,12 +11,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.special import capped_exp, log_distance, log_lower_gamma
-from relzoo.analytic.rates.links import Link
 from relzoo.problems.checks import Array
 
 
 class Variate(ABC):
+    @property
+    def smooth_within(self) -> Any:
+        """A distance in z over which it is as smooth as a normal is over a distance of one."""
+        return 1.0
+
     @abstractmethod
     def log_pdf(self, z: Array) -> Array: ...
 
@@ -110,6 +115,10 @@ class Mirrored(Variate):
     """Minus another variate, for the families whose B(x) decreases."""
 
     base: Variate
+
+    @property
+    def smooth_within(self) -> Any:
+        return self.base.smooth_within
 
     def log_pdf(self, z: Array) -> Array:
         return self.base.log_pdf(-z)

@@ -12,6 +12,7 @@ from scipy.special import betainc, betaln, digamma, expit, log_expit, polygamma
 from relzoo.analytic.masking.expansion import Group, expand, plan
 from relzoo.analytic.masking.masked_cells import significant
 from relzoo.analytic.masking.urn import Layout, Urn
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.problems.checks import Array
 
 MAX_TERMS = 10_000
@@ -40,7 +41,7 @@ def _integrate(integrand: Integrand, a: Array, b: Array, cost: int) -> tuple[Arr
     intervals, last = 32, np.inf
     u, total = np.linspace(-reach, reach, intervals + 1), np.zeros(1)
     while intervals * cost <= 10 * _NODES and intervals <= 2**14:
-        for block in np.array_split(u, 1 + u.size * cost // _NODES):
+        for block in (u[part] for part in blocks(u.size, cost, _NODES)):
             total = total + integrand(centre + scale * np.sinh(block)) @ (scale * np.cosh(block))
         value = total * 2 * reach / intervals
         error = max(np.abs(value - last).max(), abs(value.sum() - 1))

@@ -89,6 +89,14 @@ class Integral:
     error: Array
 
 
+def fails_to_fall(outer: Any, inner: Any, bulk: float) -> Any:
+    """Whether a log integrand, taken at a far limit and halfway there, makes its integral diverge.
+
+    ``bulk`` is its height amid the mass. Towards a bound, add the log of the distance left.
+    """
+    return (outer == np.inf) | ((outer > bulk - 30) & (outer >= inner - 0.05))
+
+
 def panels_between(integrand: LogIntegrand, marks: Array, lower: Any, upper: Any) -> Panels:
     """Starting panels that break at each row's ``marks``, kept within its bounds."""
     low, high = (np.broadcast_to(bound, len(marks))[:, None] for bound in (lower, upper))

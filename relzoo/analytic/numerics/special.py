@@ -62,47 +62,49 @@ def log_gamma_density(p: Any, t: Array) -> Array:
     return np.where(t == np.inf, -np.inf, p * t - capped_exp(t) - special.gammaln(p))
 
 
-def _log_tail(tail: Any, other: Any, p: Array, x: Array) -> Array:
-    """The log of one tail, through the other tail wherever that is the small one."""
-    result, direct = np.empty(x.shape), (x < np.maximum(p, 1.1)) == (tail is special.gammainc)
-    result[direct], result[~direct] = tail(p[direct], x[direct]), other(p[~direct], x[~direct])
-    # Below 1.1, SciPy's upper tail takes a hundred times as long, so it waits until it is needed.
-    if (again := result > 0.99).any():
-        direct[again] = ~direct[again]
-        result[again] = special.gammaincc(p[again], x[again])
-    return np.where(direct, np.log(result), np.log1p(-result))
+def log_gamma_tail(p: Any, t: Array, upper: Any) -> Array:
+    """log P(G > exp(t)) where ``upper``, and else log P(G <= exp(t)), for G ~ Gamma(p).
+
+    p and ``upper`` broadcast to the shape of t.
+    """
+    x = capped_exp(t)
+    lower = special.gammainc(p, x)
+    result = np.where(upper, np.log1p(-lower), np.log(lower))
+    p, upper = np.broadcast_to(p, x.shape), np.broadcast_to(upper, x.shape)
+    # SciPy's upper tail can take a hundred times as long, so it waits until it is the small one.
+    if (high := lower > 0.99).any():
+        small = special.gammaincc(p[high], x[high])
+        result[high] = np.where(upper[high], np.log(small), np.log1p(-small))
+    if (far := (result < _LOG_TINY) | (t < _LOG_TINY)).any():
+        result[far] = _far_gamma_tail(p[far], t[far], upper[far])
+    return result
+
+
+def _far_gamma_tail(p: Array, t: Array, upper: Array) -> Array:
+    """Where a tail or exp(t) underflows, Kummer's series and Legendre's fraction are quick."""
+    x, logs = capped_exp(t), log_gamma_density(p, t)
+    left = x < p
+    logs[left] += np.log(special.hyp1f1(1, p[left] + 1, x[left]) / p[left])
+    p, beyond = p[~left], (x - p)[~left]
+    fraction = beyond + 41
+    for n in range(20, 0, -1):
+        fraction = beyond + (2 * n - 1) - n * (n - p) / fraction
+    logs[~left] -= np.log(fraction)
+    return np.where(left == upper, log_complement(logs), logs)
 
 
 def log_lower_gamma(p: Any, t: Array) -> Array:
-    """log P(G <= exp(t)) for G ~ Gamma(p). p is a number, or has the shape of t."""
-    x = capped_exp(t)
+    """log P(G <= exp(t)) for G ~ Gamma(p)."""
     if np.ndim(p) == 0 and p == 1:
-        return np.where(t < -40, t, log_complement(-x))
-    p = np.broadcast_to(p, x.shape)
-    result = _log_tail(special.gammainc, special.gammaincc, p, x)
-    if (far := (result < _LOG_TINY) | (t < _LOG_TINY)).any():
-        p = p[far]
-        result[far] = log_gamma_density(p, t[far]) + np.log(special.hyp1f1(1, p + 1, x[far]) / p)
-    return result
+        return np.where(t < -40, t, log_complement(-capped_exp(t)))
+    return log_gamma_tail(p, t, False)
 
 
 def log_upper_gamma(p: Any, t: Array) -> Array:
-    """log P(G > exp(t)) for G ~ Gamma(p). p is a number, or has the shape of t."""
-    x = capped_exp(t)
+    """log P(G > exp(t)) for G ~ Gamma(p)."""
     if np.ndim(p) == 0 and p == 1:
-        return np.where(t == np.inf, -np.inf, -x)
-    p = np.broadcast_to(p, x.shape)
-    result = _log_tail(special.gammaincc, special.gammainc, p, x)
-    if (tiny := t < _LOG_TINY).any():
-        result[tiny] = log_complement(p[tiny] * t[tiny] - special.gammaln(p[tiny] + 1))
-    if (far := result < _LOG_TINY).any():  # Legendre's continued fraction is quick this far out.
-        p = p[far]
-        beyond = x[far] - p
-        fraction = beyond + 41
-        for n in range(20, 0, -1):
-            fraction = beyond + (2 * n - 1) - n * (n - p) / fraction
-        result[far] = log_gamma_density(p, t[far]) - np.log(fraction)
-    return result
+        return np.where(t == np.inf, -np.inf, -capped_exp(t))
+    return log_gamma_tail(p, t, True)
 
 
 def log_gamma_between(p: float, low: Array, high: Array) -> Array:

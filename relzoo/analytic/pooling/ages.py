@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.model_check import Misfit, _p_value, _period_edges
+from relzoo.analytic.model_check import Misfit, period_edges, replicated
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
 from relzoo.analytic.rates.likelihood import base_power
 from relzoo.messages import Message
@@ -15,8 +15,10 @@ _DRAWS, _FEWEST_DRAWS, _BUDGET = 200, 20, 2_000_000
 def check_ages(source: Hyperposterior, rng: np.random.Generator) -> Misfit:
     """The failures in each period of age, against the hazard that all the units met in it."""
     problem, data = source.problem, source.problem.data
-    at, log_rates = source.draw(int(np.clip(_BUDGET // len(data), _FEWEST_DRAWS, _DRAWS)), rng)
-    edges = _period_edges(data, 0.0)
+    at, log_rates = source.draw_rates(
+        int(np.clip(_BUDGET // len(data), _FEWEST_DRAWS, _DRAWS)), rng
+    )
+    edges = period_edges(data, 0.0)
     log_ends = base_power(problem.family) * np.log(np.clip(edges[:, None], data.entry, data.lower))
 
     def met(u: Array, shape: float) -> Array:
@@ -35,7 +37,7 @@ def check_ages(source: Hyperposterior, rng: np.random.Generator) -> Misfit:
         else "try a Weibull of unknown shape."
     )
     return Misfit(
-        _p_value(seen, expected, rng),
+        replicated(seen, expected, rng),
         f"{problem.family} does not fit the groups: {seen[worst]:,.0f} failures lie {where}, "
         f"where it expects {due[worst]:,.1f}",
         Message("Before you rely on this answer, ", remedy),

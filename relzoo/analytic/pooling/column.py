@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from relzoo.analytic.marginal import smaller_tail
+from relzoo.analytic.numerics.links import EXP
 from relzoo.analytic.pooling.groups import Index
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
 from relzoo.analytic.pooling.moments import life_moment, probability_moments
 from relzoo.analytic.pooling.scores import Scores
 from relzoo.analytic.rates.life_quantities import Formula
-from relzoo.analytic.rates.links import EXP
 from relzoo.problems.checks import Array
 
 Work = Callable[[Index], tuple[Array, Array]]
@@ -120,7 +121,7 @@ class Column:
         """The value with probability q below it, or else above it."""
         if self._certain is not None:
             return np.full((places.size, q.size), self._certain)
-        side, tail = (q <= 0.5) == (below == self._rises), np.minimum(q, 1 - q)
+        tail, side = smaller_tail(q, below == self._rises)
         scores = np.tile(np.where(side, -np.inf, np.inf), (places.size, 1))
         for k in np.flatnonzero(tail > 0):
             # The tails of 0.05 and of 0.95 differ by rounding, and the median has either side.

@@ -4,19 +4,18 @@ import math
 
 import numpy as np
 
-from relzoo.analytic.engine.modes import climb
+from relzoo.analytic.engine.modes import summit
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.pooling.groups import Groups
 from relzoo.analytic.pooling.likelihood import Hyper, Likelihood
 from relzoo.analytic.posterior import title
 from relzoo.analytic.rates.likelihood import base_power
-from relzoo.analytic.verbs import Undefined
+from relzoo.analytic.verbs import NO_MAXIMUM, Undefined
 from relzoo.problems.checks import Array
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 _IDENTICAL = 1e12
 """A concentration at which the groups are one."""
-_NO_MAXIMUM = Undefined("the likelihood has no maximum: there are too few distinct failures")
 _ALIKE = Undefined("the groups differ no more than chance would make them, so it is infinite")
 _NO_FAILURES = Undefined("the group has no failures")
 
@@ -38,16 +37,13 @@ def _maximum(
 
     level = log_sum(likelihood.groups.log_exposure(np.ones(1))[:, 0]) - log_unit
     others = [0.0] * (unknown_shape + (concentration is None))
-    peak = climb(function, np.array([level - math.log(likelihood.failures), *others]))
-    if not peak.converged:
-        return None
-    peak = climb(function, peak.position, step=1e-3, gain=1e-12)
+    peak = summit(function, np.array([[level - math.log(likelihood.failures), *others]]).T)
     return (hyper(peak.position[:, None]), peak.height) if peak.converged else None
 
 
 def _hyperparameters(problem: PooledLifetime, groups: Groups) -> dict[str, float | Undefined]:
     likelihood = Likelihood(groups, base_power(problem.family))
-    found: dict[str, float | Undefined] = dict.fromkeys(problem.priors, _NO_MAXIMUM)
+    found: dict[str, float | Undefined] = dict.fromkeys(problem.priors, NO_MAXIMUM)
     if not likelihood.failures:
         return found
     known = problem.concentration if isinstance(problem.concentration, float) else None

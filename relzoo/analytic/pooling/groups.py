@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.rates.likelihood import base_power
 from relzoo.problems.checks import Array
 from relzoo.problems.pooled_lifetime import PooledLifetime
@@ -96,12 +97,11 @@ class Groups:
         if not exposed.any():
             return logs[:, place]
         gap = self.log_age - np.repeat(self._log_oldest, self.sizes[exposed])
-        step = max(1, _BLOCK // gap.size)
-        for at in range(0, distinct.size, step):
-            s = distinct[at : at + step, None]
+        for part in blocks(distinct.size, gap.size, _BLOCK):
+            s = distinct[part, None]
             terms = np.exp(s * gap) * self.count
             if self.log_entry is not None:
                 terms *= -np.expm1(s * (self.log_entry - self.log_age))
             sums = np.add.reduceat(terms, self._starts[exposed], axis=1)
-            logs[exposed, at : at + step] = (s * self._log_oldest + np.log(sums)).T
+            logs[exposed, part] = (s * self._log_oldest + np.log(sums)).T
         return logs[:, place]

@@ -1,27 +1,28 @@
 """The posterior of the hyperparameters, and averages over it for many groups at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from relzoo.analytic.engine.coordinates import SHAPE_REACH, Log
 from relzoo.analytic.engine.grid import Mesh
-from relzoo.analytic.engine.integral import Improper, Integral, Nodes
+from relzoo.analytic.engine.integral import Nodes
 from relzoo.analytic.engine.parameters import Parameter, Points
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.links import EXP
 from relzoo.analytic.numerics.special import log_gamma_draws, log_sum
 from relzoo.analytic.pooling.gauss import gauss_nodes
 from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.likelihood import Hyper, Likelihood, log_totals
 from relzoo.analytic.rates.likelihood import base_power
-from relzoo.errors import InputError
+from relzoo.analytic.solution import Integrated, Measure, Table
 from relzoo.problems.checks import Array
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.priors import Flat, ScalarPrior
 
 _ORDERS = {1: (2, 3, 4, 7, 12), 2: (2, 3, 4, 7, 10, 15, 22), 3: (2, 3, 4, 7, 10)}
 """By dimension, the nodes on each axis of the Gauss rules tried before the engine's own grids."""
-_BLOCK = 100_000
 _CONCENTRATION_REACH = 200.0
 
 
@@ -43,15 +44,20 @@ class Rates(NamedTuple):
         return self.concentration + self.failures
 
 
-Measure = Callable[[Rates, Array | None], tuple[Array, Array]]
+Question = Callable[[Rates, Array | None], tuple[Array, Array]]
 """Takes the rates of some groups, and any answers from another rule.
 
 It gives a row of answers for each group, and how far off the earlier row was, relatively.
 """
 
 
-class Hyperposterior:
+class Hyperposterior(Integrated):
     """``groups`` are by default the problem's own, followed by a new group that has no data."""
+
+    improper = (
+        "The posterior is improper, or too wide to hold in doubles. Give tighter priors, above all "
+        "one that keeps the concentration away from 0.",
+    )
 
     @np.errstate(all="ignore")
     def __init__(self, problem: PooledLifetime, groups: Groups | None = None) -> None:
@@ -59,15 +65,10 @@ class Hyperposterior:
         self.likelihood = Likelihood(self.groups, base_power(problem.family))
         self._priors = {name: Log(prior) for name, prior in problem.priors.items()}
         self._rules: dict[int, Nodes] = {}
-        try:
-            self.integral = Integral(self.log_density, self._parameters())
-        except Improper:
-            raise InputError(
-                "The posterior is improper, or too wide to hold in doubles. Give tighter priors, "
-                "above all one that keeps the concentration away from 0."
-            ) from None
 
-    def _parameters(self) -> dict[str, Parameter]:
+    @property
+    @np.errstate(all="ignore")
+    def parameters(self) -> dict[str, Parameter]:
         others = {
             name: self._priors[name].parameter(0.0, reach=reach)
             for name, reach in (("concentration", _CONCENTRATION_REACH), ("shape", SHAPE_REACH))
@@ -90,21 +91,33 @@ class Hyperposterior:
             return 0.0
         return np.log(concentration) + shape * self.likelihood.log_ages / self.likelihood.failures
 
-    def hyper(self, at: Points) -> Hyper:
-        """The hyperparameters at coordinates of the integral."""
+    def state(self, at: Points) -> Hyper:
         ones, known = np.ones(at["scale"].size), self.problem.concentration
         shape = np.exp(at["shape"]) if "shape" in at else ones
         a = np.exp(at["concentration"]) if isinstance(known, ScalarPrior) else known * ones
         return Hyper(a, at["scale"] + self._origin(a, shape), shape)
 
-    def coordinates(self, logs: Points) -> Points:
-        """The coordinates at which the unknown hyperparameters have these logs."""
-        at = self.hyper(logs)
-        return {**logs, "scale": logs["scale"] - self._origin(at.concentration, at.shape)}
+    def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
+        logs = {name: np.log(values[name]) for name in self._priors}
+        at = self.state(logs)
+        points = {**logs, "scale": logs["scale"] - self._origin(at.concentration, at.shape)}
+        return points, np.sum([*logs.values()], axis=0)
 
-    def log_density(self, at: Points) -> Array:
-        """The likelihood times the prior, on the coordinates."""
-        logs = self.likelihood(self.hyper(at))
+    @property
+    def measures(self) -> Table[Measure]:
+        scores = {
+            "concentration": lambda at: np.log(at.concentration),
+            "shape": lambda at: np.log(at.shape),
+            "scale": lambda at: at.log_scale,
+        }
+        return {
+            name: ({}, [Measure(score, EXP, self._priors[name].support)])
+            for name, score in scores.items()
+            if name in self._priors
+        }
+
+    def log_joint(self, at: Points) -> Array:
+        logs = self.likelihood(self.state(at))
         logs += sum(prior.log_prior(at[name]) for name, prior in self._priors.items())
         return (
             logs - at["shape"] if "shape" in at and isinstance(self.problem.prior, Flat) else logs
@@ -112,26 +125,24 @@ class Hyperposterior:
 
     def rates(self, groups: Groups, nodes: Nodes, *, alone: bool = False) -> Rates:
         """``alone`` gives each group a flat prior of its own, and shares only the shape."""
-        at = self.hyper(nodes.points)
+        at = self.state(nodes.points)
         failures, log_exposure = groups.failures[:, None], groups.log_exposure(at.shape)
         if alone:
             return Rates(nodes.weights, at.shape, 0 * at.shape, failures, log_exposure)
         log_beta = log_totals(log_exposure, at.log_scale)[1]
         return Rates(nodes.weights, at.shape, at.concentration, failures, log_beta)
 
-    def draw(self, size: int, rng: np.random.Generator) -> tuple[Hyper, Array]:
+    def draw_rates(self, size: int, rng: np.random.Generator) -> tuple[Hyper, Array]:
         """Independent draws of the hyperparameters, and of the log rates by group and draw."""
         points = self.integral.draw(size, rng)
         rates = self.rates(self.groups, Nodes(points, np.full(size, 1 / size)))
-        return self.hyper(points), log_gamma_draws(rates.alpha, rng) - rates.log_beta
+        return self.state(points), log_gamma_draws(rates.alpha, rng) - rates.log_beta
 
     def blocks(
         self, which: Index, nodes: Nodes, *, alone: bool = False
     ) -> Iterator[tuple[slice, Rates]]:
         """The rates of these groups, a few at a time."""
-        step = max(1, _BLOCK // nodes.weights.size)
-        for start in range(0, which.size, step):
-            part = slice(start, start + step)
+        for part in blocks(which.size, nodes.weights.size):
             yield part, self.rates(self.groups.take(which[part]), nodes, alone=alone)
 
     def gauss(self, order: int) -> Nodes:
@@ -141,7 +152,7 @@ class Hyperposterior:
         return self._rules[order]
 
     def average(
-        self, which: Index, measure: Measure, *, least: float = 0.0, alone: bool = False
+        self, which: Index, measure: Question, *, least: float = 0.0, alone: bool = False
     ) -> tuple[Array, Array]:
         """A row of answers for each of these groups, and each row's estimated relative error.
 

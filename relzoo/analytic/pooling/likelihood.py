@@ -9,8 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
+from relzoo.analytic.numerics.binning import condensed
+from relzoo.analytic.numerics.blocks import blocks, in_blocks
 from relzoo.analytic.numerics.special import log_scaled_moment
 from relzoo.analytic.pooling.groups import Groups
 from relzoo.problems.checks import Array
@@ -18,9 +19,6 @@ from relzoo.problems.checks import Array
 _BLOCK = 100_000
 _FEW = 150
 """Up to this many groups are summed one by one."""
-_ORDER = 16
-_NODES = chebyshev.chebpts1(_ORDER)
-_TO_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 
 
 class Hyper(NamedTuple):
@@ -47,21 +45,14 @@ def _summed(x: Array, weights: Array, log_scale: Array) -> list[Array]:
     return [row @ logs for row, logs in zip(weights, log_totals(x, log_scale), strict=True)]
 
 
-def condensed(x: Array, weights: Array) -> tuple[Array, Array]:
-    """Fewer values and weights, by row, that give the same sums of `log_totals` at any scale.
-
-    Within a bin of width 2 each of those is a polynomial of degree 15, to a relative 1e-13. So
-    each value's weight can be shared among its bin's Chebyshev nodes.
-    """
-    low = x.min()
-    bins = (x.max() - low) // 2 + 1
-    if not bins * _ORDER < x.size:
-        return x, weights
-    index = ((x - low) / 2).astype(np.intp)
-    basis = chebyshev.chebvander(x - low - 2 * index - 1, _ORDER - 1).T
-    moments = np.array([[np.bincount(index, row * term) for term in basis] for row in weights])
-    nodes = low + 2 * np.arange(index.max() + 1)[:, None] + 1 + _NODES
-    return nodes.ravel(), (moments.transpose(0, 2, 1) @ _TO_WEIGHTS).reshape(len(weights), -1)
+def _condensed(x: Array, weights: Array) -> tuple[Array, Array]:
+    """Fewer values, and weights by row, that give the same sums of `log_totals` at any scale."""
+    used = weights[1] > 0
+    first, each, _ = condensed(x, weights[0], 2.0)
+    second, failures, _ = condensed(x[used], weights[1, used], 2.0) if used.any() else (x[:0],) * 3
+    return np.append(first, second), np.array(
+        [np.append(each, 0 * second), np.append(0 * first, failures)]
+    )
 
 
 def group_terms(failures: Array, log_exposure: Array, at: Hyper) -> Array:
@@ -89,7 +80,7 @@ class Likelihood:
         if shape in self._kept:
             return self._kept[shape]
         x = self.groups.log_exposure(np.array([shape]))[self._exposed, 0]
-        result = condensed(x, self._weights)
+        result = _condensed(x, self._weights)
         if result[0].size * len(self._kept) < _BLOCK:
             self._kept[shape] = result
         return result
@@ -99,25 +90,25 @@ class Likelihood:
         sums = np.empty((2, at.shape.size))
         shapes, place = np.unique(at.shape, return_inverse=True)
         if len(self.groups) <= _FEW:
-            x, step = self.groups.log_exposure(shapes)[self._exposed], _BLOCK // len(self.groups)
-            for start in range(0, place.size, step):
-                part = slice(start, start + step)
+            x = self.groups.log_exposure(shapes)[self._exposed]
+            for part in blocks(place.size, len(self.groups)):
                 sums[:, part] = _summed(x[:, place[part]], self._weights, at.log_scale[part])
             return sums
         order, ends = np.argsort(place), np.bincount(place).cumsum()
         for shape, points in zip(shapes, np.split(order, ends[:-1]), strict=True):
             x, weights = self._condensed(shape)
-            step = _BLOCK // x.size + 1
-            for some in np.split(points, range(step, points.size, step)):
+            for some in (points[part] for part in blocks(points.size, x.size)):
                 sums[:, some] = _summed(x[:, None], weights, at.log_scale[some])
         return sums
 
     def _rising(self, a: Array) -> Array:
         """The sum over groups of log(Gamma(a + d) / Gamma(a) / a**d)."""
         distinct, place = np.unique(a, return_inverse=True)
-        blocks = np.array_split(distinct, distinct.size * self._counts.size // _BLOCK + 1)
-        sums = [log_scaled_moment(part[:, None], self._counts) @ self._repeats for part in blocks]
-        return np.concatenate(sums)[place]
+        return in_blocks(
+            lambda part: log_scaled_moment(distinct[part, None], self._counts) @ self._repeats,
+            distinct.size,
+            self._counts.size,
+        )[place]
 
     def of_ages(self, shapes: Array) -> Array:
         """The factors for the failures' ages."""

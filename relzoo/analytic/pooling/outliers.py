@@ -13,6 +13,7 @@ from scipy import special
 
 from relzoo.analytic.engine.integral import Nodes
 from relzoo.analytic.model_check import ALARM, bonferroni
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.pooling.groups import Groups, Index
 from relzoo.analytic.pooling.hyperposterior import Hyperposterior
@@ -38,7 +39,7 @@ class Suspect(NamedTuple):
 
 def _tails(source: Hyperposterior, groups: Groups, nodes: Nodes) -> Array:
     """The chances of no more failures than were seen and of no fewer, by group and node."""
-    at, d = source.hyper(nodes.points), groups.failures[:, None]
+    at, d = source.state(nodes.points), groups.failures[:, None]
     log_odds = groups.log_exposure(at.shape) - at.log_scale
     fewer = special.betainc(at.concentration, d + 1, special.expit(-log_odds))
     more = special.betainc(np.maximum(d, 1), at.concentration, special.expit(log_odds))
@@ -47,7 +48,7 @@ def _tails(source: Hyperposterior, groups: Groups, nodes: Nodes) -> Array:
 
 def _reweighted(source: Hyperposterior, groups: Groups, nodes: Nodes) -> tuple[Array, Array]:
     """The tails with each group's own likelihood divided out, and the weights' efficiency."""
-    at = source.hyper(nodes.points)
+    at = source.state(nodes.points)
     own = group_terms(groups.failures, groups.log_exposure(at.shape), at)
     own += groups.failures[:, None] * np.log(at.shape) + groups.log_failure_ages[:, None] * at.shape
     logs = np.log(nodes.weights) - own
@@ -66,9 +67,9 @@ def _without(source: Hyperposterior, place: int) -> Hyperposterior:
 def _p_values(source: Hyperposterior, tested: Index) -> tuple[Array, dict[int, Hyperposterior]]:
     """Each side's p-value by group, and the posteriors that were fitted without some group."""
     nodes = source.gauss(7 if tested.size < 100 else 3)
-    count = min(tested.size * nodes.weights.size // _BLOCK + 1, tested.size)
     parts = [
-        _reweighted(source, source.groups.take(b), nodes) for b in np.array_split(tested, count)
+        _reweighted(source, source.groups.take(tested[part]), nodes)
+        for part in blocks(tested.size, nodes.weights.size, _BLOCK)
     ]
     tails, efficiency = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     # A group that moves the posterior far cannot be divided out of it again, and the further it

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.marginal import QUADRATURE, Marginal, _probabilities
+from relzoo.analytic.marginal import QUADRATURE, Marginal, TwoTailed, _probabilities
 from relzoo.analytic.pooling.column import Batches, Column
 from relzoo.errors import InputError
 from relzoo.problems.checks import Array
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class OneGroup(Marginal):
+class OneGroup(TwoTailed):
     """One place in a column."""
 
     method = QUADRATURE
@@ -45,17 +45,11 @@ class OneGroup(Marginal):
     def _pdf(self, x: Array) -> Array:
         return self.column.density(self.places, x)[0]
 
-    def _cdf(self, x: Array) -> Array:
-        return self.column.tail(self.places, x, below=True)[0]
+    def _probability(self, x: Array, below: bool) -> Array:
+        return self.column.tail(self.places, x, below)[0]
 
-    def _sf(self, x: Array) -> Array:
-        return self.column.tail(self.places, x, below=False)[0]
-
-    def _ppf(self, q: Array) -> Array:
-        return self.column.quantile(self.places, q, below=True)[0]
-
-    def _isf(self, q: Array) -> Array:
-        return self.column.quantile(self.places, q, below=False)[0]
+    def _quantile(self, q: Array, below: bool) -> Array:
+        return self.column.quantile(self.places, q, below)[0]
 
 
 class EveryGroup(Labelled):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.links import EXP, GammaTail, Link
 from relzoo.analytic.numerics.quadrature import (
     TOLERANCE,
     Rows,
@@ -18,7 +19,6 @@ from relzoo.analytic.numerics.special import (
     log_scaled_moment,
 )
 from relzoo.analytic.rates.laws import SPREADS, Law
-from relzoo.analytic.rates.links import EXP, GammaTail, Link
 from relzoo.problems.checks import Array
 
 

@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.blocks import in_blocks
+from relzoo.analytic.numerics.links import EXP, Link
 from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.conjugate import LogBetaPrime, LogGamma
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import EXP, Link
 from relzoo.problems.checks import Array
 
 _LEVELS = np.array([[1e-9], [0.01], [0.5], [0.99], [1 - 1e-9]])
@@ -66,8 +67,8 @@ class Convolution(Law):
 
     def log_kernel(self, row: Rows, u: Array) -> Array:
         rows, points = (values.ravel() for values in np.broadcast_arrays(row, u))
-        parts = (slice(at, at + _BLOCK) for at in range(0, points.size, _BLOCK))
-        return np.concatenate([self._convolve(rows[p], points[p]) for p in parts]).reshape(u.shape)
+        logs = in_blocks(lambda at: self._convolve(rows[at], points[at]), points.size, 1, _BLOCK)
+        return logs.reshape(u.shape)
 
     @cached_property
     def tails(self) -> tuple[Array, Array]:

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from relzoo.analytic.numerics.links import GammaTail, Link
 from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.numerics.special import capped_exp
 from relzoo.analytic.rates.likelihood import log_base, log_base_slope
-from relzoo.analytic.rates.links import GammaTail, Link
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom
 

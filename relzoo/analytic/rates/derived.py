@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.marginal import CLOSED_FORM, QUADRATURE, Marginal
+from relzoo.analytic.marginal import CLOSED_FORM, QUADRATURE, Linked
+from relzoo.analytic.numerics.blocks import in_blocks
+from relzoo.analytic.numerics.links import EXP, Link
 from relzoo.analytic.numerics.quadrature import INACCURATE, WORST_ERROR
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.numerics.special import log_distance
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.shape import Finite, LogFunction, Source, UnknownShape
 from relzoo.problems.checks import Array
 
@@ -27,11 +28,13 @@ def _identity(_: Array) -> tuple[float, float]:
     return 1.0, 0.0
 
 
-class Derived(Marginal):
+class Derived(Linked):
     """``pick`` takes the law of u out of a conditional that holds several.
 
     ``for_moments`` stands in for ``source`` where the moments need other rows than the cdf does.
     """
+
+    link: Link
 
     def __init__(
         self,
@@ -88,15 +91,10 @@ class Derived(Marginal):
 
     @cached_property
     def _smaller(self) -> tuple[Link, float]:
-        """The link and log mean of the quantity or of one minus it, whichever keeps more digits."""
         other = self.link.complement
         if other is None or self._log_mean < -1e-3:
             return self.link, self._log_mean
         return other, float(self.for_moments.average(self._log_means(other)))
-
-    def _mean(self) -> float:
-        link, log_mean = self._smaller
-        return float(np.exp(log_mean) if link is self.link else -np.expm1(log_mean))
 
     @cached_property
     def _log_var(self) -> float:
@@ -109,12 +107,6 @@ class Derived(Marginal):
             return np.logaddexp(within, 2 * log_distance(log_mean, centre))
 
         return np.inf if centre == np.inf else float(self.for_moments.average(about_centre))
-
-    def _var(self) -> float:
-        return float(np.exp(self._log_var))
-
-    def _std(self) -> float:
-        return float(np.exp(self._log_var / 2))
 
     def _log_tail(self, t: Array, below: Array) -> LogFunction:
         """P(slope * u + offset <= t) where ``below``, and its complement elsewhere."""
@@ -139,27 +131,14 @@ class Derived(Marginal):
 
     def _averages(self, function: Callable[[Array], LogFunction], t: Array) -> Array:
         self._require_accuracy()
-        step = max(1, 100_000 // self.source.base.shapes.size)
-        parts = (t[at : at + step] for at in range(0, t.size, step))
-        return np.concatenate([self.source.average(function(part), _LEAST) for part in parts])
+        rows = self.source.base.shapes.size
+        return in_blocks(lambda part: self.source.average(function(t[part]), _LEAST), t.size, rows)
 
-    def _probability(self, x: Array, below: bool) -> Array:
-        side = below == self.link.increasing
-        logs = self._averages(
-            lambda t: self._log_tail(t, np.full(t.size, side)), self.link.inverse(x)
-        )
-        return np.minimum(np.exp(logs), 1.0)
+    def _score_tail(self, t: Array, below: bool) -> Array:
+        return np.exp(self._averages(lambda t: self._log_tail(t, np.full(t.size, below)), t))
 
-    def _cdf(self, x: Array) -> Array:
-        return self._probability(x, below=True)
-
-    def _sf(self, x: Array) -> Array:
-        return self._probability(x, below=False)
-
-    def _pdf(self, x: Array) -> Array:
-        t = self.link.inverse(x)
-        logs = self._averages(self._log_density, t)
-        return np.where(np.isfinite(t), np.exp(logs - self.link.log_slope(t)), 0.0)
+    def _score_log_density(self, t: Array) -> Array:
+        return self._averages(self._log_density, t)
 
     def _solve(self, rows: Finite, q: Array, below: Array, start: Array, step: Any) -> Array:
         sign, wanted = np.where(below, 1.0, -1.0), special.ndtri(q)
@@ -205,22 +184,14 @@ class Derived(Marginal):
                 return t
         raise ArithmeticError("relzoo could not find a quantile of this posterior.")
 
-    def _quantile(self, q: Array, below: bool) -> Array:
+    def _score_quantile(self, q: Array, below: Array) -> Array:
         self._require_accuracy()
-        side = (q <= 0.5) == (below == self.link.increasing)
-        q, base = np.minimum(q, 1 - q), self.source.base
-        t = np.where(side, -np.inf, np.inf)
-        if base.shapes.size == 1:
-            t = self._conditional_quantiles(base, q, side)[:, 0]
-        elif (q > 0).any():
-            t[q > 0] = self._mixed_quantiles(q[q > 0], side[q > 0])
-        return np.exp(self.link.log(t))
-
-    def _ppf(self, q: Array) -> Array:
-        return self._quantile(q, below=True)
-
-    def _isf(self, q: Array) -> Array:
-        return self._quantile(q, below=False)
+        if (base := self.source.base).shapes.size == 1:
+            return self._conditional_quantiles(base, q, below)[:, 0]
+        t = np.where(below, -np.inf, np.inf)
+        if (q > 0).any():
+            t[q > 0] = self._mixed_quantiles(q[q > 0], below[q > 0])
+        return t
 
 
 def shape_marginal(source: UnknownShape) -> Derived:

@@ -1,22 +1,25 @@
 """The total time on test under a power law, for many powers at once."""
 
-import math
 from functools import cached_property
 
 import numpy as np
 
+from relzoo.analytic.numerics.binning import condensed
+from relzoo.analytic.numerics.blocks import in_blocks
 from relzoo.analytic.numerics.special import log_complement, log_sum
 from relzoo.problems.checks import Array
 
-_BINS, _TERMS, _RADIUS = 256, 16, 0.75  # The series then leaves out 0.75**16 / 16! < 1e-15.
-_BLOCK = 2_000_000
+_FEW = 256
+_BINS = 32, 128
+_RISE = 3.0
+"""The most that s * x may change within a bin, for its rule to keep fifteen digits."""
 
 
 class Exposure:
     """log sum(count * (exp(s * x) - exp(s * entry))) as a function of s > 0.
 
-    x and ``entry`` are logs of times. A large sample is summarised once by the moments of x within
-    narrow bins, after which each s costs the same whatever the size of the sample.
+    x and ``entry`` are logs of times. A large sample is condensed once, after which each s
+    costs the same whatever the size of the sample.
     """
 
     def __init__(self, x: Array, count: Array, entry: Array | None = None) -> None:
@@ -30,37 +33,34 @@ class Exposure:
     def __call__(self, s: Array) -> Array:
         if not self.x.size:
             return np.full(s.shape, -np.inf)
-        if self.x.size <= _BINS or self.lead is not None or s.size < _TERMS:
-            return self._direct(s, slice(None))
-        half, centres, moments = self._bins
-        near, result = s * half <= _RADIUS, np.empty(s.shape)
-        series = np.vander(s[near] * half, _TERMS, increasing=True) @ moments
-        terms = np.exp(s[near, None] * centres) * series
-        result[near] = s[near] * self.top + np.log(terms.sum(axis=1))
-        if not near.all():  # At such powers only the longest times count.
-            reach = (40 + np.log(self.count.sum())) / s[~near].min()
-            result[~near] = self._direct(s[~near], self.x > self.top - reach)
+        if self.x.size <= _FEW or self.lead is not None or s.size < 16:
+            return s * self.top + _log_total(s, self.x - self.top, self.count, self.lead)
+        result, left = s * self.top, np.ones(s.shape, bool)
+        for width, gaps, count in self._condensed:
+            near = left & (s * width <= _RISE)
+            result[near] += _log_total(s[near], gaps, count)
+            left &= ~near
+        if left.any():  # At such powers only the longest times count.
+            rows = self.x > self.top - (40 + np.log(self.count.sum())) / s[left].min()
+            result[left] += _log_total(s[left], self.x[rows] - self.top, self.count[rows])
         return result
 
-    def _direct(self, s: Array, rows: slice | Array) -> Array:
-        gap, count, sums = self.x[rows] - self.top, self.count[rows], []
-        step = max(1, _BLOCK // gap.size)
-        for at in range(0, s.size, step):
-            powers = s[at : at + step, None]
-            if self.lead is None:
-                sums.append(np.log(np.exp(powers * gap) @ count))
-            else:
-                logs = powers * gap + log_complement(powers * self.lead[rows]) + np.log(count)
-                sums.append(log_sum(logs))
-        return s * self.top + np.concatenate(sums)
-
     @cached_property
-    def _bins(self) -> tuple[float, Array, Array]:
-        half = max(self.top - self.x.min(), 1e-6) / (2 * _BINS)
-        place = (self.top - self.x) / (2 * half)
-        index = np.minimum(place.astype(np.intp), _BINS - 1)
-        z, term, moments = 1 - 2 * (place - index), self.count.copy(), []
-        for order in range(_TERMS):
-            moments.append(np.bincount(index, term, _BINS) / math.factorial(order))
-            term *= z
-        return half, -half * (2 * np.arange(_BINS) + 1), np.array(moments)
+    def _condensed(self) -> list[tuple[float, Array, Array]]:
+        """Widths, and the gaps below the top that stand for the rows, the coarsest first."""
+        gaps, count, versions = self.x - self.top, self.count, []
+        extent = max(-gaps.min(), 1e-6)
+        for bins in reversed(_BINS):
+            gaps, count, _ = condensed(gaps, count, extent / bins)
+            versions.append((extent / bins, gaps, count))
+        return versions[::-1]
+
+
+def _log_total(s: Array, gaps: Array, count: Array, lead: Array | None = None) -> Array:
+    def some(part: slice) -> Array:
+        powers = s[part, None]
+        if lead is None:
+            return np.log(np.exp(powers * gaps) @ count)
+        return log_sum(powers * gaps + log_complement(powers * lead) + np.log(count))
+
+    return in_blocks(some, s.size, gaps.size, 2_000_000)

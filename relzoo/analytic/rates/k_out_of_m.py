@@ -10,9 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.roots import solve_increasing
 from relzoo.analytic.numerics.special import capped_exp, log_complement
-from relzoo.analytic.rates.links import Link
 from relzoo.analytic.verbs import Undefined
 from relzoo.problems.checks import Array
 
@@ -36,9 +37,8 @@ class System(Link):
         return np.arange(self.k, self.m + 1.0)
 
     def _sum(self, term: Any, ratio: Any) -> Any:
-        step = max(1, 500_000 // max(ratio.size, 1))
-        blocks = (self._j[at : at + step] for at in range(0, self._j.size, step))
-        return sum(term(np.multiply.outer(1 / j, ratio)).sum(axis=0) for j in blocks)
+        parts = blocks(self._j.size, ratio.size, 500_000)
+        return sum(term(np.multiply.outer(1 / self._j[at], ratio)).sum(axis=0) for at in parts)
 
     def log_product(self, ratio: Any) -> Any:
         return -self._sum(np.log1p, ratio)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.quadrature import (
     HOPELESS,
     TOLERANCE,
@@ -24,7 +25,6 @@ from relzoo.analytic.numerics.quadrature import (
 from relzoo.analytic.numerics.special import (
     log_distance,
 )
-from relzoo.analytic.rates.links import Link
 from relzoo.problems.checks import Array
 
 SPREADS = np.array([-8.0, -3.5, 0.0, 3.5, 8.0])

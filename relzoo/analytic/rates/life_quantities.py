@@ -1,20 +1,17 @@
 """Each lifetime quantity as a link of a line in u = -log(theta)."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.links import EXP, GammaTail, Link
 from relzoo.analytic.rates.custom_links import CustomLife, CustomMoment
 from relzoo.analytic.rates.derived import Line
 from relzoo.analytic.rates.likelihood import base_power, log_base
-from relzoo.analytic.rates.links import EXP, GammaTail, Link
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Custom, Family
-
-Each = TypeVar("Each")
 
 
 class Formula(NamedTuple):
@@ -77,12 +74,3 @@ def formulas(
         "theta": ({}, [THETA]),
     }
     return {name: entry for name, entry in table.items() if entry[1]}
-
-
-def laid_flat(
-    table: Mapping[str, tuple[dict[str, Any], list[Each]]],
-) -> Iterator[tuple[str, tuple[Any, ...], Each]]:
-    """The name, labels and formula of every scalar."""
-    for name, (coords, each) in table.items():
-        for labels, formula in zip(product(*coords.values()), each, strict=True):
-            yield name, labels, formula

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from relzoo.analytic.numerics.blocks import in_blocks
 from relzoo.analytic.numerics.quadrature import Rows
 from relzoo.analytic.numerics.special import log_gamma_between, log_lower_gamma
 from relzoo.analytic.rates.exposure import Exposure
@@ -92,9 +93,8 @@ class Likelihood:
             low, high = np.full(low.shape, -np.inf), high + np.log(-np.expm1(low - high))
 
         def censored(row: Rows, u: Array) -> Array:
-            step = max(1, _BLOCK // (u.shape[1] * self.weight.size))
-            parts = (slice(at, at + step) for at in range(0, len(u), step))
-            return np.concatenate([block(row[part], u[part, :, None]) for part in parts])
+            cost = u.shape[1] * self.weight.size
+            return in_blocks(lambda at: block(row[at], u[at, :, None]), len(u), cost, _BLOCK)
 
         def block(row: Rows, u: Array) -> Array:
             if self.stripped:

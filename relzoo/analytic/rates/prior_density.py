@@ -9,8 +9,8 @@ from functools import lru_cache, singledispatch
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
 from relzoo.analytic.numerics.special import capped_exp, log_complement, log_distance, log_sum
-from relzoo.analytic.rates.laws import Law, Tabulated
 from relzoo.problems import priors
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
@@ -169,12 +169,13 @@ def _log_mass_between(prior: ScalarPrior, low: float, high: float) -> float:
 def _log_mass(prior: priors.Truncated) -> float:
     if prior.support[0] < 0:
         return _log_mass_between(prior.base, *prior.support)
-    return float(_law(prior.base, prior).log_norm[0])
 
+    def integrand(_: Rows, v: Array) -> Array:
+        return log_density(prior.base, v) + v
 
-def _law(density: ScalarPrior, support: ScalarPrior) -> Law:
-    marks = landmarks(support)[None]
-    return Tabulated(lambda _, v: log_density(density, v) + v, marks, *log_support(support))
+    ends = log_support(prior)
+    start = panels_between(integrand, landmarks(prior)[None], *ends)
+    return float(refine(integrand, start, *ends, depth=1e-25).log_value[0])
 
 
 @singledispatch

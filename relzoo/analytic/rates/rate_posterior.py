@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.numerics.links import EXP, Link
 from relzoo.analytic.numerics.quadrature import LogIntegrand, Rows
 from relzoo.analytic.rates.conjugate import LogGamma
 from relzoo.analytic.rates.laws import SPREADS, Law, Tabulated
-from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.prior_density import (
     as_gamma,
     landmarks,

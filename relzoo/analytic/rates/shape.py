@@ -13,7 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.numerics.quadrature import HOPELESS, INACCURATE, Integral, Panels, Rows, refine
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.quadrature import (
+    HOPELESS,
+    INACCURATE,
+    Integral,
+    Panels,
+    Rows,
+    fails_to_fall,
+    refine,
+)
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.rates.laws import Law, Tabulated
 from relzoo.analytic.rates.prior_density import landmarks, log_density, log_support
@@ -178,20 +187,23 @@ class UnknownShape:
 
     def converges(self, function: LogFunction) -> bool:
         """Judged at the far ends of the prior, where a moment can blow up unseen by the bulk."""
-        panels, (lower, upper) = self.law.table.panels, self.support
-        low, high = min(panels.low[0] - 1, -8.0), max(panels.high[-1] + 1, 7.0)
-        # At a bound, the integrand must grow more slowly than one over the distance to it.
-        ends = (
-            [low, low + 0.5] if lower == -np.inf else [lower + 1e-9, lower + 1e-7],
-            [high, high - 0.5] if upper == np.inf else [upper - 1e-9, upper - 1e-7],
-        )
-        outer, inner = self._weighted(function, *self._at(np.ravel(ends))).reshape(2, 2).T
-        allowed = np.where(np.isinf(self.support), 0.0, 0.999 * np.log(100))
-        return bool(((outer < np.inf) & (outer <= inner + allowed)).all())
+        rows, gaps = self.base, np.array([1e-9, 1e-6])
+        centre = np.log(rows.shapes[rows.log_weights.argmax()])
+        v, log_widths = np.array(
+            [
+                (end - side * gaps, np.log(gaps))
+                if abs(end) < _REACH
+                else ([side * _REACH, (side * _REACH + centre) / 2], [0, 0])
+                for end, side in zip(self.support, (-1, 1), strict=True)
+            ]
+        ).swapaxes(0, 1)
+        logs = self._weighted(function, *self._at(np.append(v, centre)))
+        outer, inner = (logs[:4].reshape(2, 2) + log_widths).T
+        return not (logs == np.inf).any() and not fails_to_fall(outer, inner, logs[4]).any()
 
     def draw(self, rng: np.random.Generator, size: int) -> Iterator[tuple[Any, Array, Rows]]:
-        for done in range(0, size, 2000):
-            rows = np.arange(min(2000, size - done))
+        for part in blocks(size, budget=2000):
+            rows = np.arange(part.stop - part.start)
             shapes = np.exp(self.law.draw(rng, np.zeros_like(rows)))
             yield self.given(shapes), shapes, rows
 

@@ -12,8 +12,8 @@ import numpy as np
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Points
 from relzoo.analytic.engine.quantity import Quantity
+from relzoo.analytic.numerics.links import EXP
 from relzoo.analytic.rates.life_quantities import Formula
-from relzoo.analytic.rates.links import EXP
 from relzoo.analytic.rates.rate_axis import RateAxis, shape_parameter
 from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.analytic.rates.shape import UnknownShape

@@ -5,21 +5,22 @@ functions expect NumPy's floating-point warnings to be off.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, partial
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.interpolant import Interpolant
+from relzoo.analytic.numerics.links import GammaTail, Link
 from relzoo.analytic.numerics.quadrature import Rows
 from relzoo.analytic.numerics.special import capped_exp, log_complement
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import GammaTail, Link
 from relzoo.analytic.rates.prior_density import as_gamma, landmarks, log_support
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.series.count_integrals import CountIntegrals
-from relzoo.analytic.series.interpolant import Interpolant
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
 
@@ -39,14 +40,10 @@ class CauseParts:
         events, exposures = np.meshgrid(self.events, log_exposure)
         return rate_posterior(self.prior, Kernel(events.ravel(), exposures.ravel()))
 
-    def _batches(self, size: int) -> Iterator[slice]:
-        step = max(1, _PARTS // self.events.size)
-        return (slice(at, at + step) for at in range(0, size, step))
-
     def _numerically(self, method: Callable[..., Any], log_exposure: Array, *more: Array) -> Array:
         """What a method of `CountIntegrals` gives, with exposures on the last axis but one."""
         found = []
-        for rows in self._batches(log_exposure.size):
+        for rows in blocks(log_exposure.size, self.events.size, _PARTS):
             size = log_exposure[rows].size
             # `refine` refuses a lone row that it cannot resolve, as at a weightless, absurd shape.
             copies = 2 if self.tabulate and size == 1 else 1
@@ -98,7 +95,7 @@ class CauseParts:
         if self.conjugate:
             return self.gammas(log_exposure).draw(rng, part)
         log_rates, row = np.empty(part.size), part // self.events.size
-        for rows in self._batches(log_exposure.size):
+        for rows in blocks(log_exposure.size, self.events.size, _PARTS):
             if (here := (row >= rows.start) & (row < rows.stop)).any():
                 each = CountIntegrals(self.prior, self.events, log_exposure[rows])
                 log_rates[here] = each.draw(rng, part[here] - rows.start * self.events.size)

@@ -9,6 +9,7 @@ import numpy as np
 
 from relzoo.analytic.distributions.weighted import Weighted
 from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.rates.derived import Derived, shape_marginal
 from relzoo.analytic.rates.laws import Law
 from relzoo.analytic.rates.life_quantities import Formula
@@ -83,7 +84,7 @@ class CommonShape(SeriesSolution):
             row = np.zeros(levels.size * each, dtype=np.intp)
             return Parameters(self.source.conditional.draw(rng, row), np.ones((row.size, 1)))
         shapes = np.exp(self.source.law.ppf(levels[:, None]))
-        batches = np.array_split(shapes[:, 0], -(-levels.size // self.model.batch))
+        batches = (shapes[part, 0] for part in blocks(levels.size, 1, self.model.batch))
         rates = [self._given(s).draw(rng, np.repeat(np.arange(s.size), each)) for s in batches]
         return Parameters(np.vstack(rates), np.repeat(shapes, each, axis=0))
 
@@ -105,6 +106,7 @@ class CommonShape(SeriesSolution):
     def doubts(self) -> tuple[str, ...]:
         return tuple(note for grid in self._grids.values() for note in grid.integral.doubts())[:1]
 
+    @property
     def log_evidence(self) -> float:
         return self.source.log_evidence
 

@@ -11,6 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
+from relzoo.analytic.numerics.blocks import in_blocks
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.quadrature import (
     LogIntegrand,
     Panels,
@@ -19,7 +21,6 @@ from relzoo.analytic.numerics.quadrature import (
     refine,
 )
 from relzoo.analytic.numerics.special import capped_exp, log_sum
-from relzoo.analytic.rates.links import Link
 from relzoo.analytic.rates.prior_density import landmarks, log_density, log_support
 from relzoo.problems.checks import Array
 from relzoo.problems.priors import ScalarPrior
@@ -79,10 +80,13 @@ class CountIntegrals:
         """Each part's log integral of a function, which is given a block of counts."""
         logs = panels.logs + panels.log_weights
         d = panels.points
-        step = max(1, _BLOCK // d.size)
-        blocks = (slice(at, at + step) for at in range(0, self._tilts.size, step))
-        sums = [log_sum(logs + self._tilts[b, None, None] * d + log_function(b)) for b in blocks]
-        return np.logaddexp.reduceat(np.concatenate(sums), panels.first, axis=1).T
+        sums = in_blocks(
+            lambda b: log_sum(logs + self._tilts[b, None, None] * d + log_function(b)),
+            self._tilts.size,
+            d.size,
+            _BLOCK,
+        )
+        return np.logaddexp.reduceat(sums, panels.first, axis=1).T
 
     @property
     def log_norm(self) -> Array:

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from relzoo.analytic.masking.expansion import Index
-from relzoo.analytic.numerics.piecewise import Piecewise
+from relzoo.analytic.numerics.blocks import blocks
+from relzoo.analytic.numerics.interpolant import Interpolant
 from relzoo.analytic.rates.exposure import Exposure
 from relzoo.analytic.rates.rate_posterior import Kernel
 from relzoo.analytic.series.series_solution import Parameters, masked_rows
@@ -80,7 +81,7 @@ class Hazards:
 
         if log_shapes.size < 1000:
             return direct(log_shapes)
-        return Piecewise.covering(direct, log_shapes, 0.25)(log_shapes)
+        return Interpolant(direct, 0.0, 1.0)(log_shapes)
 
     def parameters(self, points: Array) -> Parameters:
         log_shapes, log_expected = np.split(points, 2, axis=1)
@@ -95,7 +96,7 @@ class Hazards:
             rows = np.flatnonzero(self.kind == kind)
             members = self.sets[rows[0], self.linked]
             intercept, slope = intercepts[members, None], shapes[members, None] - 1
-            for block in np.array_split(rows, min(rows.size, 1 + rows.size * slope.size // _BLOCK)):
+            for block in (rows[part] for part in blocks(rows.size, slope.size, _BLOCK)):
                 logs = intercept + slope * self.x[block, None]
                 peak = logs.max(axis=0)
                 yield block, np.exp(logs - peak), peak

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.quadrature import Rows
 from relzoo.analytic.numerics.special import log_distance, log_sum
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import Link
 from relzoo.problems.checks import Array
 
 

@@ -10,12 +10,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
-from relzoo.analytic.distributions.weighted import Smoothed, Weighted, pareto_smooth
+from relzoo.analytic.distributions.weighted import Weighted
 from relzoo.analytic.marginal import Marginal
 from relzoo.analytic.masking.expansion import Index, too_large
-from relzoo.analytic.numerics.special import log_distance, log_sum
+from relzoo.analytic.numerics.importance import Weights
+from relzoo.analytic.numerics.special import log_distance
 from relzoo.analytic.rates.derived import Derived, shape_marginal
 from relzoo.analytic.rates.life_quantities import Formula
 from relzoo.analytic.series.even_draws import EvenDraws
@@ -48,13 +48,13 @@ class SeparateShapes(SeriesSolution):
         super().__init__(problem)
         assert isinstance(problem.rate_prior, Mapping)
         assert problem.family.shape_prior
-        self.priors, self.shape_prior = (
+        self.rate_priors, self.shape_prior = (
             list(problem.rate_prior.values()),
             problem.family.shape_prior,
         )
         self.hazards = Hazards(problem)
         self.linked = self.hazards.linked
-        self.free = np.setdiff1d(np.arange(len(self.priors)), self.linked)
+        self.free = np.setdiff1d(np.arange(len(self.rate_priors)), self.linked)
         self.has_density = not self.linked.size
         cost = int(self.hazards.sets.sum())
         if cost > MAX_HAZARDS:
@@ -65,7 +65,8 @@ class SeparateShapes(SeriesSolution):
         if self.linked.size:
             self.effort = 8 if cost < 200 else 4 if cost < 2000 else 1
         self.alone = [
-            Cause(self.hazards, j, (prior, self.shape_prior)) for j, prior in enumerate(self.priors)
+            Cause(self.hazards, j, (prior, self.shape_prior))
+            for j, prior in enumerate(self.rate_priors)
         ]
         """Each cause with only the rows in which it is alone: its posterior, if it is free."""
         self.sources = [cause.source for cause in self.alone]
@@ -81,14 +82,12 @@ class SeparateShapes(SeriesSolution):
         return self._proposal.weighted(self.size, np.random.default_rng(1))
 
     @cached_property
-    def _smoothed(self) -> Smoothed:
-        if not self.linked.size:
-            return Smoothed(np.zeros(self.size), ())
-        return pareto_smooth(self._raw[1])
+    def _smoothed(self) -> Weights:
+        return Weights(self._raw[1] if self.linked.size else np.zeros(self.size))
 
     def _complete(self, linked: Any, size: int, rng: np.random.Generator) -> Parameters:
         """Put exact draws of the free causes beside these."""
-        values = np.empty((2, size, len(self.priors)))
+        values = np.empty((2, size, len(self.rate_priors)))
         values[:, :, self.linked] = linked
         for j in self.free:
             values[:, :, j] = self.alone[j].draw(size, rng)
@@ -146,23 +145,21 @@ class SeparateShapes(SeriesSolution):
         pool, ratios = self._proposal.weighted(
             int(np.clip(20 * size, self.size, 4 * self.size)), rng
         )
-        chosen = rng.choice(ratios.size, size, p=softmax(pareto_smooth(ratios).log_weights))
+        chosen = Weights(ratios).resample(size, rng)
         return self._complete(np.array(pool)[:, chosen], size, rng)
 
     def spread(self, size: int, rng: EvenDraws) -> tuple[Parameters, Array]:
-        values, log_weights = np.empty((2, size, len(self.priors))), np.zeros(size)
+        values, log_weights = np.empty((2, size, len(self.rate_priors))), np.zeros(size)
         if self.linked.size:
             values[:, :, self.linked], log_weights = self._proposal.weighted(size, rng, _UNEVEN)
         for j in self.free:
             values[:, :, j] = self.alone[j].spread(size, rng)
         return Parameters(*values), log_weights
 
+    @property
     def log_evidence(self) -> float:
         total = sum(self.sources[j].log_evidence for j in self.free)
-        if self.linked.size:
-            ratios = self._raw[1]
-            total += float(log_sum(ratios[np.isfinite(ratios)]) - np.log(ratios.size))
-        return total
+        return total + (self._smoothed.log_evidence if self.linked.size else 0.0)
 
     def log_density(self, values: Mapping[str, Array]) -> Array:
         total = np.zeros(len(values["rate"]))

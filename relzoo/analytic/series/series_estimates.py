@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.analytic.engine.modes import summit
 from relzoo.analytic.masking.mle_shares import NOT_IDENTIFIED, likeliest_failures
 from relzoo.analytic.rates.likelihood import Likelihood
 from relzoo.analytic.rates.maximum_likelihood import maximum_likelihood
@@ -44,33 +45,25 @@ def _alone(hazards: Hazards, j: int, claim: Array | float = 0.0) -> Estimate:
 
 def _linked(hazards: Hazards) -> list[Estimate]:
     """The highest of the maxima reached from several allocations of the masked rows."""
-    from scipy import optimize
-
     linked = hazards.linked
     if any(isinstance(_alone(hazards, j), Undefined) for j in linked.tolist()):
         reason = "with separate shapes, each cause must be seen alone often enough to be fitted"
         return [Undefined(reason)] * linked.size
-    steps = 1e-5 * np.vstack(
-        [np.zeros(2 * linked.size), *np.eye(2 * linked.size) * [[[1]], [[-1]]]]
-    )
-    failures = hazards.alone[linked].sum() + hazards.count.sum()
 
-    def loss(point: Array) -> tuple[float, Array]:
-        values = (
-            -hazards.log_likelihood(point + steps, hazards.parameters(point + steps)) / failures
-        )
-        return values[0], np.subtract(*np.split(values[1:], 2)) / 2e-5
+    def log_likelihood(y: Array) -> Array:
+        logs = np.fmax(hazards.log_likelihood(y.T, hazards.parameters(y.T)), -np.inf)
+        return np.where(np.abs(y[: linked.size]).max(axis=0) < 7, logs, -np.inf)
 
     fits = []
     for claims in hazards.allocations(7, np.random.default_rng(1988)):
         starts = [_alone(hazards, j, claims[:, j]) for j in linked.tolist()]
         shapes = [1.0 if isinstance(start, Undefined) else start[1] for start in starts]
         point = np.log([*shapes, *(hazards.alone + hazards.count @ claims)[linked]])
-        fits.append(optimize.minimize(loss, point, jac=True, options={"gtol": 1e-9}))
-    best = min(fits, key=lambda fit: np.nan_to_num(fit.fun, nan=np.inf))
-    if not (np.abs(best.jac).max() < 1e-6 and np.abs(best.x[: linked.size]).max() < 7):
+        fits.append(summit(log_likelihood, point[:, None]))
+    best = max(fits, key=lambda fit: fit.height + 1e-6 * fit.converged)
+    if not best.converged:
         return [Undefined("no maximum of the likelihood was found")] * linked.size
-    log_rates, fitted = hazards.parameters(best.x[None])
+    log_rates, fitted = hazards.parameters(best.position[None])
     return list(zip(log_rates[0], fitted[0], strict=True))
 
 

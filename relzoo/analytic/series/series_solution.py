@@ -1,21 +1,24 @@
 """What a solution of a masked series system offers, whether its shapes are one or many."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from abc import abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.labelled import Labelled
+from relzoo.analytic.marginal import Constant, Marginal
 from relzoo.analytic.masking.expansion import Index, Sets
 from relzoo.analytic.masking.masked_cells import Tally
-from relzoo.analytic.rates.life_quantities import Formula
+from relzoo.analytic.numerics.links import EXP
+from relzoo.analytic.rates.life_quantities import Formula, reliability
 from relzoo.analytic.series.even_draws import EvenDraws
+from relzoo.analytic.solution import Solution
 from relzoo.problems.checks import Array
 from relzoo.problems.masked_series import MaskedSeries
 
 DRAWS = 2**17
 """How many draws stand behind a quantity that has no tractable cdf."""
+RATE = Formula(EXP, lambda _: (1.0, 0.0))
 
 
 def rows_in_sets(problem: MaskedSeries) -> Array:
@@ -42,7 +45,7 @@ class Parameters(NamedTuple):
         return self.components(formula).prod(axis=1)
 
 
-class SeriesSolution(ABC):
+class SeriesSolution(Solution):
     """The methods expect NumPy's floating-point warnings to be off."""
 
     has_density = True
@@ -72,17 +75,40 @@ class SeriesSolution(ABC):
         """Draws for an average, which need not be independent, and their log weights."""
 
     @abstractmethod
-    def log_evidence(self) -> float: ...
-
-    @abstractmethod
-    def log_density(self, values: Mapping[str, Array]) -> Array: ...
-
-    @abstractmethod
     def probable_causes(self, rows: Index) -> list[dict[Any, float]]:
         """The posterior probability of each candidate, for each of these masked rows."""
 
-    def doubts(self) -> tuple[str, ...]:
-        return ()
+    def quantities(self) -> dict[str, Any]:
+        problem, quantities = self.problem, dict[str, Any]()
+        causes, by_cause = range(len(problem.causes.labels)), {"cause": problem.causes.labels}
+        if problem.at:
+            times = [reliability(problem.family, t) if t else None for t in problem.at]
+            system = [self.system(t) if t else Constant(1) for t in times]
+            parts = [self.component(j, t) if t else Constant(1) for j in causes for t in times]
+            quantities["reliability"] = Labelled(system, {"time": problem.at})
+            quantities["component_reliability"] = Labelled(parts, problem.coords)
+        quantities["rate"] = Labelled([self.component(j, RATE) for j in causes], by_cause)
+        if shapes := self.shapes():
+            separate = problem.separate_shapes
+            quantities["shape"] = Labelled(shapes, by_cause) if separate else shapes[0]
+        return quantities
+
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        problem, drawn = self.problem, self.draw(size, rng)
+        shape = drawn.shapes if problem.separate_shapes else drawn.shapes[:, 0]
+        values = {"rate": np.exp(drawn.log_rates), "shape": shape}
+        if times := [reliability(problem.family, t) for t in problem.at]:
+            parts = np.dstack([*map(drawn.components, times)])
+            values |= {"component_reliability": parts, "reliability": parts.prod(axis=1)}
+        return values
+
+    @property
+    def density_of(self) -> tuple[str, ...]:
+        return ("rate", *["shape"] * bool(self.problem.family.shape_prior)) * self.has_density
+
+    def details(self) -> dict[str, Any]:
+        rows = masked_rows(self.problem)
+        return {"probable_cause": dict(zip(rows.tolist(), self.probable_causes(rows), strict=True))}
 
     def named(self, members: Sets, chances: Array) -> dict[Any, float]:
         """The candidates' probabilities under their labels."""

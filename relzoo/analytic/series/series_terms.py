@@ -12,10 +12,11 @@ import numpy as np
 
 from relzoo.analytic.masking.expansion import Terms, checked_plan, expand, plan, too_large
 from relzoo.analytic.masking.masked_cells import Tally
+from relzoo.analytic.numerics.blocks import blocks, in_blocks
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.numerics.quadrature import TOLERANCE, Rows
 from relzoo.analytic.numerics.special import log_complement, log_distance, log_sum
 from relzoo.analytic.rates.laws import Law
-from relzoo.analytic.rates.links import Link
 from relzoo.analytic.rates.prior_density import as_gamma
 from relzoo.analytic.rates.rate_posterior import Kernel, rate_posterior
 from relzoo.analytic.series.cause_parts import CauseParts
@@ -93,8 +94,7 @@ class _Expanded(Rates):
         return self.cause(0) if len(self.causes) == 1 else _Survival(self)
 
     def _blocks(self, terms: Terms) -> Iterator[slice]:
-        step = max(1, _BLOCK // terms.log_ways.size)
-        return (slice(at, at + step) for at in range(0, self.shapes, step))
+        return blocks(self.shapes, terms.log_ways.size, _BLOCK)
 
     def log_total(self, terms: Terms, extra: int | None = None) -> Array:
         """The summed weights at each shape, with one more failure for the cause ``extra``."""
@@ -125,10 +125,10 @@ class _Expanded(Rates):
         """The log of a cause's posterior over its prior, at one log rate in each given row."""
         weights, events = self._count_weights[j], self.model.parts[j].events
         logs = np.where(weights > 0, np.log(weights) - self._integrals[j], -np.inf)
-        step = max(1, _BLOCK // events.size)
-        blocks = (slice(at, at + step) for at in range(0, u.size, step))
-        sums = [log_sum(logs[row[block]] + u[block, None] * events) for block in blocks]
-        return np.concatenate(sums) - np.exp(u + self.log_exposure[row])
+        sums = in_blocks(
+            lambda at: log_sum(logs[row[at]] + u[at, None] * events), u.size, events.size, _BLOCK
+        )
+        return sums - np.exp(u + self.log_exposure[row])
 
     def _numerical(self, j: int) -> Law:
         """The rate's own likelihood times a polynomial in it, which stands for the other causes."""
@@ -140,10 +140,10 @@ class _Expanded(Rates):
         logs = np.nan_to_num(logs - logs.max(axis=1, keepdims=True), neginf=-np.inf)
 
         def polynomial(row: Rows, u: Array) -> Array:
-            step = max(1, _BLOCK // (u.shape[1] * counts.size))
-            blocks = ((row[at : at + step], u[at : at + step]) for at in range(0, len(u), step))
-            sums = [log_sum(logs[r] + (x - centre[r])[..., None] * counts) for r, x in blocks]
-            return np.concatenate(sums)
+            def some(at: slice) -> Array:
+                return log_sum(logs[row[at]] + (u[at] - centre[row[at]])[..., None] * counts)
+
+            return in_blocks(some, len(u), u.shape[1] * counts.size, _BLOCK)
 
         guess = alone + weights @ counts, self.log_exposure
         kernel = Kernel(alone, self.log_exposure, extra=polynomial, guess=guess)

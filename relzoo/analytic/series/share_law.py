@@ -10,28 +10,28 @@ import numpy as np
 from scipy.special import log_expit
 
 from relzoo.analytic.distributions.beta_mixture import BetaMixture
-from relzoo.analytic.numerics.piecewise import Piecewise
+from relzoo.analytic.numerics.blocks import in_blocks
+from relzoo.analytic.numerics.interpolant import Interpolant
+from relzoo.analytic.numerics.links import EXP, Link
 from relzoo.analytic.numerics.quadrature import Rows, panels_between, refine
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.numerics.stirling import log_beta_moment
 from relzoo.analytic.rates.conjugate import LogBetaPrime, LogGamma
 from relzoo.analytic.rates.laws import Law, Tabulated
-from relzoo.analytic.rates.links import EXP, Link
 from relzoo.problems.checks import Array
 
 _FAR = 1e4
 """This far beyond the bulk, a log density that has a power tail is a straight line."""
 
 
-def _interpolated(law: Law, reach: float) -> Piecewise:
-    """The log kernel of a one-row law, read from its own table."""
+def _interpolated(law: Law) -> Interpolant:
+    """The log kernel of a one-row law."""
 
     def log_kernel(u: Array) -> Array:
         return law.log_kernel(np.zeros((u.size, 1), dtype=np.intp), u[:, None])[:, 0]
 
-    panels = law.table.panels
-    ends = panels.low[0] - reach, min(panels.high[-1] + reach, law.upper)
-    return Piecewise(log_kernel, panels.low, panels.high, panels.logs).extended(*ends)
+    low, middle, high = law.quantiles[:, 0]
+    return Interpolant(log_kernel, middle, high - low)
 
 
 def _log_odds_law(share: BetaMixture) -> Law:
@@ -39,9 +39,10 @@ def _log_odds_law(share: BetaMixture) -> Law:
     log_weights = np.log(share.weights)
 
     def log_kernel(_: Rows, y: Array) -> Array:
-        blocks = np.array_split(y.ravel(), 1 + y.size * log_weights.size // 500_000)
-        logs = [log_sum(parts.logpdf(block[:, None]) + log_weights) for block in blocks]
-        return np.concatenate(logs).reshape(y.shape)
+        def some(part: slice) -> Array:
+            return log_sum(parts.logpdf(y.reshape(-1, 1)[part]) + log_weights)
+
+        return in_blocks(some, y.size, log_weights.size, 500_000).reshape(y.shape)
 
     ends = np.linspace(parts.marks.min(), parts.marks.max(), 4)
     return Tabulated(log_kernel, np.append(parts.marks[share.weights.argmax()], ends)[None])
@@ -59,8 +60,8 @@ class Product:
         return _log_odds_law(self.share)
 
     @cached_property
-    def _odds(self) -> Piecewise:
-        return _interpolated(self._odds_law, 4 * _FAR)
+    def _odds(self) -> Interpolant:
+        return _interpolated(self._odds_law)
 
     def _convolve(self, z: Array) -> Array:
         def integrand(point: Rows, y: Array) -> Array:
@@ -77,18 +78,17 @@ class Product:
     @cached_property
     def law(self) -> Law:
         def log_kernel(_: Rows, z: Array) -> Array:
-            blocks = np.array_split(z.ravel(), 1 + z.size // 1000)
-            return np.concatenate([self._convolve(block) for block in blocks]).reshape(z.shape)
+            return in_blocks(lambda at: self._convolve(z.flat[at]), z.size, 100).reshape(z.shape)
 
         marks = log_expit(self._odds_law.marks[:, :5]) + self.total.marks
         return Tabulated(log_kernel, marks, upper=float(self.total.isf(np.array(1e-300))[0]))
 
     @cached_property
-    def _table(self) -> Piecewise:
-        return _interpolated(self.law, _FAR)
+    def _table(self) -> Interpolant:
+        return _interpolated(self.law)
 
     def log_kernel(self, z: Array) -> Array:
-        first = self._table.low[0]
+        first = self.law.table.panels.low[0] - _FAR
         inside = self._table(z.clip(first, self.law.upper))
         return inside + self.left_tail * np.minimum(z - first, 0)
 

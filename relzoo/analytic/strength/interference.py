@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.quadrature import Rows, Tail, panels_between, refine
 from relzoo.analytic.numerics.special import log_complement, log_sum
 from relzoo.analytic.rates.prior_features import breaks
@@ -134,8 +135,7 @@ class Interference:
     def log_odds(self, tolerance: float) -> Array:
         """The log odds that the system works, in each row."""
         odds = []
-        for at in range(0, self.size, _BLOCK):
-            block = self[at : at + _BLOCK]
+        for block in (self[part] for part in blocks(self.size, budget=_BLOCK)):
             fails = block._integrate(True, tolerance)
             works = log_complement(fails)
             if (rows := np.flatnonzero(fails > -0.1)).size:

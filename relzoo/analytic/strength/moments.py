@@ -16,6 +16,7 @@ import numpy as np
 
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Points
+from relzoo.analytic.numerics.blocks import blocks
 from relzoo.analytic.numerics.quadrature import INACCURATE
 from relzoo.analytic.numerics.special import log_sum
 from relzoo.analytic.strength.interference import Interference
@@ -79,9 +80,9 @@ class Nodes:
 
     def _blocks(self, terms: Terms) -> Iterator[tuple[Array, Array]]:
         batch, log_weights = self._rule
-        for at in range(0, log_weights.size, _BLOCK):
-            logs = np.atleast_2d(terms(batch[at : at + _BLOCK]))
-            yield log_weights[at : at + _BLOCK, None], np.fmax(logs, -np.inf)
+        for part in blocks(log_weights.size, budget=_BLOCK):
+            logs = np.atleast_2d(terms(batch[part]))
+            yield log_weights[part, None], np.fmax(logs, -np.inf)
 
     def log_means(self, terms: Terms) -> Array:
         """The logs of each term's mean and root mean square."""

@@ -1,19 +1,20 @@
 """Two rates and their unknown common shape on the engine's grid, where no closed form applies."""
 
 from collections.abc import Mapping
+from functools import partial
+from types import MappingProxyType
 
 import numpy as np
 
 from relzoo.analytic.engine.coordinates import Log
-from relzoo.analytic.engine.integral import Improper, Integral
 from relzoo.analytic.engine.parameters import Parameter, Points
-from relzoo.analytic.engine.quantity import Quantity
 from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.numerics.links import Link
 from relzoo.analytic.rates.likelihood import Likelihood
-from relzoo.analytic.rates.links import EXP, Link
 from relzoo.analytic.rates.rate_axis import RateAxis, shape_parameter
 from relzoo.analytic.rates.rate_posterior import Kernel
-from relzoo.errors import InputError
+from relzoo.analytic.solution import Integrated, Measure
+from relzoo.analytic.strength.shared_family import SharedFamily
 from relzoo.messages import prior_named
 from relzoo.problems.checks import Array
 from relzoo.problems.families import Family
@@ -52,63 +53,54 @@ class _Rate:
         return logs - log_shapes if isinstance(self.axis.prior, Flat) else logs
 
 
-class SharedGrid:
+class SharedGrid(SharedFamily, Integrated):
     """The coordinates are each side's `RateAxis`, and the log of the shape."""
 
+    improper = (
+        "The posterior of the shape is improper, or lies beyond 1e-8 to 1e8. Give the shape a "
+        "tighter prior, such as ",
+        prior_named("between(1, 4)"),
+        ", or each rate a proper one.",
+    )
+    accuracy = MappingProxyType({"tolerance": 1e-6, "depth": 42})
+
     def __init__(self, problem: StressStrength) -> None:
+        super().__init__(problem)
         self.shape = Log(problem.family.shape_prior)
         self.rates = {
             side: _Rate(getattr(problem, side), problem.family, getattr(problem, f"{side}_prior"))
             for side in SIDES
         }
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
         shape = shape_parameter(self.shape.prior)
         axes = {side: rate.parameter(np.array(shape.guesses)) for side, rate in self.rates.items()}
-        try:
-            self.integral = Integral(
-                self._log_joint, axes | {"shape": shape}, tolerance=1e-6, depth=42
-            )
-        except Improper:
-            raise InputError(
-                "The posterior of the shape is improper, or lies beyond 1e-8 to 1e8. Give the "
-                "shape a tighter prior, such as ",
-                prior_named("between(1, 4)"),
-                ", or each rate a proper one.",
-            ) from None
+        return axes | {"shape": shape}
 
-    def _log_joint(self, at: Points) -> Array:
+    def state(self, points: Points) -> Points:
+        return points
+
+    def log_joint(self, at: Points) -> Array:
         sides = (rate.log_joint(at[side], at["shape"]) for side, rate in self.rates.items())
         return sum(sides, self.shape.log_prior(at["shape"]))
 
-    def _log_rate(self, side: str, at: Points) -> Array:
-        return at[side] + self.rates[side].shift(at["shape"])
-
-    def marginal(self, law: str, link: Link) -> Marginal:
-        """A function of the log of a rate, of their "ratio", or of the "shape"."""
-        if law == "shape":
-            return Quantity(self.integral, lambda at: at["shape"], EXP, self.shape.support)
-        if law in self.rates:
-            support = self.rates[law].axis.prior.support
-            return Quantity(self.integral, lambda at: self._log_rate(law, at), EXP, support)
-        return Quantity(
-            self.integral,
-            lambda at: self._log_rate("stress", at) - self._log_rate("strength", at),
-            link,
-        )
-
-    @property
-    def log_evidence(self) -> float:
-        return self.integral.log_evidence
-
-    def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        """The two log rates, and the shape."""
-        at = self.integral.draw(size, rng)
-        return {side: self._log_rate(side, at) for side in SIDES} | {"shape": np.exp(at["shape"])}
-
-    def log_density(self, values: Mapping[str, Array]) -> Array:
+    def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
         logs = {side: np.log(values[f"{side}_rate"]) for side in SIDES}
         v = np.log(values["shape"])
         at = {side: logs[side] - rate.shift(v) for side, rate in self.rates.items()}
-        return self._log_joint(at | {"shape": v}) - sum(logs.values(), v) - self.log_evidence
+        return at | {"shape": v}, sum(logs.values(), v)
 
-    def doubts(self) -> tuple[str, ...]:
-        return self.integral.doubts()
+    def _log(self, law: str, at: Points) -> Array:
+        if law == "ratio":
+            return self._log("stress", at) - self._log("strength", at)
+        return at[law] + (self.rates[law].shift(at["shape"]) if law in self.rates else 0)
+
+    def function_of(self, law: str, link: Link) -> Marginal:
+        prior = self.problem.priors.get(law if law == "shape" else f"{law}_rate")
+        support = prior.support if prior else (-np.inf, np.inf)
+        return self.marginal(Measure(partial(self._log, law), link, support))
+
+    def draw_rates(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        at = self.draw(size, rng)
+        return {side: self._log(side, at) for side in SIDES} | {"shape": np.exp(at["shape"])}

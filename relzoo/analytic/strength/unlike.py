@@ -1,6 +1,5 @@
 """The posterior of stress-strength with unlike sides, whose two posteriors are independent."""
 
-import copy
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 
@@ -11,20 +10,19 @@ from relzoo.analytic.distributions.weighted import Weighted
 from relzoo.analytic.engine.integral import Integral
 from relzoo.analytic.engine.parameters import Points
 from relzoo.analytic.engine.quantity import Quantity
-from relzoo.analytic.lifetime import solve
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.quantities import Measure
-from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.lives.solution import LifeSolution
 from relzoo.analytic.marginal import Constant, Marginal
-from relzoo.analytic.posterior import JointDensity, Posterior
-from relzoo.analytic.rates.links import EXP, LOGISTIC
+from relzoo.analytic.numerics.links import EXP, LOGISTIC
+from relzoo.analytic.solution import Measure, Solution
 from relzoo.analytic.strength import moments
 from relzoo.analytic.strength.interference import log_odds
 from relzoo.analytic.strength.sides import Known, Mixed, known
 from relzoo.problems.checks import Array
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.priors import OnRate
-from relzoo.problems.sides import SIDES, side_priors
+from relzoo.problems.sides import side_priors
 from relzoo.problems.stress_strength import StressStrength
 
 DRAWS = 2**14
@@ -35,7 +33,7 @@ _MOST_NODES = 40_000
 """Of a grid on which every node costs an integral."""
 
 
-def parameters(solution: Solution) -> dict[str, Measure]:
+def parameters(solution: LifeSolution) -> dict[str, Measure]:
     """A sampled side's quantities, less their prefix."""
     side, table = solution.problem, solution.measures
     support = side.prior.prior.support if isinstance(side.prior, OnRate) else (0.0, np.inf)
@@ -43,7 +41,7 @@ def parameters(solution: Solution) -> dict[str, Measure]:
     return {name: rate if name == "rate" else table[name][1][0] for name in side_priors(side)}
 
 
-class UnlikeSides:
+class UnlikeSides(Solution):
     """``sampled`` holds the posterior of each side that is not known."""
 
     def __init__(self, problem: StressStrength) -> None:
@@ -87,9 +85,7 @@ class UnlikeSides:
         integral = Integral(log_density, axes, most_nodes=most_nodes)
         self._doubts = integral.doubts
         works = Quantity(integral, score, LOGISTIC)
-        fails = copy.copy(works)  # The copy shares the scores, which are the costly part.
-        fails.link = LOGISTIC.complement
-        return works, fails
+        return works, works.complement()
 
     @cached_property
     @np.errstate(all="ignore")
@@ -175,7 +171,7 @@ class UnlikeSides:
             return self._on_a_grid(None)
         return self._on_a_grid(_MOST_NODES) if self._fits_a_grid() else self._from_draws()
 
-    def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+    def draw_quantities(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         lives = self.draw_lives(size, rng)
         odds = self.log_odds(lives, 1e-6) + np.zeros(size)
         return {"reliability": special.expit(odds), "unreliability": special.expit(-odds)} | {
@@ -184,7 +180,7 @@ class UnlikeSides:
             for key, measure in parameters(solution).items()
         }
 
-    def _log_density(self, values: Mapping[str, Array]) -> Array:
+    def log_density(self, values: Mapping[str, Array]) -> Array:
         logs = []
         for name, solution in self.sampled.items():
             own = {key: values[f"{name}_{key}"] for key in side_priors(solution.problem)}
@@ -194,21 +190,23 @@ class UnlikeSides:
             logs.append(solution.log_density(own))
         return np.sum(logs, axis=0)
 
-    def posterior(self) -> Posterior:
-        problem, solutions = self.problem, self.sampled.values()
-        quantities = dict(zip(("reliability", "unreliability"), self._chances(), strict=True)) | {
-            f"{name}_{key}": self.sampled[name].marginal(measure)
-            for name in SIDES
-            if name in self.sampled
-            for key, measure in parameters(self.sampled[name]).items()
+    @cached_property
+    def _quantities(self) -> dict[str, Marginal]:
+        return dict(zip(("reliability", "unreliability"), self._chances(), strict=True)) | {
+            f"{name}_{key}": solution.marginal(measure)
+            for name, solution in self.sampled.items()
+            for key, measure in parameters(solution).items()
         }
-        proper = all(prior.proper for prior in problem.priors.values())
-        return Posterior(
-            problem,
-            quantities,
-            draw=self._draw,
-            log_evidence=(lambda: sum(it.log_evidence for it in solutions)) if proper else None,
-            density=JointDensity(tuple(problem.priors), self._log_density) if solutions else None,
-            details=lambda: {"posterior_risk": quantities["reliability"].var()},
-            doubts=lambda: (*self._doubts(), *(note for it in solutions for note in it.doubts())),
-        )
+
+    def quantities(self) -> dict[str, Marginal]:
+        return self._quantities
+
+    @property
+    def log_evidence(self) -> float:
+        return sum(solution.log_evidence for solution in self.sampled.values())
+
+    def details(self) -> dict[str, float]:
+        return {"posterior_risk": self._quantities["reliability"].var()}
+
+    def doubts(self) -> tuple[str, ...]:
+        return *self._doubts(), *(note for it in self.sampled.values() for note in it.doubts())

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from relzoo.analytic.distributions.weighted import Weighted, pareto_smooth
+from relzoo.analytic.distributions.weighted import Weighted
+from relzoo.analytic.numerics.importance import Weights
 
 
 def shifted(mean, seed=0, size=20_000):
@@ -13,9 +14,10 @@ def shifted(mean, seed=0, size=20_000):
 
 def test_smoothed_weights_move_the_draws_onto_the_target():
     values, ratios = shifted(0.7)
-    log_weights, doubts = pareto_smooth(ratios)
-    ours, target = Weighted(values, log_weights), stats.norm(0.7)
-    assert not doubts
+    weights = Weights(ratios)
+    ours, target = Weighted(values, weights.log_weights), stats.norm(0.7)
+    assert not weights.doubts
+    assert abs(weights.log_evidence - 0.49 / 2) < 4 * weights.error
     assert ours.method == "draws"
     assert ours.effective_draws == pytest.approx(values.size * np.exp(-0.49), rel=0.05)
     assert abs(ours.mean() - 0.7) < 4 * ours.error
@@ -32,19 +34,19 @@ def test_the_stated_error_is_the_spread_over_repeats():
 
 
 def test_poor_weights_are_doubted():
-    doubts = " ".join(pareto_smooth(shifted(5)[1]).doubts)
+    doubts = " ".join(Weights(shifted(5)[1]).doubts)
     assert "Pareto k" in doubts
     assert "worth only" in doubts
 
 
 def test_equal_and_zero_weights_need_no_smoothing():
-    log_weights, doubts = pareto_smooth(np.tile([3.0, -np.inf], 2000))
-    np.testing.assert_allclose(np.exp(log_weights), np.tile([1 / 2000, 0], 2000))
-    assert not doubts
+    weights = Weights(np.tile([3.0, -np.inf], 2000))
+    np.testing.assert_allclose(np.exp(weights.log_weights), np.tile([1 / 2000, 0], 2000))
+    assert not weights.doubts
 
 
 def test_a_weight_that_is_not_a_number_is_reported():
-    assert "1 draws" in pareto_smooth(np.append(np.zeros(2000), np.nan)).doubts[0]
+    assert "1 draws" in Weights(np.append(np.zeros(2000), np.nan)).doubts[0]
 
 
 def test_exact_moments_need_no_draws():

@@ -11,7 +11,7 @@ from relzoo.analytic.engine import coordinates
 from relzoo.analytic.engine.integral import Improper, Integral
 from relzoo.analytic.engine.parameters import Parameter
 from relzoo.analytic.engine.quantity import Quantity
-from relzoo.analytic.rates.links import EXP, LOGISTIC
+from relzoo.analytic.numerics.links import EXP, LOGISTIC
 from relzoo.problems.priors import adopt
 
 TOLERANCE = {1: 1e-8, 2: 1e-6, 3: 1e-4, 4: 1e-3}

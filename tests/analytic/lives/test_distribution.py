@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import relzoo as rz
-from relzoo import families
-from relzoo.analytic.lifetime import solve
+from relzoo import families, priors
+from relzoo.analytic.lives.closed_form import solve
 from relzoo.analytic.lives.distribution import Lives
 from relzoo.analytic.lives.likelihood import SampleLikelihood, by_row
 from relzoo.analytic.lives.prentice import Prentice
@@ -73,10 +73,14 @@ def test_prentice_keeps_its_digits_near_the_normal(q):
         {"family": families.LogLogistic()},
         {"family": families.Normal()},
         {"family": families.LogNormal(), "threshold": 0.001},
+        {"family": families.Gamma(), "threshold": priors.PowerLaw(0, 0, 0.01)},
+        {"family": families.Weibull(), "defective": priors.Beta(1, 1)},
+        {"family": families.Weibull(), "defective": 1},
+        {"family": families.ExtendedGeneralizedGamma(), "defective": 0.5},
     ],
-    ids=lambda value: type(value).__name__,
+    ids=lambda options: "-".join([type(options["family"]).__name__, *[*options][1:]]),
 )
-def test_a_binned_sample_matches_the_sum_over_its_rows(options):
+def test_a_condensed_sample_matches_the_sum_over_its_rows(options, monkeypatch):
     rng = np.random.default_rng(0)
     times = 0.01 + rng.weibull(3, 6000)
     data = rz.Observations(
@@ -87,10 +91,14 @@ def test_a_binned_sample_matches_the_sum_over_its_rows(options):
     )
     solution = solve(rz.Lifetime(data, **options))
     lives = solution.draw(20, rng)
-    assert sum(term.rows.size for term in solution.likelihood.terms) < 3000
-    assert solution.likelihood(lives) == pytest.approx(
-        by_row(data, lives) @ data.count, abs=1e-7, rel=0
+    expected, rows, logs = by_row(data, lives) @ data.count, [], SampleLikelihood._logs
+    monkeypatch.setattr(
+        SampleLikelihood,
+        "_logs",
+        lambda it, term, at: rows.append(term.rows.size) or logs(it, term, at),
     )
+    assert solution.likelihood(lives) == pytest.approx(expected, abs=1e-7, rel=0)
+    assert max(rows) < 400
 
 
 def test_covariates_shift_each_row():
@@ -99,4 +107,6 @@ def test_covariates_shift_each_row():
     law = stats.lognorm(0.5, scale=np.exp(1 + 0.2 * x[:, 0]))
     expected = np.where(data.failed, law.logpdf(data.lower), law.logsf(data.lower)).sum()
     likelihood = SampleLikelihood(data, family, x)
-    assert likelihood(Lives(family, np.ones(1)), np.array([[0.2]])) == pytest.approx(expected)
+    assert likelihood(Lives(family, np.ones(1), slopes=np.array([[0.2]]))) == pytest.approx(
+        expected
+    )

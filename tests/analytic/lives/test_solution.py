@@ -8,10 +8,9 @@ from scipy import special, stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.analytic.lifetime import solve
-from relzoo.analytic.lives.closed_form import ClosedForm
+from relzoo.analytic.lives.closed_form import ClosedForm, solve
 from relzoo.analytic.lives.distribution import Lives
-from relzoo.analytic.lives.solution import Solution
+from relzoo.analytic.lives.solution import LifeSolution
 from relzoo.problems.priors import OnLife
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
@@ -147,7 +146,7 @@ def test_a_known_sigma_keeps_a_far_tail():
 )
 def test_the_engine_matches_one_adaptive_integral_inside_another(data, prior):
     problem = rz.Lifetime(data, prior=prior, at=[600])
-    ours, nested = (route(problem).quantities() for route in (Solution, ClosedForm))
+    ours, nested = (route(problem).quantities() for route in (LifeSolution, ClosedForm))
     reliability, reference = (each["reliability"].sel(time=600) for each in (ours, nested))
     assert reliability.mean() == close(reference.mean())
     assert reference.cdf(reliability.ppf(0.05)) == close(0.05)
@@ -190,10 +189,33 @@ def test_a_ridge_that_narrows_is_not_called_improper():
     assert not rz.exact(rz.Lifetime(data, family=families.Gamma())).doubts
 
 
+def test_five_unknowns_are_sampled_and_agree_with_the_grid_where_one_is_all_but_known():
+    def solved(share):
+        options = {"threshold": priors.PowerLaw(0, 0, 17), "defective": share, "at": [50]}
+        family = families.ExtendedGeneralizedGamma(
+            q=share if share == 0.5 else stats.norm(0.5, 1e-3)
+        )
+        return rz.exact(rz.Lifetime(BEARINGS, family=family, **options))
+
+    five, three = solved(priors.Beta(5e5, 5e5)), solved(0.5)
+    sampled, grid = (each["reliability"].sel(time=50) for each in (five, three))
+    assert (sampled.method, grid.method, five.doubts) == ("draws", "quadrature", ())
+    assert abs(sampled.mean() - grid.mean()) < 4 * sampled.error < 1e-3
+    assert sampled.cdf(grid.ppf(0.05)) == pytest.approx(0.05, abs=0.003)
+    assert five.predictive.sf(50) == pytest.approx(sampled.mean(), rel=1e-9)
+
+
+@pytest.mark.parametrize("prior", [None, priors.life(0.5, between=(100, 5000))])
+def test_the_closed_form_and_the_grid_agree_that_a_mean_life_has_no_mean(prior):
+    """Gamma(1 + 1 / shape) outgrows any power of the shape, however many units have failed."""
+    lives = 1000 * np.random.default_rng(0).weibull(1.5, 100_000)
+    posterior = rz.exact(rz.Lifetime(lives, prior=prior))
+    assert posterior["mean_life"].mean() == math.inf
+    assert posterior["mean_life"].median() == pytest.approx(lives.mean(), rel=1e-3)
+    assert posterior["shape"].mean() == pytest.approx(1.5, rel=0.01)
+
+
 def test_refusals_name_a_remedy():
-    everything = {"threshold": priors.PowerLaw(0, 0, 17), "defective": priors.Beta(1, 1)}
-    with pytest.raises(rz.InputError, match=r"five.*as a number"):
-        rz.exact(rz.Lifetime(BEARINGS, family=families.ExtendedGeneralizedGamma(), **everything))
     with pytest.raises(rz.InputError, match=r"improper.*tighter prior"):
         rz.exact(rz.Lifetime([5.0], family=families.LogLogistic(priors.Gamma(0.01, 0.01))))
 

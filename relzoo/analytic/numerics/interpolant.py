@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from relzoo.analytic.numerics.blocks import in_blocks
 from relzoo.analytic.numerics.quadrature import ORDER
 from relzoo.problems.checks import Array
 
@@ -14,7 +15,7 @@ _HALVINGS = 6
 
 
 class Interpolant:
-    """``function`` maps points to (points, outputs), and varies fastest near ``centre``.
+    """``function`` gives a number or a row for each point, and varies fastest near ``centre``.
 
     Panels widen with their distance from the centre. One whose Chebyshev series has not converged
     is halved, and where that does not help, the function itself is called.
@@ -26,14 +27,20 @@ class Interpolant:
 
     def _tabulate(self, level: int, panels: list[float]) -> None:
         y = (np.array(panels)[:, None] + (_NODES + 1) / 2) / 2**level
-        values = self.function(self.centre + self.width * np.sinh(y.ravel())).reshape(*y.shape, -1)
+        values = self.function(self.centre + self.width * np.sinh(y.ravel()))
+        self._outputs, values = values.shape[1:], values.reshape(*y.shape, -1)
         series = _TO_SERIES @ values
-        allowed = 1e-9 + 1e-13 * np.abs(values).min(axis=1)
+        allowed = 1e-10 + 1e-13 * np.abs(values).min(axis=1)
         converged = (np.abs(series[:, -3:]).max(axis=1) < allowed).all(axis=1)
         for panel, each, good in zip(panels, series, converged, strict=True):
             self._series[level][panel] = each if good else None
 
     def __call__(self, x: Array) -> Array:
+        flat = x.ravel()
+        values = in_blocks(lambda part: self._read(flat[part]), flat.size, ORDER, 300_000)
+        return values.reshape(*x.shape, *self._outputs)
+
+    def _read(self, x: Array) -> Array:
         y, pending = np.arcsinh((x - self.centre) / self.width), np.arange(x.size)
         places, values = [], []
         for level, known in enumerate(self._series):
@@ -52,5 +59,5 @@ class Interpolant:
                 break
         else:
             places.append(pending)
-            values.append(self.function(x[pending]))
+            values.append(self.function(x[pending]).reshape(pending.size, -1))
         return np.concatenate(values)[np.argsort(np.concatenate(places))]

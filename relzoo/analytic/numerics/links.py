@@ -1,9 +1,9 @@
 """Monotone maps from the real line to a positive quantity.
 
-Given the shape, every quantity of the rate models is such a map of a linear function of the log
-rate. That is why its cdf and quantiles need no more than the log rate's own.
+A quantity that is such a map of a *score* takes its tails and quantiles from the score's own.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -75,6 +75,23 @@ class Logistic(Link):
 
 
 LOGISTIC = Logistic(True)
+
+
+@dataclass(frozen=True)
+class Between(Link):
+    """The number whose place between two ends has log odds t."""
+
+    low: float
+    high: float
+
+    def log(self, t: Array) -> Array:
+        return np.logaddexp(np.log(self.low), math.log(self.high - self.low) + LOGISTIC.log(t))
+
+    def log_slope(self, t: Array) -> Array:
+        return math.log(self.high - self.low) + LOGISTIC.log_slope(t)
+
+    def inverse(self, y: Array) -> Array:
+        return LOGISTIC.inverse((y - self.low) / (self.high - self.low))
 
 
 @dataclass(frozen=True)
