@@ -11,7 +11,7 @@ import numpy as np
 
 import relzoo as rz
 from relzoo import families
-from relzoo.analytic.acceleration.harshest import hinging
+from relzoo.analytic.accelerated_life.harshest import hinging
 from relzoo.errors import quiet
 
 FIVE, THREE = [100, 122, 157, 219, 361], [100, 157, 361]

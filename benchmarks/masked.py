@@ -6,7 +6,7 @@ import numpy as np
 
 import relzoo as rz
 from benchmarks.timing import Row, peak_memory, race, require_match
-from relzoo.analytic.masking.cdf_bounds import cdf_bounds
+from relzoo.analytic.masked_causes.empirical import cdf_bounds
 
 # Gastaldi and Gupta's 1,000 systems: how many have each set of candidates.
 PAPER = {(1,): 227, (2,): 459, (3,): 213, (1, 2): 46, (1, 3): 16, (2, 3): 22, (1, 2, 3): 17}

@@ -14,7 +14,7 @@ from scipy import special, stats
 
 import relzoo as rz
 from benchmarks.timing import Row, peak_memory, race, require_match
-from relzoo.analytic.pooling.hyperposterior import Hyperposterior
+from relzoo.analytic.pooled_lifetime.hyperposterior import Hyperposterior
 from relzoo.errors import quiet
 
 AT, END, UNITS = 0.3, 0.6, 8

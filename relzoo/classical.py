@@ -1,11 +1,11 @@
 """Results that treat the unknowns as fixed: how estimators behave over repeated tests."""
 
-from relzoo.analytic.counts.corrective_errors import (
+from relzoo.analytic.corrective_action.errors import (
     corrective_errors,
     p6_bias_bound,
     reliability_after_fixes,
 )
-from relzoo.analytic.counts.survivor_errors import (
+from relzoo.analytic.survivor_counts.errors import (
     counting_against_measuring,
     mann_whitney,
     survivor_errors,

@@ -1,6 +1,6 @@
 """Lifetime, stress and strength distributions, for ``family=``."""
 
-from relzoo.problems.families import (
+from relzoo.problems.common.families import (
     Custom,
     Exponential,
     Gamma,
@@ -10,7 +10,7 @@ from relzoo.problems.families import (
     Rayleigh,
     Weibull,
 )
-from relzoo.problems.location_families import (
+from relzoo.problems.common.location_families import (
     ExtendedGeneralizedGamma,
     LogLogistic,
     LogNormal,

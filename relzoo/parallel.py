@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from relzoo.problems.checks import whole_number
+from relzoo.problems.common.checks import whole_number
 
 Result = TypeVar("Result")
 

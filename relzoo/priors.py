@@ -1,10 +1,9 @@
 """Priors for parameters and shapes. SciPy, PyMC and PreliZ distributions work too."""
 
-from relzoo.analytic.counts.guess import from_guess
 from relzoo.analytic.stress_strength import rates_for
-from relzoo.problems.beliefs import between, life, reliability
-from relzoo.problems.prior_text import parse
-from relzoo.problems.priors import (
+from relzoo.analytic.survivor_counts.strings import from_guess
+from relzoo.problems.common.beliefs import between, life, parse, reliability
+from relzoo.problems.common.priors import (
     Beta,
     Dirichlet,
     Exponential,

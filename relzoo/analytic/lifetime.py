@@ -5,19 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.cautions import default_shape, far_lives, misplaced_prior
-from relzoo.analytic.lives import closed_form
-from relzoo.analytic.lives.closed_form import solve
-from relzoo.analytic.lives.maximum import maximum_likelihood
-from relzoo.analytic.lives.solution import LifeSolution
-from relzoo.analytic.model_check import FittedSample, fitted_samples
-from relzoo.analytic.posterior import WHOLE, Posterior, cautions_of, title
-from relzoo.analytic.rates import life_quantities
-from relzoo.analytic.rates import maximum_likelihood as profiled
-from relzoo.analytic.rates.life_quantities import Formula
-from relzoo.analytic.rates.likelihood import Likelihood
-from relzoo.analytic.solution import laid_flat
-from relzoo.analytic.verbs import Undefined, classical_estimates, exact
+from relzoo.analytic.common.cautions import default_shape, far_lives, misplaced_prior
+from relzoo.analytic.common.lives import closed_form
+from relzoo.analytic.common.lives.closed_form import solve
+from relzoo.analytic.common.lives.maximum import maximum_likelihood
+from relzoo.analytic.common.lives.solution import LifeSolution
+from relzoo.analytic.common.misfit import FittedSample, fitted_samples
+from relzoo.analytic.common.rates import life_quantities
+from relzoo.analytic.common.rates.life_quantities import Formula
+from relzoo.analytic.common.rates.likelihood import Likelihood, likeliest_rates
+from relzoo.analytic.posterior.posterior import WHOLE, Posterior, cautions_of, title
+from relzoo.analytic.posterior.solution import laid_flat
+from relzoo.analytic.posterior.verbs import Undefined, classical_estimates, exact
 from relzoo.problems.lifetime import Lifetime
 
 
@@ -37,7 +36,7 @@ def _cautions(problem: Lifetime, name: str, quantity: Any) -> Iterator[str]:
 
 def _estimates_of_theta(problem: Lifetime) -> dict[str, float | Undefined]:
     family, unknown = problem.family, problem.family.shape_prior is not None
-    fit = profiled.maximum_likelihood([Likelihood(problem.data, family)], unknown)
+    fit = likeliest_rates([Likelihood(problem.data, family)], unknown)
 
     def value(formula: Formula) -> float | Undefined:
         if isinstance(fit, Undefined):

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, chdtri, gamma, gammainc, hyp2f1, kv
 
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.verbs import exact
 from relzoo.audit.finding import Finding, Paper
-from relzoo.problems import families, priors
+from relzoo.problems.common import families, priors
+from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.observations import Observations
 
 PAPER = Paper("Abu-Salih")
 TIMES, T, P = np.array([1.2, 2.5, 3.1, 4.4, 6.0, 9.3]), 3.0, 2

@@ -7,15 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from relzoo.analytic.counts.guess import from_guess
-from relzoo.analytic.counts.strings import system_weights
-from relzoo.analytic.counts.survivor_errors import counting_against_measuring, survivor_errors
-from relzoo.analytic.sequential import sequential_plan
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.verbs import exact
+from relzoo.analytic.survivor_counts.errors import counting_against_measuring, survivor_errors
+from relzoo.analytic.survivor_counts.strings import from_guess, system_weights
+from relzoo.arrays import Array
 from relzoo.audit.finding import Finding, Paper
 from relzoo.audit.tables import choi_kim as tables
-from relzoo.problems.checks import Array
-from relzoo.problems.priors import Dirichlet
+from relzoo.decisions.sequential import sequential_plan
+from relzoo.problems.common.priors import Dirichlet
 from relzoo.problems.survivor_counts import SurvivorCounts
 
 PAPER = Paper("Choi and Kim")

@@ -6,10 +6,10 @@ from itertools import combinations, product
 
 import numpy as np
 
-from relzoo.analytic.counts.corrective_errors import corrective_errors
-from relzoo.analytic.verbs import classical_estimates
+from relzoo.analytic.corrective_action.errors import corrective_errors
+from relzoo.analytic.posterior.verbs import classical_estimates
+from relzoo.arrays import Array
 from relzoo.audit.finding import Finding, Paper
-from relzoo.problems.checks import Array
 from relzoo.problems.corrective_action import CorrectiveAction
 
 PAPER = Paper("Corcoran, Weingarten and Zehna")

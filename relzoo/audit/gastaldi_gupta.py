@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from relzoo.analytic.selection import Selection, select
+from relzoo.arrays import Array
 from relzoo.audit.finding import Finding, Paper
 from relzoo.audit.tables import gastaldi_gupta as tables
-from relzoo.problems.checks import Array
+from relzoo.decisions.selection import Selection, select
 from relzoo.problems.masked_causes import MaskedCauses
 
 PAPER = Paper("Gastaldi and Gupta")

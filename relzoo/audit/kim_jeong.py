@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import hyp2f1
 
-from relzoo.analytic.verbs import classical_estimates, exact
+from relzoo.analytic.posterior.verbs import classical_estimates, exact
 from relzoo.audit.finding import Finding, Paper
 from relzoo.audit.tables.kim_jeong import TABLES, Table
-from relzoo.problems.observations import Observations
-from relzoo.problems.priors import Gamma, PowerLaw
+from relzoo.problems.common.observations import Observations
+from relzoo.problems.common.priors import Gamma, PowerLaw
 from relzoo.problems.stress_strength import StressStrength
 
 PAPER = Paper("Kim and Jeong")

@@ -5,16 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 import relzoo as rz
-from relzoo.cli.gathering import gathering
 from relzoo.cli.options import RunOptions, chosen_seed
-from relzoo.cli.outcome import Invocation
+from relzoo.cli.outcome import Invocation, gathering
 from relzoo.errors import InputError
 from relzoo.messages import Message
 from relzoo.reports.document import Rows
 from relzoo.reports.findings import Findings, estimates_of, frame_rows, split_result
 from relzoo.reports.posterior import findings_document
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 def _prior_tables(problem: Any, notes: list[str]) -> dict[str, Rows]:

@@ -12,9 +12,8 @@ from typing import Annotated, Any
 import typer
 
 import relzoo
-from relzoo.cli.gathering import gathering
 from relzoo.cli.options import expand
-from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Invocation
+from relzoo.cli.outcome import BAD_INPUT, CLOSED_PIPE, CRASH, Invocation, gathering
 from relzoo.errors import InputError
 
 _COMMANDS = (

@@ -11,7 +11,7 @@ from relzoo.cli.families import build_family
 from relzoo.cli.options import RunOptions, text
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 @dataclass(frozen=True)

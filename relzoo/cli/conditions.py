@@ -9,8 +9,8 @@ from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.messages import Options
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.laws import LAWS
-from relzoo.tables.reader import Table
+from relzoo.problems.accelerated_life.laws import LAWS
+from relzoo.tables.table import Table
 
 _USUAL_LAWS = {"temperature": "arrhenius", "voltage": "power"}
 

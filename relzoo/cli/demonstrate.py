@@ -12,7 +12,7 @@ from relzoo.cli.options import Json, Report, Unit, check_confidence, check_desti
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
-from relzoo.problems.families import Exponential
+from relzoo.problems.common.families import Exponential
 from relzoo.problems.lifetime import Lifetime
 
 

@@ -12,10 +12,10 @@ from relzoo.cli.options import RunOptions, chosen_seed
 from relzoo.cli.outcome import Invocation
 from relzoo.errors import InputError
 from relzoo.messages import joined
-from relzoo.problems.columns import take
 from relzoo.reports.fleet import Fleet, fleet_document
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.standard import take
+from relzoo.tables.table import Table
 
 _MOST_CHECKS = 500
 

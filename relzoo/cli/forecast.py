@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from typer import Option
 
 import relzoo as rz
-from relzoo.analytic.forecast import Forecast
 from relzoo.cli.conditions import ConditionOptions
 from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
 from relzoo.cli.modes import ModeOptions, Modes
@@ -24,10 +23,11 @@ from relzoo.cli.options import (
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.population import PopulationOptions
 from relzoo.cli.reading import SampleOptions
+from relzoo.decisions.forecast import Forecast
 from relzoo.errors import InputError
+from relzoo.problems.common.service import Service
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.service import Service
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 def _read(
@@ -47,7 +47,7 @@ def _read(
             "with --where NAME=LABEL instead of --by."
         )
     if pooling.pool:
-        from relzoo.cli.pool import read_pool
+        from relzoo.cli.lifetime_model import read_pool
 
         table, problem = read_pool(file, reader, by, options, pooling.concentration)
         return table, options | {"concentration": problem.concentration}, []

@@ -71,7 +71,7 @@ def lifetime(
     options = {name: values for name, values in question.items() if values} | model.arguments()
     comparing = compare or families is not None
     if pooled := pooling.pool and not comparing:
-        from relzoo.cli.pool import read_pool
+        from relzoo.cli.lifetime_model import read_pool
 
         table, problem = read_pool(file, reader, run.by, options, pooling.concentration)
         options["concentration"] = problem.concentration

@@ -7,7 +7,10 @@ from typer import Option
 
 from relzoo.cli.families import FamilyOptions
 from relzoo.cli.options import number_or_prior, parse_prior, text
+from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
+from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,19 @@ class PoolOptions:
             raise InputError("--pool joins groups. Name their column with --by NAME.")
         if self.concentration is not None and not self.pool:
             raise InputError("--concentration is for pooled groups. Add --pool, or leave it out.")
+
+
+def read_pool(
+    file: str,
+    reader: SampleOptions,
+    by: str | None,
+    options: dict[str, Any],
+    concentration: str | None,
+) -> tuple[Table, Any]:
+    """A file's table and its problem. ``options`` are those given for a `Lifetime`."""
+    for name in "threshold", "defective":
+        if name in options:
+            raise InputError(f"--pool cannot take --{name}. Leave out one of the two.")
+    alike = number_or_prior(concentration, "--concentration")
+    table = reader.read(file, PooledLifetime, by=by)
+    return table, table.problem(**options, concentration=alike)

@@ -13,13 +13,13 @@ from relzoo.cli.options import File, RunOptions, Times, pairs, parse_prior, text
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
-from relzoo.problems.families import Weibull
+from relzoo.problems.common.families import Weibull
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.reports.data import unit_of
 from relzoo.reports.masked_causes import selection_document
 from relzoo.tables.column import listed
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 def _by_cause(table: Table, given: dict[str, Any], flag: str) -> dict[Any, Any]:

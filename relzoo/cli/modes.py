@@ -7,18 +7,18 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from relzoo.analytic.shared_shape import Trend, trend_of_causes
+from relzoo.analytic.masked_series.shared_shape import Trend, trend_of_causes
 from relzoo.cli.options import text
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Message, Options
-from relzoo.problems.candidates import as_candidates, never_alone
-from relzoo.problems.columns import observations
-from relzoo.problems.families import Weibull
+from relzoo.problems.common.candidates import as_candidates, never_alone
+from relzoo.problems.common.families import Weibull
+from relzoo.problems.common.service import MOST_CAUSES
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.service import MOST_CAUSES
 from relzoo.tables.column import listed, quoted
-from relzoo.tables.reader import Table
+from relzoo.tables.standard import observations
+from relzoo.tables.table import Table
 
 _LEVEL = 0.05
 """Laxer than a model check's, since merging unlike modes costs far more than parting like ones."""

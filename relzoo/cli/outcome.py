@@ -4,7 +4,9 @@ import json
 import math
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import singledispatch
 from pathlib import Path
@@ -12,9 +14,10 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from relzoo.analytic.verbs import Undefined
+from relzoo.analytic.posterior.verbs import Undefined
 from relzoo.cli import terminal
 from relzoo.cli.spelling import for_command, in_flags
+from relzoo.errors import ReliabilityWarning
 from relzoo.messages import Message
 from relzoo.reports.document import Document, Section, printable
 
@@ -128,3 +131,21 @@ class Invocation:
             print(f"Error: {printable(in_flags(message))}", file=sys.stderr)
         if self.json:
             self.dump({"error": message})
+
+
+@contextmanager
+def gathering() -> Iterator[list[str]]:
+    """Gather relzoo's own warnings, with their parts, and let any others through."""
+    found: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ReliabilityWarning)
+        usual = warnings.showwarning
+
+        def gather(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
+            if issubclass(category, ReliabilityWarning):
+                found.append(message.args[0])
+            else:
+                usual(message, category, *rest, **named)
+
+        warnings.showwarning = gather
+        yield found

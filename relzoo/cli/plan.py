@@ -23,7 +23,7 @@ from relzoo.cli.reading import FileOptions
 from relzoo.errors import InputError
 from relzoo.problems.survivor_counts import SurvivorCounts
 from relzoo.reports.sequential import plan_document
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 _MOST_STRINGS = 10**7
 

@@ -10,11 +10,11 @@ from relzoo.cli.options import text
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
 from relzoo.messages import Message
-from relzoo.problems.checks import whole_number
+from relzoo.problems.common.checks import whole_number
 from relzoo.problems.lifetime import Lifetime
 from relzoo.tables.column import spans
 from relzoo.tables.layouts.time_zero import FailedAtZero
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 class Population(NamedTuple):

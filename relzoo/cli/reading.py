@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from relzoo.cli.options import pairs, text
-from relzoo.problems.base import Problem
-from relzoo.tables.reader import Table, read_table
+from relzoo.problems.common.base import Problem
+from relzoo.tables.reader import read_table
+from relzoo.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from relzoo.cli.options import RunOptions, System, number_or_prior, parse_prior,
 from relzoo.cli.outcome import Invocation
 from relzoo.cli.reading import SampleOptions
 from relzoo.errors import InputError
-from relzoo.problems.sides import SIDES
-from relzoo.problems.stress_strength import StressStrength
+from relzoo.problems.stress_strength import SIDES, StressStrength
 
 Sample = Annotated[str | None, text("NAME", "This sample's label, or its column.")]
 SidePrior = Annotated[str | None, text("PRIOR", 'The prior of this rate, such as "gamma(2, 1)".')]

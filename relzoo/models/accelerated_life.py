@@ -7,17 +7,17 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models import families
-from relzoo.models.distributions.base import Life
-from relzoo.models.improper import FlatLocation, Location
-from relzoo.models.observed import observe
-from relzoo.models.priors import variable
-from relzoo.models.quantities import add_lives, add_reliabilities
-from relzoo.models.tensors import Tensor, register
-from relzoo.models.verbs import build
+from relzoo.arrays import Array
+from relzoo.models.common import families
+from relzoo.models.common.distributions.base import Life
+from relzoo.models.common.families import add_lives, add_reliabilities
+from relzoo.models.common.improper import FlatLocation, Location
+from relzoo.models.common.observed import observe
+from relzoo.models.common.priors import variable
+from relzoo.models.common.tensors import Tensor, register
+from relzoo.models.common.verbs import build
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.checks import Array
-from relzoo.problems.priors import Flat, ScalarPrior
+from relzoo.problems.common.priors import Flat, ScalarPrior
 
 
 def _slope(name: str, prior: ScalarPrior | float, offsets: Array) -> Tensor:

@@ -4,12 +4,12 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models.priors import cell_variable
-from relzoo.models.tensors import double
-from relzoo.models.unseen_modes import observe_modes
-from relzoo.models.verbs import build
+from relzoo.models.common.priors import cell_variable
+from relzoo.models.common.tensors import double
+from relzoo.models.common.unseen_modes import observe_modes
+from relzoo.models.common.verbs import build
+from relzoo.problems.common.priors import Beta, PitmanYor
 from relzoo.problems.corrective_action import CorrectiveAction
-from relzoo.problems.priors import Beta, PitmanYor
 
 
 @build.register(CorrectiveAction)

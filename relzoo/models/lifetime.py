@@ -5,14 +5,13 @@ import math
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models import families
-from relzoo.models.distributions.base import Life
-from relzoo.models.distributions.modified import Defective, Shifted
-from relzoo.models.observed import observe
-from relzoo.models.priors import variable
-from relzoo.models.quantities import add_lives, add_reliabilities
-from relzoo.models.verbs import build
-from relzoo.problems.families import Custom
+from relzoo.models.common import families
+from relzoo.models.common.distributions.base import Defective, Life, Shifted
+from relzoo.models.common.families import add_lives, add_reliabilities
+from relzoo.models.common.observed import observe
+from relzoo.models.common.priors import variable
+from relzoo.models.common.verbs import build
+from relzoo.problems.common.families import Custom
 from relzoo.problems.lifetime import Lifetime
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models.priors import cell_variable
-from relzoo.models.rows import observe_rows, weighted
-from relzoo.models.tensors import Tensor
-from relzoo.models.verbs import build
+from relzoo.models.common.observed import observe_rows, weighted
+from relzoo.models.common.priors import cell_variable
+from relzoo.models.common.tensors import Tensor
+from relzoo.models.common.verbs import build
 from relzoo.problems.masked_causes import MaskedCauses
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models.distributions.positive import Weibull, safe_log
-from relzoo.models.families import log_typical_life
-from relzoo.models.priors import cell_variable, variable, vector
-from relzoo.models.rows import observe_rows, weighted
-from relzoo.models.tensors import HUGE, Tensor, double
-from relzoo.models.verbs import build
+from relzoo.models.common.distributions.positive import Weibull, safe_log
+from relzoo.models.common.families import log_typical_life
+from relzoo.models.common.observed import observe_rows, weighted
+from relzoo.models.common.priors import cell_variable, variable, vector
+from relzoo.models.common.tensors import HUGE, Tensor, double
+from relzoo.models.common.verbs import build
+from relzoo.problems.common.priors import Dirichlet, Flat, Gamma
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.priors import Dirichlet, Flat, Gamma
 
 
 def _shape(problem: MaskedSeries) -> Tensor:

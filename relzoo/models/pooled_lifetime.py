@@ -3,15 +3,15 @@
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models import families
-from relzoo.models.distributions.base import Life, Tails
-from relzoo.models.distributions.location_scale import log_of_gamma
-from relzoo.models.observed import observe
-from relzoo.models.prior_variables import LogOverScale
-from relzoo.models.priors import variable
-from relzoo.models.quantities import add_lives, add_reliabilities
-from relzoo.models.tensors import double
-from relzoo.models.verbs import build
+from relzoo.models.common import families
+from relzoo.models.common.distributions.base import Life, Tails
+from relzoo.models.common.distributions.location_scale import log_of_gamma
+from relzoo.models.common.families import add_lives, add_reliabilities
+from relzoo.models.common.observed import observe
+from relzoo.models.common.prior_variables import LogOverScale
+from relzoo.models.common.priors import variable
+from relzoo.models.common.tensors import double
+from relzoo.models.common.verbs import build
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 

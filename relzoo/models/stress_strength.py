@@ -4,17 +4,16 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from relzoo.models import families
-from relzoo.models.distributions.base import Life
-from relzoo.models.distributions.foreign import Known
-from relzoo.models.interference import Chances, Mixed, system_chances
-from relzoo.models.observed import observe
-from relzoo.models.tensors import Tensor, double
-from relzoo.models.verbs import build
+from relzoo.models.common import families
+from relzoo.models.common.distributions.base import Life
+from relzoo.models.common.distributions.foreign import Known
+from relzoo.models.common.interference import Chances, Mixed, system_chances
+from relzoo.models.common.observed import observe
+from relzoo.models.common.tensors import Tensor, double
+from relzoo.models.common.verbs import build
+from relzoo.problems.common.priors import Mixture
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import Mixture
-from relzoo.problems.sides import Side
-from relzoo.problems.stress_strength import StressStrength
+from relzoo.problems.stress_strength import Side, StressStrength
 
 
 def _shared_family(problem: StressStrength) -> Chances:

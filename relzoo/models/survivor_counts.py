@@ -5,10 +5,10 @@ import pymc as pm
 import pytensor.tensor as pt
 from scipy import stats
 
-from relzoo.models.priors import cell_variable
-from relzoo.models.rows import observe_rows, weighted
-from relzoo.models.tensors import Tensor
-from relzoo.models.verbs import build
+from relzoo.models.common.observed import observe_rows, weighted
+from relzoo.models.common.priors import cell_variable
+from relzoo.models.common.tensors import Tensor
+from relzoo.models.common.verbs import build
 from relzoo.problems.survivor_counts import SurvivorCounts
 
 

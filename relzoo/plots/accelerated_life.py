@@ -8,22 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from relzoo.analytic.acceleration.levels import conditions_named, levels_of, stretched
-from relzoo.analytic.acceleration.solution import AcceleratedSolution
-from relzoo.analytic.lives.distribution import Lives
+from relzoo.analytic.accelerated_life.levels import conditions_named, levels_of, stretched
+from relzoo.analytic.accelerated_life.solution import AcceleratedSolution
+from relzoo.analytic.common.lives.distribution import Lives
+from relzoo.arrays import Array
 from relzoo.digits import percent
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import COLOURS, INK, axes, axis_label, colour, posterior_of, text, x_axis
-from relzoo.plots.curves import POINTS, has_times, span, thinned
+from relzoo.plots.curves import POINTS, asked_times, has_times, mark_question, span, thinned
 from relzoo.plots.papers import WEIBULL, paper_of
 from relzoo.plots.probability_plot import plotting_positions, rule_paper
-from relzoo.plots.question import asked_times, mark_question
-from relzoo.problems import checks
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.checks import Array
-from relzoo.problems.laws import LAWS
-from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.accelerated_life.laws import LAWS
+from relzoo.problems.common import checks
+from relzoo.problems.common.observations import Observations, Totals
 
 _DRAWS = 4000
 _SCALES = {"arrhenius": "Arrhenius scale", "power": "log scale", "linear": "linear scale"}

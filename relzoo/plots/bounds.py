@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from relzoo.arrays import Array
 from relzoo.digits import percent
 from relzoo.errors import InputError
-from relzoo.problems import checks
-from relzoo.problems.checks import Array
+from relzoo.problems.common import checks
 
 
 @dataclass(frozen=True)

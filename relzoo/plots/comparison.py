@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from relzoo.analytic.posterior import Entry, Posterior
+from relzoo.analytic.posterior.posterior import Entry, Posterior
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import (
@@ -23,8 +24,7 @@ from relzoo.plots.canvas import (
     text,
     x_axis,
 )
-from relzoo.problems import checks
-from relzoo.problems.checks import Array
+from relzoo.problems.common import checks
 
 _MOST_DRAWS, _MOST_ROWS = 1000, 30
 

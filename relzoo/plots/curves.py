@@ -1,15 +1,19 @@
-"""Fitted distributions as curves, from draws of the exact posterior."""
+"""Fitted distributions as curves, from exact draws, with marks for what was asked of them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from relzoo.analytic.model_check import FittedSample, fitted_samples
-from relzoo.analytic.posterior import Posterior
-from relzoo.problems.checks import Array
-from relzoo.problems.families import Family
-from relzoo.problems.observations import Observations, Totals
+from relzoo.analytic.common.misfit import FittedSample, fitted_samples
+from relzoo.analytic.posterior.posterior import Posterior
+from relzoo.arrays import Array
+from relzoo.digits import moment, percent
+from relzoo.plots.bounds import Bounds
+from relzoo.plots.canvas import INK, text
+from relzoo.problems.common.families import Family
+from relzoo.problems.common.observations import Observations, Totals
 
 DRAWS, POINTS = 4000, 160
 _MOST_STEPS = 600
@@ -62,3 +66,44 @@ def thinned(size: int) -> Any:
         return np.arange(size)
     spread = np.r_[np.geomspace(1, size, 100), np.linspace(1, size, _MOST_STEPS)]
     return np.unique(spread.round().astype(int)) - 1
+
+
+def _asked_life(posterior: Posterior) -> tuple[float, Any] | None:
+    """The fraction and the life that are the answer when no time is asked about."""
+    problem: Any = posterior.problem
+    if "life" not in posterior or problem.at:
+        return None
+    return problem.fractions[0], posterior["life"].sel(fraction=problem.fractions[0])
+
+
+def asked_times(posterior: Posterior) -> list[float]:
+    """The times that a plot must reach to show the answer."""
+    life = _asked_life(posterior)
+    return life[1].ppf([0.05, 0.5]).tolist() if life else list(getattr(posterior.problem, "at", ()))
+
+
+def mark_question(
+    ax: Axes,
+    posterior: Posterior,
+    bounds: Bounds | None,
+    unit: str | None,
+    height: Callable[[Any], Any],
+) -> None:
+    """A line at each time or the fraction asked about, with any exact bounds on it.
+
+    ``height`` maps a reliability to its place on the axes.
+    """
+    line: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1}
+    dot: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 4.5, "linestyle": ""}
+    levels = bounds.levels if bounds else []
+    if life := _asked_life(posterior):
+        fraction, marginal = life
+        ax.axhline(height(1 - fraction), label=f"B{percent(fraction)[:-1]} life", **line)
+        ends = marginal.ppf(levels)
+        ax.plot(ends, np.full(ends.size, height(1 - fraction)), scalex=False, **dot)
+    times = getattr(posterior.problem, "at", ())
+    for i, time in enumerate(times):
+        label = text(moment(time, unit)) if len(times) == 1 else "times asked about"
+        ax.axvline(time, label="" if i else label, **line)
+        ends = posterior["reliability"].sel(time=time).ppf(levels)
+        ax.plot(np.full(ends.size, time), height(ends), **dot)

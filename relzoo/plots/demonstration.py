@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from relzoo.analytic.demonstration import DemonstrationPlan
+from relzoo.decisions.demonstration import DemonstrationPlan
 from relzoo.errors import InputError
 from relzoo.plots.canvas import INK, NUMBERS, axes, axis_label, colour, legend, x_axis
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
 
 _STRETCHES = 2.0 ** np.array([-1, -0.5, 0, 0.5, 1, 1.5])
 """The durations that are solved for, as multiples of the plan's own."""

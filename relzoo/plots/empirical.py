@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relzoo.problems.checks import Array
-from relzoo.problems.observations import Observations
+from relzoo.arrays import Array
+from relzoo.problems.common.observations import Observations
 
 
 class Steps(NamedTuple):

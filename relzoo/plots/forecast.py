@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from relzoo.analytic.forecast import Forecast
+from relzoo.decisions.forecast import Forecast
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import BLUE, INK, NUMBERS, axes, axis_label, legend, x_axis

@@ -7,17 +7,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.verbs import exact
+from relzoo.arrays import Array
 from relzoo.errors import quiet
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import INK, NUMBERS, axes, axis_label, colour, legend, posterior_of, text
-from relzoo.plots.curves import DRAWS, POINTS, curves, has_times, span, thinned
+from relzoo.plots.curves import (
+    DRAWS,
+    POINTS,
+    asked_times,
+    curves,
+    has_times,
+    mark_question,
+    span,
+    thinned,
+)
 from relzoo.plots.empirical import empirical
-from relzoo.plots.question import asked_times, mark_question
-from relzoo.problems.checks import Array
+from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.observations import Observations
 
 
 def _times(problem: Any, asked: list[float]) -> Array:

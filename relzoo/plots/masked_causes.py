@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from relzoo.analytic.masking import cdf_bounds as bounds
+from relzoo.analytic.masked_causes import empirical
 from relzoo.digits import moment
 from relzoo.plots.canvas import (
     INK,
@@ -31,7 +31,7 @@ def cdf_bounds(result: Any, *, unit: str | None = None, ax: Axes | None = None) 
     if times.size > 1000:
         times = np.quantile(times, np.linspace(0, 1, 1000), method="lower")
     times = np.unique([0, *times, 1.05 * max(times[-1], problem.at)])
-    lower, upper, _ = bounds.cdf_bounds(problem, times)
+    lower, upper, _ = empirical.cdf_bounds(problem, times)
     for j, cause in enumerate(problem.causes.labels):
         ax.fill_between(
             times, lower[:, j], upper[:, j], step="post", color=colour(j), alpha=0.2, linewidth=0

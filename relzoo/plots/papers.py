@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from relzoo import families
-from relzoo.problems.checks import Array
-from relzoo.problems.families import Family
+from relzoo.arrays import Array
+from relzoo.problems.common.families import Family
 
 
 class Paper(NamedTuple):

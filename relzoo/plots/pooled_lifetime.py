@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from relzoo.analytic.pooling.findings import compared, weakest_first
+from relzoo.analytic.pooled_lifetime.findings import compared, weakest_first
+from relzoo.arrays import Array
 from relzoo.digits import moment, percent
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import BLUE, INK, ORANGE, axes, axis_label, posterior_of, text, x_axis
-from relzoo.problems.checks import Array
 from relzoo.problems.pooled_lifetime import PooledLifetime
 
 _ALONE = "#858585"

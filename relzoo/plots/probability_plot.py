@@ -7,19 +7,27 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.posterior.posterior import Posterior
+from relzoo.arrays import Array
 from relzoo.digits import percent
 from relzoo.errors import InputError
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import Canvas, axes, axis_label, colour, legend, posterior_of, x_axis
-from relzoo.plots.curves import POINTS, Curve, curves, has_times, span, thinned
+from relzoo.plots.curves import (
+    POINTS,
+    Curve,
+    asked_times,
+    curves,
+    has_times,
+    mark_question,
+    span,
+    thinned,
+)
 from relzoo.plots.empirical import empirical
 from relzoo.plots.papers import WEIBULL, Paper, paper_of
-from relzoo.plots.question import asked_times, mark_question
-from relzoo.problems.checks import Array
+from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.observations import Observations
 from relzoo.problems.stress_strength import StressStrength
 
 _LEVELS = np.r_[

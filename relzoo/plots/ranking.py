@@ -4,14 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from relzoo.analytic.acceleration.levels import stretched
-from relzoo.analytic.ranking import Comparison
+from relzoo.analytic.accelerated_life.levels import stretched
+from relzoo.checks.ranking import Comparison
 from relzoo.errors import InputError
 from relzoo.plots.canvas import INK, axes, axis_label, colour, legend, text, x_axis
-from relzoo.plots.curves import curves
+from relzoo.plots.curves import asked_times, curves, mark_question
 from relzoo.plots.papers import WEIBULL, paper_of
 from relzoo.plots.probability_plot import plotting_positions, rule_paper, time_grid
-from relzoo.plots.question import asked_times, mark_question
 from relzoo.problems.accelerated_life import AcceleratedLife
 
 

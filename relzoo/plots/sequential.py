@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from relzoo.analytic.sequential import SequentialPlan
+from relzoo.decisions.sequential import SequentialPlan
 from relzoo.errors import InputError
 from relzoo.plots.canvas import BLUE, INK, ORANGE, axes, legend
 

@@ -6,12 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from relzoo.arrays import Array
 from relzoo.digits import Digits
 from relzoo.plots.canvas import INK, axes, axis_label, colour, legend, posterior_of, x_axis
 from relzoo.plots.curves import curves, has_times, span, thinned
-from relzoo.problems.checks import Array
-from relzoo.problems.sides import SIDES, Distribution, parts_of
-from relzoo.problems.stress_strength import StressStrength
+from relzoo.problems.stress_strength import SIDES, Distribution, StressStrength, parts_of
 
 _EDGES = 241
 

@@ -9,10 +9,9 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.messages import Options, prior_named
-from relzoo.problems import checks
-from relzoo.problems.base import Problem, counted, freeze
-from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.priors import Beta, CellPrior, Dirichlet, PitmanYor, adopt, cell_prior
+from relzoo.problems.common import checks
+from relzoo.problems.common.base import FrozenMapping, Problem, counted, freeze
+from relzoo.problems.common.priors import Beta, CellPrior, Dirichlet, PitmanYor, adopt, cell_prior
 
 
 def _by_mode(values: Any, name: str) -> dict[Any, Any]:

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError, warn
 from relzoo.messages import Options
-from relzoo.problems import cautions, checks
-from relzoo.problems.base import Problem, freeze
-from relzoo.problems.families import Custom, Exponential, Family, Weibull, as_family
-from relzoo.problems.location_families import Normal
-from relzoo.problems.observations import Observations, Totals, as_observations
-from relzoo.problems.priors import (
+from relzoo.problems.common import cautions, checks
+from relzoo.problems.common.base import Problem, freeze
+from relzoo.problems.common.families import Custom, Exponential, Family, Weibull, as_family
+from relzoo.problems.common.location_families import Normal
+from relzoo.problems.common.observations import Observations, Totals, as_observations
+from relzoo.problems.common.priors import (
     Flat,
     OnLife,
     OnRate,
@@ -27,8 +27,13 @@ from relzoo.problems.priors import (
     number_or_prior,
     scalar_prior,
 )
-from relzoo.problems.propriety import BELIEF, check_proper, check_shape_prior, check_threshold
-from relzoo.problems.support import within_support
+from relzoo.problems.common.propriety import (
+    BELIEF,
+    check_proper,
+    check_shape_prior,
+    check_threshold,
+    within_support,
+)
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError, warn
 from relzoo.messages import Named
-from relzoo.problems import checks
-from relzoo.problems.base import Problem, counted, freeze
-from relzoo.problems.candidates import (
+from relzoo.problems.common import checks
+from relzoo.problems.common.base import Problem, counted, freeze
+from relzoo.problems.common.candidates import (
     MASKING,
     Candidates,
     as_candidates,
@@ -18,11 +19,10 @@ from relzoo.problems.candidates import (
     describe_masking,
     doubtful_labels,
 )
-from relzoo.problems.checks import Array
-from relzoo.problems.observations import Observations, Totals, as_observations
-from relzoo.problems.pairing import paired
-from relzoo.problems.priors import CellPrior, Dirichlet, cell_prior
-from relzoo.problems.support import non_negative
+from relzoo.problems.common.checks import paired
+from relzoo.problems.common.observations import Observations, Totals, as_observations
+from relzoo.problems.common.priors import CellPrior, Dirichlet, cell_prior
+from relzoo.problems.common.propriety import non_negative
 
 MEANING = (
     "A cause's unreliability is the chance of failing by {time} given that cause. "

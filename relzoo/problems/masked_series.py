@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError, warn
 from relzoo.messages import Message, Named, Options, family_named, prior_named
-from relzoo.problems import cautions, checks
-from relzoo.problems.base import Problem, freeze
-from relzoo.problems.candidates import (
+from relzoo.problems.common import cautions, checks
+from relzoo.problems.common.base import FrozenMapping, Problem, freeze
+from relzoo.problems.common.candidates import (
     MASKING,
     Candidates,
     as_candidates,
@@ -20,11 +20,10 @@ from relzoo.problems.candidates import (
     doubtful_labels,
     never_alone,
 )
-from relzoo.problems.families import Custom, Exponential, Family, as_family
-from relzoo.problems.frozen_mapping import FrozenMapping
-from relzoo.problems.observations import Observations, Totals, as_observations
-from relzoo.problems.pairing import paired
-from relzoo.problems.priors import (
+from relzoo.problems.common.checks import paired
+from relzoo.problems.common.families import Custom, Exponential, Family, as_family
+from relzoo.problems.common.observations import Observations, Totals, as_observations
+from relzoo.problems.common.priors import (
     Dirichlet,
     Flat,
     Gamma,
@@ -33,8 +32,7 @@ from relzoo.problems.priors import (
     cell_prior,
     scalar_prior,
 )
-from relzoo.problems.propriety import check_shape_prior
-from relzoo.problems.support import within_support
+from relzoo.problems.common.propriety import check_shape_prior, within_support
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -8,16 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError, warn
 from relzoo.messages import Cell, Named, Options, family_named
-from relzoo.problems import cautions, checks
-from relzoo.problems.base import Problem, counted, freeze
-from relzoo.problems.checks import Array
-from relzoo.problems.families import Custom, Exponential, Family, Weibull, as_family
-from relzoo.problems.observations import Observations, Totals, as_observations
-from relzoo.problems.pairing import paired
-from relzoo.problems.priors import Flat, LogNormal, ScalarPrior, number_or_prior, scalar_prior
-from relzoo.problems.support import within_support
+from relzoo.problems.common import cautions, checks
+from relzoo.problems.common.base import Problem, counted, freeze
+from relzoo.problems.common.checks import paired
+from relzoo.problems.common.families import Custom, Exponential, Family, Weibull, as_family
+from relzoo.problems.common.observations import Observations, Totals, as_observations
+from relzoo.problems.common.priors import (
+    Flat,
+    LogNormal,
+    ScalarPrior,
+    number_or_prior,
+    scalar_prior,
+)
+from relzoo.problems.common.propriety import within_support
 
 DEFAULT_CONCENTRATION = LogNormal(median=2, sigma=1.5)
 """The groups' rates vary by 1 / sqrt(concentration) of their mean: 0.16 to 3.1, with 95% chance."""

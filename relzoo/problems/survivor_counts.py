@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems import checks
-from relzoo.problems.base import Problem, counted, freeze, system_rule
-from relzoo.problems.checks import Array
-from relzoo.problems.pairing import paired
-from relzoo.problems.priors import CellPrior, Dirichlet, cell_prior
+from relzoo.problems.common import checks
+from relzoo.problems.common.base import Problem, counted, freeze, system_rule
+from relzoo.problems.common.checks import paired
+from relzoo.problems.common.priors import CellPrior, Dirichlet, cell_prior
 
 
 def string_design(tested: Any, system: Any, prior: Any) -> tuple[int, tuple[int, int], CellPrior]:

@@ -5,21 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.analytic.acceleration.harshest import Harshest, harshest_levels, without
-from relzoo.analytic.acceleration.levels import conditions_named, levels_of
-from relzoo.analytic.posterior import Entry
+from relzoo.analytic.accelerated_life.harshest import Harshest, harshest_levels, without
+from relzoo.analytic.accelerated_life.levels import conditions_named, levels_of
+from relzoo.analytic.posterior.posterior import Entry
+from relzoo.arrays import Array
 from relzoo.digits import measure
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.checks import Array
-from relzoo.problems.priors import Flat, OnLife, OnReliability, Prior
+from relzoo.problems.common.priors import Flat, OnLife, OnReliability, Prior
 from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_rows, sample_columns
 from relzoo.reports.document import Rows, Section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.lifetime import QUANTITIES
 from relzoo.reports.posterior import result_row
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import belief_in_words, prior_in_words
+from relzoo.reports.wording import Quantity, presenter
 
 _SLOPES = {
     "arrhenius": "activation energy for {}",

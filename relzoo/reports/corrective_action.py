@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from relzoo.analytic.posterior import title
+from relzoo.analytic.posterior.posterior import title
+from relzoo.problems.common.priors import PitmanYor
 from relzoo.problems.corrective_action import CorrectiveAction
-from relzoo.problems.priors import PitmanYor
 from relzoo.reports.data import data_rows
 from relzoo.reports.document import Numeral, Rows, Section
 from relzoo.reports.findings import Findings
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import cells_in_words, prior_in_words
+from relzoo.reports.wording import Quantity, presenter
 
 _NAMED_FIXES = 3
 _QUANTITIES = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.problems.candidates import Candidates
-from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.common.candidates import Candidates
+from relzoo.problems.common.observations import Observations, Totals
 from relzoo.reports.document import Numeral, Rows, Section, lines
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 MOST_ROWS = 1000
 

@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from relzoo.analytic.demonstration import DemonstrationPlan
-from relzoo.analytic.verbs import Undefined
+from relzoo.analytic.posterior.verbs import Undefined
+from relzoo.decisions.demonstration import DemonstrationPlan
 from relzoo.digits import chance, measure, moment, percent, rounded_up
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Section, answer_section, lines
 from relzoo.reports.findings import misfit
 from relzoo.reports.posterior import model_section
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 _FIGURES = (
     *("needed", "units", "duration", "solved_for", "total_time", "probability_now"),

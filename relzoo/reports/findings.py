@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from relzoo.analytic.posterior import Entry, Posterior, statistics, title
-from relzoo.analytic.verbs import classical_estimates
+from relzoo.analytic.posterior.posterior import Entry, Posterior, statistics, title
+from relzoo.analytic.posterior.verbs import classical_estimates
 from relzoo.digits import Digits, measure, percent
 from relzoo.errors import InputError
 from relzoo.reports.data import read_warnings, unit_of
 from relzoo.reports.document import Rows
 from relzoo.reports.wording import Wording, wording_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 class Answer(NamedTuple):

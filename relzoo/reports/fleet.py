@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.verbs import exact
 from relzoo.digits import Digits, measure, percent
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.posterior import bound_cells
-from relzoo.reports.presenter import Quantity, presenter_of
+from relzoo.reports.presenter import presenter_of
+from relzoo.reports.wording import Quantity
 from relzoo.tables.column import listed
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 class Fleet(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from relzoo.analytic.acceleration.levels import conditions_named
-from relzoo.analytic.forecast import Forecast
-from relzoo.analytic.posterior import statistics, title
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.accelerated_life.levels import conditions_named
+from relzoo.analytic.posterior.posterior import statistics, title
+from relzoo.analytic.posterior.verbs import exact
+from relzoo.decisions.forecast import Forecast
 from relzoo.digits import Digits, chance, measure, percent
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.lifetime import Lifetime
@@ -19,7 +19,7 @@ from relzoo.reports.document import Document, Numeral, Rows, Section, answer_sec
 from relzoo.reports.findings import frame_rows, misfit
 from relzoo.reports.posterior import model_section
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 _MOST_ROWS: dict[Literal["terminal", "page"], int] = {"terminal": 10, "page": 50}
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from relzoo.atomic import Destination, check_writable, replacing
 from relzoo.dispatch import namesake
-from relzoo.problems import checks
+from relzoo.problems.common import checks
 from relzoo.reports import posterior
 from relzoo.reports.data import MOST_ROWS
 from relzoo.reports.document import Document, printable, tabulate
 from relzoo.reports.versions import versions
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 def _picture(figure: Any) -> dict[str, Any]:

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relzoo.analytic.posterior import Entry
+from relzoo.analytic.posterior.posterior import Entry
+from relzoo.problems.common.priors import Flat
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import Flat
 from relzoo.reports.data import data_rows, sample_columns
 from relzoo.reports.document import Rows
 from relzoo.reports.findings import Findings
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import prior_in_words
+from relzoo.reports.wording import Quantity, presenter
 
 QUANTITIES = {
     "reliability": Quantity("reliability at {time}", "probability"),

@@ -10,9 +10,10 @@ from relzoo.reports.data import candidate_column, data_rows, data_section, read_
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.masked_series import probable_causes
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import cells_in_words
-from relzoo.tables.reader import Table
+from relzoo.reports.wording import Quantity, presenter
+from relzoo.tables.table import Table
 
 _COLUMNS = {"cdf_min": "least share failed", "cdf_max": "greatest share failed"}
 

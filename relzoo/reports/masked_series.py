@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from relzoo.analytic.posterior import Entry
+from relzoo.analytic.posterior.posterior import Entry
 from relzoo.digits import singular
+from relzoo.problems.common.priors import Dirichlet
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.priors import Dirichlet
 from relzoo.reports.data import candidate_column, data_rows, sample_columns
 from relzoo.reports.document import Rows, Section, lines
 from relzoo.reports.findings import Findings
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import cells_in_words, prior_in_words
+from relzoo.reports.wording import Quantity, presenter
 from relzoo.tables.column import spans
 
 _MOST_MASKED = 50

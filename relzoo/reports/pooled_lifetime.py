@@ -5,18 +5,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from relzoo.analytic.pooling.findings import compared, weakest_first
-from relzoo.analytic.posterior import Entry, title
+from relzoo.analytic.pooled_lifetime.findings import compared, weakest_first
+from relzoo.analytic.posterior.posterior import Entry, title
 from relzoo.digits import Digits, measure, percent
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
+from relzoo.problems.common.priors import Flat
 from relzoo.problems.pooled_lifetime import PooledLifetime
-from relzoo.problems.priors import Flat
 from relzoo.reports.data import MOST_ROWS, data_rows, sample_columns
 from relzoo.reports.document import Numeral, Rows, Section, lines
 from relzoo.reports.findings import Findings
 from relzoo.reports.lifetime import QUANTITIES as OF_ONE
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import prior_in_words
+from relzoo.reports.wording import Quantity, presenter
 
 _MOST_GROUPS: dict[Literal["terminal", "page"], int] = {"terminal": 25, "page": MOST_ROWS}
 _ASKED = "reliability", "unreliability", "life", "mean_life"

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from relzoo.analytic.marginal import DRAWS, QUADRATURE
-from relzoo.analytic.posterior import Entry
+from relzoo.analytic.posterior.marginal import DRAWS, QUADRATURE
+from relzoo.analytic.posterior.posterior import Entry
 from relzoo.digits import Digits, percent
 from relzoo.reports.agreement import agreement_section, with_verdict
 from relzoo.reports.content import content
@@ -13,7 +13,7 @@ from relzoo.reports.data import data_section
 from relzoo.reports.document import Document, Line, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import Findings, estimates_of, split_result
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 
 def bound_cells(digits: Digits, lower: float, upper: float, confidence: float) -> dict[str, Any]:

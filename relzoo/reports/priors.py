@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from relzoo.arrays import Array
 from relzoo.digits import Digits, measure, moment, percent
-from relzoo.problems import priors
-from relzoo.problems.checks import Array
+from relzoo.problems.common import priors
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 

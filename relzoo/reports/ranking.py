@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relzoo.analytic.acceleration.levels import conditions_named
-from relzoo.analytic.ranking import Comparison, Standing
+from relzoo.analytic.accelerated_life.levels import conditions_named
+from relzoo.checks.ranking import Comparison, Standing
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_section, read_warnings, table_json
@@ -12,7 +12,7 @@ from relzoo.reports.document import Document, Numeral, Rows, Section, answer_sec
 from relzoo.reports.findings import Findings
 from relzoo.reports.posterior import result_row
 from relzoo.reports.presenter import presenter_of
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 _SCORE = (
     "The score is the log probability that a family gives each unit when fitted to all the others, "

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from relzoo.digits import show
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
 from relzoo.reports.data import data_section, table_json
 from relzoo.reports.document import Document, Numeral, Section, answer_section, lines
 from relzoo.reports.stress_strength import system_name
 from relzoo.reports.survivor_counts import string_prior
-from relzoo.tables.reader import Table
+from relzoo.tables.table import Table
 
 _FIGURES = ("risk", "expected_trials", "horizon", "fixed_trials", "fixed_risk", "states", "groups")
 

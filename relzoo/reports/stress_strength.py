@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from relzoo.problems.observations import Observations
+from relzoo.problems.common.observations import Observations
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.reports.data import data_rows, sample_columns
 from relzoo.reports.document import Rows
 from relzoo.reports.findings import Findings
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
+from relzoo.reports.wording import Quantity, presenter
 
 _PARAMETERS = {
     "rate": "rate",

@@ -6,9 +6,10 @@ from typing import Any
 from relzoo.problems.survivor_counts import SurvivorCounts
 from relzoo.reports.data import data_rows
 from relzoo.reports.document import Rows
-from relzoo.reports.presenter import Presenter, Quantity, presenter
+from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import cells_in_words
 from relzoo.reports.stress_strength import system_name
+from relzoo.reports.wording import Quantity, presenter
 
 
 def string_prior(prior: Any, tested: int) -> str:

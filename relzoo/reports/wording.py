@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from relzoo.analytic.model_check import FitCheck, check_fit
-from relzoo.analytic.posterior import Entry, title
+from relzoo.analytic.common.misfit import FitCheck
+from relzoo.analytic.posterior.posterior import Entry, title
+from relzoo.checks.fit import check_fit
 from relzoo.digits import moment, percent
 from relzoo.dispatch import verb
 from relzoo.errors import InputError, quiet
-from relzoo.problems.priors import OnLife, OnReliability
+from relzoo.problems.common.priors import OnLife, OnReliability
 from relzoo.reports.document import Rows
 from relzoo.reports.priors import belief_in_words, prior_in_words
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling import splines
 from relzoo.sampling.laplace import Blocks, Laplace, laplace, ridge

@@ -18,9 +18,9 @@ from pymc.logprob.transforms import SimplexTransform
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.op import RandomVariable
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.models import hooks
-from relzoo.problems.checks import Array
+from relzoo.models.common.tensors import default_transform, logprob
 from relzoo.sampling import functions as fn
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.interpreter import Code
@@ -77,7 +77,7 @@ class Terms:
         self.values = {rv: rv.type() for rv in self.free}
         self.values |= {rv: model.rvs_to_values[rv] for rv in model.observed_RVs}
         self.log_densities = {  # Each distribution's own formula: PyMC's search for one is slow.
-            rv: hooks.logprob(rv.owner.op, (value,), *rv.owner.inputs)
+            rv: logprob(rv.owner.op, (value,), *rv.owner.inputs)
             for rv, value in self.values.items()
         }
 
@@ -103,7 +103,7 @@ class Terms:
             split = [
                 Prior(
                     part,
-                    hooks.default_transform(part.owner.op, part),
+                    default_transform(part.owner.op, part),
                     log + pm.math.log(weights[i]),
                 )
                 for i, (part, log) in enumerate(zip(parts, logs, strict=True))

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from relzoo.arrays import Array
 from relzoo.errors import warn
-from relzoo.problems.checks import Array
 
 WORST_R_HAT, FEWEST_DRAWS = 1.01, 400
 _FAR_APART = 1.2

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling.tape import Program
 
 _NEAR, _FAR = np.array([1, 0.5, 0.1, 0.01]), 2.0 ** np.arange(-44, 13)

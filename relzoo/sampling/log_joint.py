@@ -9,8 +9,8 @@ import pytensor.tensor as pt
 import xarray as xr
 from pytensor.graph.traversal import ancestors
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
 from relzoo.sampling import functions as fn
 from relzoo.sampling.compiling import exclusive
 from relzoo.sampling.density import function_of

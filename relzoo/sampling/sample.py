@@ -11,8 +11,8 @@ import pytensor
 import xarray as xr
 
 from relzoo.errors import InputError, is_quiet
-from relzoo.models.verbs import is_built_in, standalone
-from relzoo.problems import checks
+from relzoo.models.common.verbs import is_built_in, standalone
+from relzoo.problems.common import checks
 from relzoo.sampling.compiling import exclusive, falling_back, in_turn
 from relzoo.sampling.health import warn_if_unsound
 from relzoo.sampling.samplers import Compiled, Settings

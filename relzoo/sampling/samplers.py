@@ -14,7 +14,7 @@ import nutpie
 import pymc as pm
 import xarray as xr
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling import starts
 from relzoo.sampling.compiling import exclusive, falling_back, uncompiled
 from relzoo.sampling.traces import as_datatree, group, never_diverging, to_arviz

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling.interpreter import CONTROL_POINTS, Code
 from relzoo.sampling.traced import Traced, apply
 

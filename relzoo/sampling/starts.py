@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pymc as pm
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 
 SCOUTS, SCOUT_TUNE, SCOUT_DRAWS, SCOUT_DEPTH = 16, 100, 40, 6
 _NEGLIGIBLE = 7.0

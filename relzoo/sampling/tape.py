@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling import interpreter
 from relzoo.sampling.compiling import compiled
 from relzoo.sampling.interpreter import CONTROL_POINTS, INSTRUCTION, OPERAND, Code

@@ -11,7 +11,7 @@ import xarray as xr
 from pytensor.compile import Mode
 from pytensor.graph import Apply, Op
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling import interpreter, variables
 from relzoo.sampling.compiling import compiled, exclusive, falling_back
 from relzoo.sampling.coordinates import GOOD_FIT, NO_FIT

@@ -16,7 +16,7 @@ import pytensor
 from pytensor.compile import Mode
 from scipy import special
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling.coordinates import Coordinates, find_coordinates
 from relzoo.sampling.density import Branch, Terms, branches, function_of
 from relzoo.sampling.tape import Program, UnsupportedError

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling.interpreter import Code
 from relzoo.sampling.tape import Program, Tape
 

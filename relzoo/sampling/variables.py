@@ -9,7 +9,7 @@ from pytensor.graph.replace import vectorize_graph
 from pytensor.graph.traversal import toposort
 from pytensor.tensor.random.op import RandomVariable
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.sampling.density import Branch, function_of
 from relzoo.sampling.graph import Evaluator
 from relzoo.sampling.tape import UnsupportedError

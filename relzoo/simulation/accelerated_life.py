@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.checks import Array, number
-from relzoo.problems.observations import Observations, Totals
-from relzoo.problems.priors import ScalarPrior
+from relzoo.problems.common.checks import number
+from relzoo.problems.common.observations import Observations, Totals
+from relzoo.problems.common.priors import ScalarPrior
 from relzoo.simulation.lives import Life, draw_life, life_quantities, true_life
 from relzoo.simulation.observing import resample, units
 from relzoo.simulation.priors import draw_scalar

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
+from relzoo.problems.common.priors import Beta, PitmanYor
 from relzoo.problems.corrective_action import CorrectiveAction
-from relzoo.problems.priors import Beta, PitmanYor
 from relzoo.simulation.priors import checked_cells, draw_cells, draw_scalar
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.problems.checks import number
+from relzoo.problems.common.checks import number
+from relzoo.problems.common.priors import ScalarPrior
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.priors import ScalarPrior
 from relzoo.simulation.lives import Life, draw_life, life_quantities, true_life
 from relzoo.simulation.observing import resample
 from relzoo.simulation.priors import draw_scalar

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special, stats
 
-from relzoo.problems.checks import Array, number
-from relzoo.problems.families import Custom, Family
-from relzoo.problems.location_families import LocationFamily, LogLogistic, Normal
-from relzoo.problems.priors import OnLife, OnRate, OnReliability, Prior, ScalarPrior
+from relzoo.arrays import Array
+from relzoo.problems.common.checks import number
+from relzoo.problems.common.families import Custom, Family
+from relzoo.problems.common.location_families import LocationFamily, LogLogistic, Normal
+from relzoo.problems.common.priors import OnLife, OnRate, OnReliability, Prior, ScalarPrior
 from relzoo.simulation.priors import draw_log, draw_scalar
 from relzoo.simulation.verbs import Values
 

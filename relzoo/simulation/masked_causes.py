@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from relzoo.problems.masked_causes import MaskedCauses
-from relzoo.simulation.masking import mask
+from relzoo.simulation.observing import mask
 from relzoo.simulation.priors import checked_cells, draw_cells
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 

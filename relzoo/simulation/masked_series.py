@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.problems.checks import Array, column
+from relzoo.arrays import Array
+from relzoo.problems.common.checks import column
+from relzoo.problems.common.priors import Dirichlet, Gamma
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.priors import Dirichlet, Gamma
-from relzoo.simulation.masking import mask
-from relzoo.simulation.observing import observe, units
+from relzoo.simulation.observing import mask, observe, units
 from relzoo.simulation.priors import draw_scalar
 from relzoo.simulation.verbs import Values, draw_parameters, replicate, true_quantities
 

@@ -1,12 +1,14 @@
-"""New lifetimes, observed as a real sample's were."""
+"""New lifetimes and causes, observed and masked as a real sample's were."""
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
-from relzoo.problems.observations import Observations, Totals
+from relzoo.problems.common.candidates import Candidates
+from relzoo.problems.common.observations import Observations, Totals
 from relzoo.simulation.lives import Life
 
 MOST_UNITS = 10_000_000
@@ -66,3 +68,21 @@ def resample(data: Observations, life: Life, rng: np.random.Generator) -> Observ
     entry = np.where(data.entry == 0, life.family.support[0], data.entry)[row]
     lives = np.maximum(life.surviving(rng.random(row.size) * life.beyond(entry)), entry)
     return observe(data, lives, life.family.support[0], ends=life.defective < 1)
+
+
+def mask(
+    causes: Candidates, count: Array, true: NDArray[np.intp], rng: np.random.Generator
+) -> Candidates:
+    """Mask each true cause (-1 for a running unit) about as often as the real data are masked.
+
+    Each failure meets a diagnosis that cannot split one of the real sets, and is masked if its
+    cause lies in that set. So the chance of a set is the same for each of its members.
+    """
+    kinds, sizes = len(causes.labels), causes.sets.sum(axis=1)
+    seen = np.bincount(causes.index, count, sizes.size) * (sizes > 0)
+    chance = seen / max(seen.sum(), 1) * kinds / sizes.clip(1) * (sizes > 1)
+    diagnosis = np.searchsorted(chance.cumsum() / max(chance.sum(), 1), rng.random(true.size))
+    sets = np.vstack([causes.sets, np.zeros(kinds, dtype=bool), np.eye(kinds, dtype=bool)])
+    index = np.where(sets[diagnosis, true] & (true >= 0), diagnosis, sizes.size + 1 + true)
+    distinct, index = np.unique(sets[index], axis=0, return_inverse=True)
+    return Candidates(causes.labels, distinct, index.ravel())

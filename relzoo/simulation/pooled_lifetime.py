@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array, column
-from relzoo.problems.observations import Totals
+from relzoo.problems.common.checks import column
+from relzoo.problems.common.observations import Totals
+from relzoo.problems.common.priors import ScalarPrior
 from relzoo.problems.pooled_lifetime import PooledLifetime
-from relzoo.problems.priors import ScalarPrior
 from relzoo.simulation.lives import Life, life_quantities, log_of, true_shapes, with_log
 from relzoo.simulation.observing import resample, units
 from relzoo.simulation.priors import draw_log, draw_scalar

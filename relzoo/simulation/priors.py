@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Named
-from relzoo.problems import priors
-from relzoo.problems.checks import Array
-from relzoo.problems.priors import in_scipy
-from relzoo.problems.priors.compound import log_mass
+from relzoo.problems.common import priors
+from relzoo.problems.common.priors import in_scipy
+from relzoo.problems.common.priors.compound import log_mass
 
 
 def _draw_within(

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import integrate, special, stats
 
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.sides import SIDES, Distribution, parts_of
-from relzoo.problems.stress_strength import StressStrength
+from relzoo.problems.stress_strength import SIDES, Distribution, StressStrength, parts_of
 from relzoo.simulation.lives import Life, draw_life, log_of, true_life, true_shapes, with_log
 from relzoo.simulation.observing import resample
 from relzoo.simulation.priors import draw_log

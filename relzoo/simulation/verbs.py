@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from relzoo.dispatch import verb
-from relzoo.problems.base import Problem
+from relzoo.problems.common.base import Problem
 
 Values = Mapping[str, Any]
 

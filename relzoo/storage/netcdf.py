@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 from relzoo.atomic import Destination, replacing
 from relzoo.digits import show
 from relzoo.errors import InputError, quiet
-from relzoo.problems.base import Problem
-from relzoo.problems.frozen_mapping import FrozenMapping
+from relzoo.problems.common.base import FrozenMapping, Problem
 from relzoo.reports.findings import Findings, frame_rows, split_result
 from relzoo.reports.versions import versions
 from relzoo.storage import records

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.problems import families, location_families, priors
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.candidates import Candidates
+from relzoo.problems.common import families, location_families, priors
+from relzoo.problems.common.candidates import Candidates
+from relzoo.problems.common.observations import Observations, Totals
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
-from relzoo.problems.observations import Observations, Totals
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts

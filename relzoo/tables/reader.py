@@ -8,11 +8,9 @@ import numpy as np
 
 from relzoo.errors import InputError, warn
 from relzoo.messages import Named, Options
-from relzoo.problems.base import Problem, counted
-from relzoo.problems.columns import observations
-from relzoo.problems.frozen_mapping import FrozenMapping
+from relzoo.problems.common.base import FrozenMapping, Problem, counted
+from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.observations import Observations
 from relzoo.tables.advice import advise
 from relzoo.tables.choices import Choices
 from relzoo.tables.doubts import Doubt
@@ -23,6 +21,7 @@ from relzoo.tables.layouts.models import form_of
 from relzoo.tables.layouts.rows import Columns, failed_rows, with_open_ends
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.labels import groups, select
+from relzoo.tables.standard import observations
 from relzoo.tables.table import Table
 from relzoo.tables.unreadable import without_unreadable
 

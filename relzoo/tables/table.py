@@ -9,13 +9,14 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.messages import Cell, Part
-from relzoo.problems.base import Problem, counted
-from relzoo.problems.columns import SIDES, from_columns
+from relzoo.problems.common.base import Problem, counted
+from relzoo.problems.stress_strength import SIDES
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import Column, FileCell, Index, listed
 from relzoo.tables.layouts import time_zero
 from relzoo.tables.layouts.rows import failed_rows, with_open_ends
 from relzoo.tables.roles.modes import read_modes
+from relzoo.tables.standard import from_columns
 
 _SOURCES = {
     "value": ("time", "upper", "failure_time", "failure_date", "end_date"),

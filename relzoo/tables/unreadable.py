@@ -7,7 +7,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.messages import Message, Options
-from relzoo.problems.base import counted
+from relzoo.problems.common.base import counted
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import MOST_LISTED, spans
 from relzoo.tables.doubts import Unreadable

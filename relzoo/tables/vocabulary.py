@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from relzoo.problems.running import phrases
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import units
 from relzoo.tables.patterns import pattern
 

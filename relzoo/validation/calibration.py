@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.verbs import exact
 from relzoo.errors import InputError, quiet
 from relzoo.parallel import checked_seed, run_all, task_seeds
-from relzoo.problems import checks
-from relzoo.problems.base import Problem
+from relzoo.problems.common import checks
+from relzoo.problems.common.base import Problem
 from relzoo.simulation.verbs import all_quantities, draw_parameters, replicate
 
 _FALSE_ALARMS = 0.002

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from relzoo.analytic.labelled import Labelled
-from relzoo.analytic.marginal import Marginal, as_marginal
-from relzoo.analytic.posterior import title
+from relzoo.analytic.posterior.labelled import Labelled
+from relzoo.analytic.posterior.marginal import Marginal, as_marginal
+from relzoo.analytic.posterior.posterior import title
 from relzoo.errors import InputError
 from relzoo.validation.draws import Draws, Trace
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.marginal import Marginal
+from relzoo.analytic.posterior.marginal import Marginal
 from relzoo.validation.claims import Claim, Statistic
 from relzoo.validation.draws import Estimate
 

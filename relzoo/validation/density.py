@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.posterior.posterior import Posterior
 from relzoo.sampling.compiling import falling_back
 from relzoo.sampling.sample import Prepared
 

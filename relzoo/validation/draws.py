@@ -10,9 +10,9 @@ import xarray as xr
 from arviz_stats.base import array_stats
 from scipy import special, stats
 
-from relzoo.analytic.posterior import title
+from relzoo.analytic.posterior.posterior import title
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
 
 _ROUNDING = 16 * np.finfo(float).eps
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from relzoo.analytic.forecast import Forecast
-from relzoo.analytic.posterior import title
+from relzoo.analytic.posterior.posterior import title
+from relzoo.decisions.forecast import Forecast
 from relzoo.validation.claims import LEVELS
 from relzoo.validation.subjects import Check, check_of
 

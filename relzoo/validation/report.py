@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from relzoo.analytic.posterior import Posterior
+from relzoo.analytic.posterior.posterior import Posterior
 from relzoo.digits import show
 from relzoo.sampling.health import FEWEST_DRAWS, WORST_R_HAT, convergence_fault
 from relzoo.validation.comparison import AGREE, DISAGREE, INCONCLUSIVE, NOT_TESTABLE, Comparison

@@ -5,11 +5,11 @@ from typing import Any
 
 import pymc as pm
 
-from relzoo.analytic.posterior import Posterior
-from relzoo.analytic.verbs import exact
+from relzoo.analytic.posterior.posterior import Posterior
+from relzoo.analytic.posterior.verbs import exact
 from relzoo.errors import InputError
 from relzoo.parallel import checked_seed
-from relzoo.problems.base import Problem
+from relzoo.problems.common.base import Problem
 from relzoo.sampling.compiling import in_turn
 from relzoo.sampling.sample import prepare, sample
 from relzoo.sampling.traces import as_datatree

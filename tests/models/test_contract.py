@@ -13,7 +13,7 @@ import relzoo as rz
 from relzoo import families, priors
 from relzoo.errors import quiet
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.location_families import LogNormal
+from relzoo.problems.common.location_families import LogNormal
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from tests.models.evaluation import PLAIN, at
 

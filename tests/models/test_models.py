@@ -10,8 +10,8 @@ from scipy import integrate, special, stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.problems import location_families as located
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.common import location_families as located
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from tests.models.evaluation import MIXED, PLAIN, assert_gradient_is_the_slope, at, rows_of
 

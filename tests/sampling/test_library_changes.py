@@ -15,7 +15,7 @@ from scipy.special import cython_special
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.models import hooks
+from relzoo.models.common import tensors as hooks
 from relzoo.sampling import calls, graph, samplers, tape, variables
 from relzoo.sampling.compiling import uncompiled
 from relzoo.sampling.sample import prepare

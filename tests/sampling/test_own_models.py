@@ -11,7 +11,7 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.extend import Problem
+from relzoo.problems.common.base import Problem
 from relzoo.sampling import starts
 from relzoo.sampling.compiling import uncompiled
 from relzoo.sampling.log_joint import log_joint

@@ -6,8 +6,8 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.extend import replicate, true_quantities
 from relzoo.simulation.lives import Life, draw_life, true_life
+from relzoo.simulation.verbs import replicate, true_quantities
 
 X = np.array([0.4, 2.0, 7.0])
 

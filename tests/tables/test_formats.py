@@ -11,7 +11,7 @@ import xlwt
 from pyarrow import parquet
 
 import relzoo as rz
-from relzoo.tables.formats import limits
+from relzoo.tables.formats import source as limits
 
 ERROR = "#N/A"
 

@@ -12,7 +12,7 @@ from collections import Counter
 import pytest
 
 import relzoo as rz
-from relzoo.problems.columns import observations
+from relzoo.tables.standard import observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
 

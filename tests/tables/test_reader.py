@@ -9,7 +9,7 @@ import pytest
 
 import relzoo as rz
 from relzoo import datasets, priors
-from relzoo.tables.formats import limits
+from relzoo.tables.formats import source as limits
 
 
 def read(text, encoded="utf-8", **options):

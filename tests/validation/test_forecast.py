@@ -3,8 +3,8 @@ from scipy import stats
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.analytic.forecast import forecast
-from relzoo.analytic.forecasting.count import Count
+from relzoo.decisions.forecast import forecast
+from relzoo.decisions.forecast.count import Count
 
 DATA = rz.Observations([300, 700, 900, 400], failed=[1, 1, 0, 0], count=[1, 2, 20, 30])
 

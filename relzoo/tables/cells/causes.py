@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from relzoo.errors import InputError
 from relzoo.messages import Message
-from relzoo.tables.cells.fates import NOT_A_FAILURE, maybe_no_failure
+from relzoo.problems.common.candidates import NOT_A_FAILURE
+from relzoo.tables.cells.fates import maybe_no_failure
 from relzoo.tables.column import Column, clean, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.patterns import pattern

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
-from relzoo.tables.cells.fates import STILL_RUNNING
+from relzoo.problems.common.candidates import STILL_RUNNING
 from relzoo.tables.choices import DATE_ORDERS
 from relzoo.tables.column import Column
 from relzoo.tables.doubts import Doubt, answer

@@ -3,9 +3,8 @@
 import re
 from enum import IntEnum
 
-from relzoo.problems.running import NOT_A_FAILURE, STILL_RUNNING
+from relzoo.problems.common.candidates import NOT_A_FAILURE, STILL_RUNNING, phrases
 from relzoo.tables.patterns import pattern
-from relzoo.tables.vocabulary import phrases
 
 
 class Fate(IntEnum):

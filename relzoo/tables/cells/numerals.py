@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
 from relzoo.tables.column import Column, Stored
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.patterns import pattern

@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message, Named
-from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.fates import FAILED, INITIALS, Fate, fate_of
 from relzoo.tables.choices import Choices

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
 from relzoo.tables import units
 from relzoo.tables.cells.fates import Fate, fate_of
 from relzoo.tables.cells.numerals import is_number

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from relzoo.tables.column import Uncalculated
-from relzoo.tables.formats import limits
 from relzoo.tables.formats.sheet import Merge
+from relzoo.tables.formats.source import check_extent
 
 _FILLED = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _SUSPECT = (b't="e"', b"t='e'", b"<f>", b"<f ", b"<f/", b":f>", b":f ")
@@ -83,7 +83,7 @@ def of_xlsx(archive: ZipFile, name: str) -> Markup:
     filled = _FILLED.findall(xml)
     height = max(map(int, {row for _, row in filled}), default=0) or xml.count(b"row>") // 2
     width = max((_column(c.decode()) + 1 for c in {column for column, _ in filled}), default=0)
-    limits.check_extent(height, max(height * width, xml.count(b"c>") // 2))
+    check_extent(height, max(height * width, xml.count(b"c>") // 2))
     stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.findall("{*}calcPr"))
     return Markup(
         _xlsx_faults(xml, stale) if any(sign in xml for sign in _SUSPECT) else {},
@@ -115,7 +115,7 @@ def of_ods(archive: ZipFile) -> dict[str, Markup]:
                 columns = int(attributes.get("number-columns-repeated", 1))
                 if len(cell) or "value-type" in attributes or "formula" in attributes:
                     height, width = row + rows, max(width, column + columns)
-                    limits.check_extent(height, earlier + height * width)
+                    check_extent(height, earlier + height * width)
                     if fault := _ods_fault(cell, attributes):
                         places = (
                             (r, column + c) for r in range(row, height) for c in range(columns)

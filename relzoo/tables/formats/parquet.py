@@ -3,8 +3,8 @@
 from typing import Any
 
 from relzoo.errors import InputError
-from relzoo.tables.formats import limits
 from relzoo.tables.formats.sheet import Sheet, as_text
+from relzoo.tables.formats.source import check_extent, check_unpacked
 
 PARQUET = b"PAR1"
 
@@ -24,14 +24,14 @@ def read_parquet(content: bytes) -> Sheet:
     try:
         file = ParquetFile(pa.BufferReader(content))
         facts = file.metadata
-        limits.check_extent(facts.num_rows, facts.num_rows * facts.num_columns)
+        check_extent(facts.num_rows, facts.num_rows * facts.num_columns)
         groups = map(facts.row_group, range(facts.num_row_groups))
-        limits.check_unpacked(sum(group.total_byte_size for group in groups))
+        check_unpacked(sum(group.total_byte_size for group in groups))
         # pandas adds a column of this name for an index that had none.
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
         rows, size = [names], 0
         for batch in file.iter_batches(4096, columns=names, use_threads=False):
-            limits.check_unpacked(size := size + batch.nbytes)
+            check_unpacked(size := size + batch.nbytes)
             rows += map(list, zip(*map(_cells, batch.columns), strict=True))
     except InputError:
         raise

@@ -19,8 +19,9 @@ from relzoo.tables.cells.numerals import is_number
 from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import listed, quoted
 from relzoo.tables.doubts import Doubt, answer
-from relzoo.tables.formats import limits, markup
+from relzoo.tables.formats import markup
 from relzoo.tables.formats.sheet import ZIP, Merge, Sheet, as_text
+from relzoo.tables.formats.source import check_extent, check_unpacked
 
 
 class Book(NamedTuple):
@@ -34,7 +35,7 @@ def _zipped(content: bytes) -> Book:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = zipfile.ZipFile(io.BytesIO(content))
-    limits.check_unpacked(sum(part.file_size for part in archive.infolist()))
+    check_unpacked(sum(part.file_size for part in archive.infolist()))
     # calamine fills a sheet's whole rectangle in memory, so the markup is measured first.
     opendocument = markup.of_ods(archive) if "content.xml" in archive.namelist() else None
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -72,7 +73,7 @@ def _binary(content: bytes) -> Book:
 
     def load(name: str) -> Sheet:
         sheet = book.sheet_by_name(name)
-        limits.check_extent(sheet.nrows, sheet.nrows * sheet.ncols)
+        check_extent(sheet.nrows, sheet.nrows * sheet.ncols)
         rows = [[as_text(value(cell)) for cell in row] for row in sheet.get_rows()]
         return Sheet(rows, merges=[Merge(c, r, end - 1) for r, end, c, _ in sheet.merged_cells])
 

@@ -11,10 +11,10 @@ from relzoo.messages import Named, Options
 from relzoo.tables import vocabulary
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import Column, clean, quoted, spans
-from relzoo.tables.formats import limits
 from relzoo.tables.formats.decoding import decode
 from relzoo.tables.formats.parquet import PARQUET, read_parquet
 from relzoo.tables.formats.sheet import XLS, ZIP, Rows, Sheet
+from relzoo.tables.formats.source import check_extent
 from relzoo.tables.grid.delimited import split_text
 from relzoo.tables.grid.header import check_titles, filled_width, find_header
 
@@ -32,7 +32,7 @@ class Grid:
 
 def _columns(header: list[str], body: Rows, first: int, strip: bool) -> list[Column]:
     width = len(header)
-    limits.check_extent(len(body), width * len(body))
+    check_extent(len(body), width * len(body))
     for number, row in enumerate(body, first):
         if len(row) != width:
             if extra := "".join(row[width:]).strip():

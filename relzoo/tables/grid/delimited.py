@@ -9,8 +9,8 @@ from itertools import islice
 from relzoo.errors import InputError
 from relzoo.tables.cells.numerals import is_number
 from relzoo.tables.column import quoted
-from relzoo.tables.formats import limits
 from relzoo.tables.formats.sheet import Rows, Sheet
+from relzoo.tables.formats.source import check_extent
 from relzoo.tables.grid.header import HEAD, find_header, known_names
 
 
@@ -57,9 +57,7 @@ def _find_delimiter(text: str, names: Collection[str], header_row: int | None) -
 def split_text(
     text: str, delimiter: str | None, names: Collection[str], header_row: int | None
 ) -> Sheet:
-    limits.check_extent(
-        max(text.count("\n"), text.count("\r")), max(map(text.count, delimiter or "\t;,"))
-    )
+    check_extent(max(text.count("\n"), text.count("\r")), max(map(text.count, delimiter or "\t;,")))
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "```" in text:
         text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)

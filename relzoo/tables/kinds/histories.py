@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message, Named
-from relzoo.problems.checks import Array
-from relzoo.problems.columns import take
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.fates import Fate
@@ -25,7 +25,8 @@ from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.status import STATUS_ROLES, meanings_of, sense_of
 from relzoo.tables.roles.tallies import is_flag
-from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, code, phrases
+from relzoo.tables.standard import take
+from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, code
 
 _NUMBERING = phrases("id, no, nr, num, number, name, tag, code, identifier")
 _UNITS = phrases("unit, serial, sn, s n, asset, vin, specimen, subject")

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
 from relzoo.tables.cells.numerals import MARK_NAMES, amounts, convert
 from relzoo.tables.column import Column, Index
 from relzoo.tables.doubts import Answer

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, fdtrc, xlogy
 
+from relzoo.arrays import Array
 from relzoo.messages import Message, Named, Options
-from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import amounts

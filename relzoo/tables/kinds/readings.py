@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import holds_whole_numbers
 from relzoo.tables.column import Column, Index, quoted
@@ -13,7 +14,6 @@ from relzoo.tables.kinds.lives import Finding, Lives, numbers_in, strata
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of, without_unit
-from relzoo.tables.vocabulary import phrases
 
 _MONEY = phrases("cost, costs, price, usd, eur, gbp, kosten")
 _MOST_ROWS = 5000

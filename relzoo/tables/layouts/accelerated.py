@@ -1,8 +1,8 @@
 """Lives beside the conditions under which each unit was tested."""
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Options
-from relzoo.problems.checks import Array
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.layouts.lifetime import read_sample
 from relzoo.tables.layouts.rows import Columns

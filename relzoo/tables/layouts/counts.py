@@ -60,7 +60,8 @@ def _effectiveness(roles: Roles, column: Column) -> list[Any]:
 
 
 def _beta(column: Column, i: int) -> Any:
-    from relzoo.priors import Beta, parse
+    from relzoo.problems.common.beliefs import parse
+    from relzoo.problems.common.priors import Beta
 
     try:
         if isinstance(prior := parse(column.cells[i].replace(";", ",")), Beta):

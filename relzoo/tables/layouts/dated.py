@@ -2,14 +2,13 @@
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message, Options
-from relzoo.problems.checks import Array
 from relzoo.tables.cells.dates import read_date, read_dates, spelled
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.column import quoted
 from relzoo.tables.doubts import Doubt, Incomplete, answer
 from relzoo.tables.layouts.rows import Columns, as_columns
-from relzoo.tables.roles import months
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.dates import (
     DATE_ROLES,
@@ -19,6 +18,9 @@ from relzoo.tables.roles.dates import (
     dated_columns,
     gives_lives,
     is_dated,
+    read_column,
+    read_moment,
+    unit_of,
 )
 from relzoo.tables.roles.leftovers import may_be_status, uses
 from relzoo.tables.roles.status import find_status, implied_fates, read_fates
@@ -29,10 +31,10 @@ def _days(roles: Roles) -> dict[str, Array]:
     named = {role: roles.used[role] for role in (*DATE_ROLES, "lower") if role in roles.used}
     for column in named.values():
         column.require_calculated()
-    if unit := next(filter(None, map(months.unit_of, named.values())), None):
+    if unit := next(filter(None, map(unit_of, named.values())), None):
         roles.unit = unit
         roles.applied |= {"dates", "periods"}
-        return {role: months.read_column(column, unit) for role, column in named.items()}
+        return {role: read_column(column, unit) for role, column in named.items()}
     if not any(map(is_dated, named.values())):  # They are readings of one meter or clock.
         values = read_numbers(
             roles, {f"{r} time": c for r, c in named.items()}, tuple(f"{r} time" for r in named)
@@ -100,7 +102,7 @@ def _ends(roles: Roles, days: dict[str, Array], failed: Array) -> Array:
         final = np.full(failed.size, final[0])
     if roles.choices.as_of is not None:
         given = roles.choices.as_of, roles.choices.date_order
-        last = months.read_moment(*given, str(roles.unit)) if coarse else read_date(*given)
+        last = read_moment(*given, str(roles.unit)) if coarse else read_date(*given)
         final = np.where(np.isnan(final), last, final)
         roles.applied.add("as_of")
     roles.refuse(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.column import Column, quoted

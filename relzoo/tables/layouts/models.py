@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from relzoo.errors import InputError
 from relzoo.messages import Named
-from relzoo.problems.columns import SIDES
+from relzoo.problems.stress_strength import SIDES
 from relzoo.tables.choices import Choices
 from relzoo.tables.layouts.accelerated import accelerated
 from relzoo.tables.layouts.counts import corrective_action, survivor_counts

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message, Options
-from relzoo.problems.checks import Array
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.column import Column
 from relzoo.tables.doubts import Doubt, answer

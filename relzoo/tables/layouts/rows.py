@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.tables.column import Index
 from relzoo.tables.roles.assignment import Roles
 

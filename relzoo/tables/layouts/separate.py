@@ -9,8 +9,9 @@ from relzoo.tables.cells.times import is_time
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.layouts.rows import Block, Columns, running, stack
-from relzoo.tables.roles import headers, months
+from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.roles.dates import unit_of
 from relzoo.tables.roles.tallies import has_times, is_flag
 from relzoo.tables.roles.times import could_be_time
 from relzoo.tables.roles.values import read_numbers
@@ -92,11 +93,7 @@ def _ask_if_ages(roles: Roles, failed: list[Column]) -> None:
     if len(failed) != 1 or "" not in failed[0].distinct or not headers.times(failed[0].name):
         return
     ages = [c for c in roles.free if headers.times(c.name) and "" not in c.distinct]
-    if (
-        ages
-        and not months.unit_of(failed[0])
-        and not roles.used.keys() & {"time", "lower", "upper"}
-    ):
+    if ages and not unit_of(failed[0]) and not roles.used.keys() & {"time", "lower", "upper"}:
         name = roles.handle(failed[0])
         raise Doubt(
             f"The columns {listed(c.name for c in [*failed, *ages])} may each give some lives.",

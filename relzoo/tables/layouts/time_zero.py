@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message, Named, Options
-from relzoo.problems.base import counted
-from relzoo.problems.checks import Array
-from relzoo.problems.columns import take
+from relzoo.problems.common.base import counted
 from relzoo.tables.cells.numerals import parse
 from relzoo.tables.column import spans
 from relzoo.tables.doubts import OfFailures
 from relzoo.tables.layouts.rows import Columns, failed_rows
 from relzoo.tables.roles.assignment import Roles
+from relzoo.tables.standard import take
 
 
 def _ends(columns: Columns) -> tuple[Array, Array]:

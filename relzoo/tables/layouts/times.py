@@ -4,7 +4,7 @@ from itertools import compress
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Doubt, answer

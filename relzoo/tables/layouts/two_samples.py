@@ -7,7 +7,7 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.messages import Options
-from relzoo.problems.columns import SIDES
+from relzoo.problems.stress_strength import SIDES
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.column import Column, fold, listed, quoted, spans

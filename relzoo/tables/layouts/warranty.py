@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
-from relzoo.problems.checks import Array
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import units
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
@@ -26,7 +27,7 @@ from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.status import sense_of
 from relzoo.tables.roles.tallies import tallies
 from relzoo.tables.roles.values import read_numbers
-from relzoo.tables.vocabulary import code, phrases
+from relzoo.tables.vocabulary import code
 
 _NUMBERED = pattern(
     r"(?i)(months?|mis|mos|m|weeks?|w|quarters?|q|years?|period|age)?"

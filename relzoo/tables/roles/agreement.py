@@ -5,11 +5,12 @@ from itertools import compress
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.problems.checks import Array
+from relzoo.problems.common.candidates import NOT_A_FAILURE
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
-from relzoo.tables.cells.fates import NOT_A_FAILURE, RUNNING, Fate, maybe_no_failure
+from relzoo.tables.cells.fates import RUNNING, Fate, maybe_no_failure
 from relzoo.tables.cells.numerals import amounts
 from relzoo.tables.column import Column, quoted
 from relzoo.tables.doubts import Answer, Doubt, answer

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message, Options, Part
-from relzoo.problems.checks import Array
 from relzoo.tables import vocabulary
 from relzoo.tables.choices import Choices
 from relzoo.tables.column import MOST_LISTED, Column, Index, clean, fold, listed, quoted, spans

@@ -1,17 +1,23 @@
 """Which column of dates is the start of service, which the failure, and which the end."""
 
 import re
+from calendar import monthrange
+from datetime import date
 
+import numpy as np
+
+from relzoo.arrays import Array
 from relzoo.messages import Options
-from relzoo.tables.cells.dates import holds_dates
-from relzoo.tables.cells.numerals import amounts
+from relzoo.problems.common.candidates import phrases
+from relzoo.tables.cells.dates import NO_DATE, holds_dates, read_date
+from relzoo.tables.cells.numerals import amounts, is_number
+from relzoo.tables.cells.periods import period_number
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Doubt, answer
 from relzoo.tables.patterns import pattern
-from relzoo.tables.roles import headers, months
+from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.times import could_be_time, headed_times
-from relzoo.tables.vocabulary import phrases
 
 DATE_ROLES = ("start_date", "failure_date", "end_date", "as_of")
 _RETURNED = phrases("claim, return, returned")
@@ -65,7 +71,7 @@ def is_dated(column: Column) -> bool:
 def dated_columns(roles: Roles) -> list[Column]:
     """The free columns of dates. Months and years count only where they span a life."""
     dates = list(filter(is_dated, roles.free))
-    coarse = [c for c in roles.free if c not in dates and date_role(c) and months.unit_of(c)]
+    coarse = [c for c in roles.free if c not in dates and date_role(c) and unit_of(c)]
     found = {role[0] for role in map(date_role, dates + coarse) if role}
     ages = [c for c in roles.free if c not in dates + coarse and headers.times(c.name)]
     spans = "start_date" in found and found & {"failure_date", "end_date"}
@@ -152,3 +158,32 @@ def gives_lives(roles: Roles, dates: list[Column]) -> bool:
             answer("they lie between the dates", ignore=[roles.handle(c) for c in ages]),
         )
     return not ages and (len(dates) > 1 or bool(found - {"end_date"}))
+
+
+def unit_of(column: Column) -> str | None:
+    """ "months" or "years", if that is all that most of a column's dates give."""
+    cells = [cell for cell in column.distinct[:50] if cell.casefold() not in NO_DATE]
+    named = re.search(r"\b(year|date)\b", headers.text(column.name))
+    months = sum(not is_number(c) and period_number(c, "months") is not None for c in cells)
+    years = sum(period_number(c, "years") is not None for c in cells) if named else 0
+    return "months" if 2 * months > len(cells) else "years" if 2 * years > len(cells) else None
+
+
+def read_column(column: Column, unit: str) -> Array:
+    """Each cell's period as a number, or NaN if it has none."""
+    numbers = {cell: period_number(cell, unit) for cell in column.distinct}
+    for cell, number in numbers.items():
+        if number is None and cell.casefold() not in NO_DATE:
+            raise column.error(
+                cell, f"Other dates give only {unit}. Give every date so, or every one in full."
+            )
+    return np.array([numbers[cell] for cell in column.cells], dtype=float)
+
+
+def read_moment(text: str, order: str | None, unit: str) -> float:
+    """A date on the scale of `read_column`, on which a period's number stands for its end."""
+    if (number := period_number(text, unit)) is not None:
+        return number
+    day = date.fromordinal(int(read_date(text, order)))
+    months = day.month - 1 + day.day / monthrange(day.year, day.month)[1]
+    return 12 * day.year + months if unit == "months" else day.year + months / 12

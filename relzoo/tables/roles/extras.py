@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers, numbers_rows
 from relzoo.tables.column import Column, quoted

@@ -1,9 +1,10 @@
 """What the words of a header say, where the whole of it is in no list."""
 
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import units
 from relzoo.tables.cells.fates import Fate
 from relzoo.tables.patterns import pattern
-from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, IDENTIFIERS, phrases, words
+from relzoo.tables.vocabulary import EQUIPMENT, GROUPS, IDENTIFIERS, words
 
 _FAILING = phrases(
     "failure, failures, failed, fail, fails, failing, f, d, deaths, dead, died, events, event, "

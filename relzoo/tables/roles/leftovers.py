@@ -6,15 +6,9 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from relzoo.messages import Message, Options
+from relzoo.problems.common.candidates import NOT_A_FAILURE, phrases
 from relzoo.tables import units, vocabulary
-from relzoo.tables.cells.fates import (
-    FAILED,
-    NOT_A_FAILURE,
-    RUNNING,
-    Fate,
-    fate_of,
-    maybe_no_failure,
-)
+from relzoo.tables.cells.fates import FAILED, RUNNING, Fate, fate_of, maybe_no_failure
 from relzoo.tables.cells.numerals import amounts, holds_whole_numbers
 from relzoo.tables.column import Column, listed, quoted
 from relzoo.tables.doubts import Answer, Doubt, answer
@@ -23,7 +17,7 @@ from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
 from relzoo.tables.roles.status import codes_of
-from relzoo.tables.vocabulary import MISSING, NO, YES, phrases
+from relzoo.tables.vocabulary import MISSING, NO, YES
 
 _TOTALS = {
     spelling + end

@@ -6,9 +6,10 @@ from itertools import chain, compress
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.errors import InputError
 from relzoo.messages import Message, Options
-from relzoo.problems.checks import Array
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables.cells import causes
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import amounts
@@ -19,7 +20,7 @@ from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.labels import commonest_spellings
 from relzoo.tables.roles.status import STATUS_ROLES
-from relzoo.tables.vocabulary import MISSING, ROLES, code, key, phrases
+from relzoo.tables.vocabulary import MISSING, ROLES, code, key
 
 _MODES = phrases("mode, modes, cause, causes, mechanism, ursache, fehlerart, causa, modo")
 _FAULT_TYPE = pattern(r"(failure|fault|defect) (type|category)|type of (failure|fault|defect)")

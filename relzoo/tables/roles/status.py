@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from relzoo.problems.checks import Array
+from relzoo.arrays import Array
+from relzoo.problems.common.candidates import NOT_A_FAILURE
 from relzoo.tables import vocabulary
 from relzoo.tables.cells import causes
 from relzoo.tables.cells.dates import NO_DATE, holds_dates
-from relzoo.tables.cells.fates import FAILED, INITIALS, NOT_A_FAILURE, Fate
+from relzoo.tables.cells.fates import FAILED, INITIALS, Fate
 from relzoo.tables.cells.status import (
     MOST_CODES,
     SURPYVAL,

@@ -4,6 +4,7 @@ import re
 from itertools import permutations
 
 from relzoo.messages import Message, Options
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import vocabulary
 from relzoo.tables.cells.dates import holds_dates
 from relzoo.tables.cells.numerals import convert, numbers_rows
@@ -14,7 +15,7 @@ from relzoo.tables.patterns import pattern
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of
-from relzoo.tables.vocabulary import KNOWN, MISSING, key, phrases
+from relzoo.tables.vocabulary import KNOWN, MISSING, key
 
 _ENDS = {
     tuple(pair.split())

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relzoo.arrays import Array
 from relzoo.messages import Message, Options
-from relzoo.problems.checks import Array
+from relzoo.problems.common.candidates import phrases
 from relzoo.tables import vocabulary
 from relzoo.tables.cells import numerals
 from relzoo.tables.cells.dates import is_date
@@ -14,7 +15,7 @@ from relzoo.tables.cells.times import read_times
 from relzoo.tables.column import Column, fold, listed, spans
 from relzoo.tables.doubts import Doubt, Unreadable, answer
 from relzoo.tables.roles.assignment import Roles
-from relzoo.tables.vocabulary import MISSING, phrases
+from relzoo.tables.vocabulary import MISSING
 
 _WHOLE = phrases(
     "count, survivors, tested, failures, suspensions, inspected, passed, at_risk, shipped, returns"

@@ -1,0 +1,1 @@
+"""What several models use: lives, conjugate rates, cells, masking, and the parts of a check."""

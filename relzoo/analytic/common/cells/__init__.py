@@ -1,0 +1,1 @@
+"""Posteriors of multinomial cell probabilities. Start at `posterior`."""

@@ -1,1 +1,0 @@
-"""Posteriors of cell probabilities, and the count models' classical results."""

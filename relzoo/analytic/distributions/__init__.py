@@ -1,1 +1,0 @@
-"""Betas, Dirichlets and weighted draws, as marginals and as proposals."""

@@ -1,1 +1,0 @@
-"""The number of units in service that will fail, without simulation."""

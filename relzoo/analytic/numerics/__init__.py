@@ -1,1 +1,0 @@
-"""Integration, root finding and special functions that know nothing of reliability."""

@@ -1,1 +1,0 @@
-"""What a demonstration test must show, and the classical test that shows it."""

@@ -1,1 +1,0 @@
-"""The routes to a masked series system's posterior."""

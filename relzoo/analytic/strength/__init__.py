@@ -1,1 +1,0 @@
-"""Stress-strength beyond the paper's closed forms: unlike sides, and a shared shape on a grid."""

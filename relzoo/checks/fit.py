@@ -1,0 +1,43 @@
+"""Does the family fit? A posterior predictive check that allows for censoring."""
+
+import numpy as np
+
+from relzoo.analytic.common.misfit import (
+    FitCheck,
+    FittedSample,
+    assumption_checks,
+    own_check,
+    verdict,
+)
+from relzoo.analytic.common.periods import check_samples
+from relzoo.errors import warn
+from relzoo.problems.common.base import Problem
+from relzoo.problems.common.observations import Totals
+
+
+def _caveat(samples: list[FittedSample]) -> str:
+    if any(isinstance(each.data, Totals) for each in samples):
+        return " Totals have no ages, so they cannot show whether the rate changes with age."
+    distinct = (np.unique(each.data.upper[each.data.failed]).size for each in samples)
+    few = min(distinct, default=3) < 3
+    return " With so few distinct failure times, it could hardly find any." if few else ""
+
+
+@np.errstate(all="ignore")
+def _combined(problem: Problem, seed: int | None) -> FitCheck:
+    tests = check_samples(problem, seed)
+    assumed = assumption_checks(problem) if assumption_checks.covers(problem) else []
+    return verdict([test for _, test in tests], assumed, caveat=_caveat([it for it, _ in tests]))
+
+
+def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:
+    """Check a model of lives, stresses or strengths against its own data, and warn if it fails.
+
+    Agreement between the two solvers shows that the computation is right. This asks whether the
+    model is: it compares the failures in each period with those that the posterior expects of
+    the units then under observation.
+    """
+    check = own_check(problem, seed) if own_check.covers(problem) else _combined(problem, seed)
+    if not check.ok:
+        warn(check.message)
+    return check

@@ -1,0 +1,136 @@
+"""How far the answer moves when the priors are weakened or strengthened."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relzoo.analytic.posterior.posterior import statistics
+from relzoo.analytic.posterior.priors import landmarks, log_density, quantiles
+from relzoo.analytic.posterior.verbs import exact
+from relzoo.arrays import Array
+from relzoo.errors import InputError, quiet, warn
+from relzoo.problems.common import checks, priors
+from relzoo.problems.common.base import Problem
+from relzoo.problems.common.families import Family
+from relzoo.problems.common.priors import is_point
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class _Tempered(priors.ScalarPrior):
+    """The density of log(x) raised to a power, and not normalised."""
+
+    base: priors.ScalarPrior
+    power: float
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.base.support
+
+
+@log_density.register
+def _(prior: _Tempered, log_x: Array) -> Array:
+    return prior.power * (log_density(prior.base, log_x) + log_x) - log_x
+
+
+@quantiles.register
+def _(prior: _Tempered, z: Array) -> Array:
+    return landmarks(prior.base)
+
+
+def _weighted(value: Any, weight: float) -> Any:
+    """A field of a problem, with every proper prior in it worth ``weight`` times as much."""
+    match value:
+        case priors.Prior() if not value.proper or is_point(value):
+            return value
+        case priors.Gamma(a, b) | priors.InverseGamma(a, b) | priors.Beta(a, b):
+            return type(value)(weight * a, weight * b)
+        case priors.Exponential(mean=mean):
+            return priors.Gamma(weight, weight / mean)
+        case priors.LogNormal(median, sigma):
+            return priors.LogNormal(median, sigma / math.sqrt(weight))
+        case priors.Dirichlet():
+            return priors.Dirichlet(weight * np.asarray(value.alpha))
+        case priors.PitmanYor():
+            return priors.PitmanYor(
+                **_weighted(vars(value), weight) | {"split": weight * value.split}
+            )
+        case priors.Mixture() if value.on_cells:
+            return priors.Mixture([_weighted(c, weight) for c in value.components], value.weights)
+        case priors.Standard("norm"):
+            return replace(value, scale=value.scale / math.sqrt(weight))
+        case priors.ScalarPrior() if value.support[0] < 0:
+            warn(f"The prior {value} is held as given. Only a normal one of either sign can vary.")
+            return value
+        case priors.ScalarPrior():
+            return _Tempered(value, weight)
+        case priors.OnSimplex(log_density=density):
+            return replace(
+                value, log_density=lambda p: weight * density(p) + (weight - 1) * np.log(p).sum(-1)
+            )
+        case priors.OnLife() | priors.OnReliability():
+            return replace(value, prior=_weighted(value.prior, weight))
+        case Family() if value.shape_priors:
+            return type(value)(**_weighted(value.shapes, weight))
+        case Mapping():
+            return {key: _weighted(item, weight) for key, item in value.items()}
+    return value
+
+
+def sensitivity(
+    problem: Problem, *, factor: float = 2, quantities: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """The answer under the priors as given, and when they are worth ``factor`` times less or more.
+
+    ``shift`` is the move in the median as a share of the given answer's 90% interval. An improper
+    prior has no weight to change. By default the table shows the headline quantity and any lives.
+    """
+    import pandas as pd
+
+    if checks.number(factor, "factor") <= 1:
+        raise InputError(f"factor is {factor}. Give a number above 1, such as 2.")
+    given = exact(problem)
+    quantities = [quantities] if isinstance(quantities, str) else quantities
+    names = (
+        [n for n in (problem.headline, "life") if n in given] if quantities is None else quantities
+    )
+    if unknown := [name for name in names if name not in given]:
+        raise InputError(f"There is no quantity {unknown[0]!r}. Choose from {', '.join(given)}.")
+    record: Any = problem
+    known = [
+        name
+        for name, side in (getattr(problem, "sides", None) or {}).items()
+        if not isinstance(side, Problem)
+    ]
+    names_varied = [field.name for field in fields(record) if field.name not in known]
+
+    def varied(weight: float) -> Any:
+        changes = {name: _weighted(getattr(record, name), weight) for name in names_varied}
+        with quiet():
+            return exact(replace(record, **changes))
+
+    rows = {}
+    for entries in zip(
+        *(p.entries() for p in (varied(1 / factor), given, varied(factor))), strict=True
+    ):
+        if entries[0].name in (names or given):
+            cases = [statistics(entry.marginal) for entry in entries]
+            width = cases[1]["q95"] - cases[1]["q05"]
+            for label, case in zip(("weaker", "as given", "stronger"), cases, strict=True):
+                move = (
+                    0.0
+                    if case["median"] == cases[1]["median"]
+                    else case["median"] - cases[1]["median"]
+                )
+                shown = {key: case[key] for key in ("mean", "q05", "median", "q95")}
+                rows[entries[0].title, label] = shown | {
+                    "shift": move / width if 0 < width < math.inf else 0.0
+                }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["quantity", "prior"])

@@ -1,0 +1,1 @@
+"""From a posterior to an act: forecasts, test plans and selection."""

@@ -1,0 +1,1 @@
+"""Integration, roots and special functions. Nothing here knows of reliability."""

@@ -1,0 +1,179 @@
+"""A posterior of too many parameters for a grid, by adaptive importance sampling."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from relzoo.arrays import Array
+from relzoo.numerics.grid.integral import Nodes
+from relzoo.numerics.grid.refinement import Improper
+from relzoo.numerics.importance import StudentMixture, Weights, adapt, effective_size
+from relzoo.numerics.parameters import Box, Density, Function, Parameter, Points
+from relzoo.numerics.peaks import Peak, climb
+from relzoo.numerics.quadrature import INACCURATE
+from relzoo.numerics.special import log_sum
+from relzoo.progress import working
+
+MOST_UNKNOWNS = 12
+_DRAWS, _TRIAL_DRAWS = 200_000, 6_000
+_CLIMBS, _ROUNDS_OF_CLIMBS, _MOST_PEAKS = 16, 8, 16
+_DEPTH = 14.0
+"""A peak this far below the highest in log mass is left to the proposal's tails."""
+_RAYS, _RADII = 200, 2.0 ** np.arange(4, 21)
+_FEWEST_FOR_A_MOMENT = 100
+
+
+def _peaks(box: Box, rng: np.random.Generator) -> tuple[list[Peak], bool]:
+    """The peaks that matter, highest first, and whether the search seems to have found them all.
+
+    Half the climbs start at random, and half at the best of many points. It goes on while some
+    peaks have been reached only once, which suggests that others have not been reached at all.
+    """
+    found: list[Peak] = []
+    visits: list[int] = []
+    for _ in range(_ROUNDS_OF_CLIMBS):
+        size = _CLIMBS, 200
+        starts = np.array([rng.choice(box.guesses(k), size) for k in range(len(box.bounds))])
+        starts += rng.normal(0, 0.5, starts.shape)
+        for k, logs in enumerate(box(starts)):
+            if logs.max() == -np.inf:
+                continue
+            peak = climb(box, starts[:, k, (logs > -np.inf if k % 2 else logs).argmax()])
+            gaps = [np.linalg.solve(it.frame, peak.position - it.position) for it in found]
+            if near := [i for i, gap in enumerate(gaps) if gap @ gap < 2]:
+                visits[near[0]] += 1
+            elif np.isfinite(peak.log_mass):
+                found.append(peak)
+                visits.append(1)
+        if not found:
+            raise ArithmeticError(INACCURATE)
+        order = sorted(range(len(found)), key=lambda i: -found[i].height)
+        least = found[order[0]].log_mass - _DEPTH
+        kept = [
+            i for i in order if i == order[0] or (found[i].converged and found[i].log_mass > least)
+        ]
+        if len(kept) > _MOST_PEAKS:
+            return [found[i] for i in kept[:_MOST_PEAKS]], False
+        if complete := sum(visits[i] == 1 and found[i].converged for i in kept) < 2:
+            break
+    return [found[i] for i in kept], complete
+
+
+def _around(peaks: list[Peak], rng: np.random.Generator) -> StudentMixture:
+    """Laplace's approximations. A lone peak gets several components, which can follow a skew."""
+    copies = 3 if len(peaks) < 3 else 1
+    shares = special.softmax([peak.log_mass for peak in peaks]) + 1 / len(peaks)
+    frames = np.repeat([peak.frame for peak in peaks], copies, axis=0)
+    shifts = frames @ rng.normal(0, 0.4 * (copies > 1), (*frames.shape[:2], 1))
+    return StudentMixture(
+        np.repeat(shares / 2 / copies, copies),
+        np.repeat([peak.position for peak in peaks], copies, axis=0) + shifts[..., 0],
+        frames,
+    )
+
+
+class Importance:
+    """Takes the arguments of `Integral`, and stands in for it wherever weighted points will do.
+
+    The proposal is a mixture of Student's t distributions. It starts at every peak that many climbs
+    find, and is refitted to a few trial samples. The seed is fixed, so answers repeat.
+    """
+
+    @np.errstate(all="ignore")
+    @working("Importance sampling")
+    def __init__(self, log_density: Function, parameters: Mapping[str, Parameter]) -> None:
+        bounds = tuple((each.lower, each.upper) for each in parameters.values())
+        self._box = box = Box(Density(log_density, parameters), bounds)
+        rng = np.random.default_rng(0)
+        try:
+            peaks, self._complete = _peaks(box, rng)
+            proposal = adapt(lambda y: box(y.T), _around(peaks, rng), _TRIAL_DRAWS, rng)
+        except np.linalg.LinAlgError:
+            raise Improper("The posterior is too wide to sample.") from None
+        self._y = y = rng.permutation(proposal.draw(_DRAWS, rng))
+        self._weights = weights = Weights(box(y.T) - proposal.log_density(y))
+        self.log_evidence, self.error = weights.log_evidence, weights.error
+        kept = weights.log_weights > -700
+        self.points, self.log_weights = self._named(y[kept].T), weights.log_weights[kept]
+        self.effective_draws = effective_size(self.log_weights)
+        self._centre = peaks[0].position
+        values, vectors = np.linalg.eigh(np.cov(y[kept].T, aweights=np.exp(self.log_weights)))
+        self._frame = vectors * np.sqrt(np.abs(values))
+        self._refuse_if_level(np.hstack([peaks[0].frame, self._frame]))
+
+    def _refuse_if_level(self, directions: Array) -> None:
+        """Along some axis or ridge, an improper density stays level as far as it is known."""
+        directions = np.hstack([directions, np.eye(len(directions))])
+        directions = np.hstack([directions, -directions]) / np.tile(np.abs(directions).max(0), 2)
+        y = self._centre[:, None, None] + directions[..., None] * 1.2 ** np.arange(-20, 90)
+        x, log_jacobian = self._box.constrain(y)
+        logs = self._box.density(x) + log_jacobian
+        falls = (logs < self._box(self._centre[:, None])[0] - 5).any(axis=1)
+        if (~falls & np.isfinite(logs[:, 35:]).any(axis=1)).any():  # It is known beyond about 15.
+            raise Improper("The posterior is improper.")
+
+    def _named(self, y: Array) -> Points:
+        return self._box.density.named(self._box.constrain(y)[0])
+
+    def doubts(self) -> tuple[str, ...]:
+        unseen = (
+            "The posterior has many separate peaks, and importance sampling may have missed some. "
+            "Give priors that tell the parameters apart."
+        )
+        return self._weights.doubts + (() if self._complete else (unseen,))
+
+    @property
+    def deeper(self) -> "Importance":
+        """Draws reach no deeper."""
+        return self
+
+    def nodes(self, fineness: int = 0, least: float = 1e-18) -> Nodes:
+        """The weighted draws. A negative fineness takes half, so that the two show the noise."""
+        weights = np.exp(self.log_weights[: self.log_weights.size // (2 if fineness < 0 else 1)])
+        kept = np.flatnonzero(weights > least)
+        points = {name: values[kept] for name, values in self.points.items()}
+        return Nodes(points, weights[kept] / weights[kept].sum())
+
+    def draw(self, size: int, rng: np.random.Generator) -> Points:
+        return self._named(self._y[self._weights.resample(size, rng)].T)
+
+    @np.errstate(all="ignore")
+    def log_mean(self, log_function: Function, *, bounded: bool = False) -> tuple[float, float]:
+        """The log of a positive function's expectation, and its standard error."""
+        if not (bounded or self.has_mean(log_function)):
+            return math.inf, 0.0
+        logs = self.log_weights + log_function(self.points)
+        if (log_mean := float(log_sum(logs))) == -math.inf:
+            return log_mean, 0.0
+        return log_mean, float(np.linalg.norm(np.exp(logs - log_mean) - np.exp(self.log_weights)))
+
+    @cached_property
+    def _far(self) -> tuple[Points, Array]:
+        """Points on rays from the centre, along each axis and at random, and their log density."""
+        size = self._centre.size
+        axes = np.diag(np.linalg.norm(self._frame, axis=1))
+        others = self._frame @ np.random.default_rng(0).standard_normal((size, _RAYS))
+        steps = (np.hstack([axes, -axes, others])[..., None] * _RADII).reshape(size, -1)
+        y = self._centre[:, None] + np.hstack([np.zeros((size, 1)), steps])
+        return self._named(y), self._box(y)
+
+    @property
+    def far_points(self) -> Points:
+        """Points far beyond the mass, at which the density is not zero."""
+        points, logs = self._far
+        return {name: x[logs > -np.inf] for name, x in points.items()}
+
+    @np.errstate(all="ignore")
+    def has_mean(self, log_function: Function) -> bool:
+        """False if a function outgrows the density far away, or a few draws make its whole mean."""
+        points, log_density = self._far
+        logs = log_density + log_function(points)
+        tilted = self.log_weights + log_function(self.points)
+        return bool(
+            not (logs[1:] > max(logs[0], -1e300) + 30).any()
+            and tilted.max() < np.inf
+            and effective_size(tilted) >= min(_FEWEST_FOR_A_MOMENT, self.effective_draws / 10)
+        )

@@ -1,0 +1,47 @@
+"""Priors that speak of another number than the family's own parameter."""
+
+import math
+from dataclasses import dataclass
+
+from relzoo.problems.common.base import freeze
+from relzoo.problems.common.checks import number, probability
+from relzoo.problems.common.priors.adoption import scalar_prior
+from relzoo.problems.common.priors.simple import Prior, ScalarPrior
+
+
+@dataclass(frozen=True)
+class OnLife(Prior):
+    """A prior on the life by which ``fraction`` of units fail, independent of the shape."""
+
+    fraction: float
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        freeze(self, fraction=probability(self.fraction, "fraction"))
+        freeze(self, prior=scalar_prior(self.prior, "a life", proper=True, lower=-math.inf))
+
+
+@dataclass(frozen=True)
+class OnReliability(Prior):
+    """A prior on the reliability at time ``at``, independent of the shape."""
+
+    at: float
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        freeze(self, at=number(self.at, "at", signed=True))
+        freeze(self, prior=scalar_prior(self.prior, "a reliability", proper=True, upper=1))
+
+
+@dataclass(frozen=True)
+class OnRate(Prior):
+    """A prior on the rate 1 / theta, which is how stress-strength states its priors."""
+
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        freeze(self, prior=scalar_prior(self.prior, "a rate"))
+
+    @property
+    def proper(self) -> bool:
+        return self.prior.proper
