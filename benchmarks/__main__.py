@@ -7,8 +7,8 @@ from importlib import import_module
 from importlib.metadata import version
 
 SECTIONS = (
-    *("against_surpyval", "against_pymc", "corners", "accelerated", "pooling", "forecasts"),
-    *("fleets", "reading", "cold_start", "plan", "masked", "scaling"),
+    *("against_surpyval", "against_pymc", "families", "corners", "accelerated", "pooling"),
+    *("forecasts", "fleets", "reading", "cold_start", "plan", "masked", "scaling"),
 )
 
 

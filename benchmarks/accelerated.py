@@ -65,7 +65,7 @@ def rows(table: pd.DataFrame | None = None) -> Iterator[Row]:
     data = _simulated() if table is None else table
     require_match(_mass_below(data, _ours(data)), LEVELS, 1e-4)
     work = "Accelerated life, B10 in use with its 95% interval, against surpyval"
-    yield race(work, lambda: _ours(data), lambda: _theirs(data), 3, least=30)
+    yield race(work, lambda: _ours(data), lambda: _theirs(data), 3, least=50)
 
 
 if __name__ == "__main__":

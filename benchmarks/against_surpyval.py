@@ -153,8 +153,8 @@ def _races() -> Iterator[Row]:
         (WEIBULL, "70 generator fans", _censored(fans.hours, fans.failed, [2000, 8000]), 200),
         (WEIBULL, "100 simulated units", _simulated(100, 1.2, 1500), 200),
         (WEIBULL, "100,000 simulated units", _simulated(100_000, 1.1, 500), 200),
-        (WEIBULL, "300 distinct intervals", inspected(300), 30),
-        (WEIBULL, "2,000 distinct intervals", inspected(2000), 30),
+        (WEIBULL, "300 distinct intervals", inspected(300), 50),
+        (WEIBULL, "2,000 distinct intervals", inspected(2000), 50),
         (LOGNORMAL, "38 shock absorbers", shocks, 100),
         (GENERALIZED, "23 ball bearings", bearings, 100),
     ):

@@ -15,7 +15,7 @@ from scipy.special import cython_special
 
 import relzoo as rz
 from relzoo import families, priors
-from relzoo.models.common import tensors as hooks
+from relzoo.models.common import tensors
 from relzoo.sampling import calls, graph, samplers, tape, variables
 from relzoo.sampling.compiling import uncompiled
 from relzoo.sampling.sample import prepare
@@ -112,13 +112,13 @@ def test_validation_goes_on_without_the_density_check(monkeypatch):
     ],
 )
 def test_a_renamed_registry_of_pymcs_is_found_again(module, name, monkeypatch):
-    monkeypatch.setattr(module, "_renamed", getattr(hooks, name), raising=False)
+    monkeypatch.setattr(module, "_renamed", getattr(tensors, name), raising=False)
     monkeypatch.delattr(module, f"_{name}")
     with pytest.warns(rz.ReliabilityWarning, match=f"_{name}"):
-        assert runpy.run_path(hooks.__file__)[name] is getattr(hooks, name)
+        assert runpy.run_path(tensors.__file__)[name] is getattr(tensors, name)
 
 
 def test_pytensors_registry_for_numba_can_be_done_without(monkeypatch):
     monkeypatch.delattr(basic, "register_funcify_and_cache_key")
     with pytest.warns(rz.ReliabilityWarning, match="slower"):
-        assert runpy.run_path(hooks.__file__)["for_numba"](object)(broken) is broken
+        assert runpy.run_path(tensors.__file__)["for_numba"](object)(broken) is broken

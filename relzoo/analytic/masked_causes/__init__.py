@@ -1,7 +1,5 @@
 """The Bayesian form of Gastaldi and Gupta's problem: a Dirichlet on (early or late) by (cause).
 
-The proposal holds the masked rows exactly, so the weights answer only for the prior.
-
 A masked row's likelihood is the sum of its candidates' cells. No row links an early cell to a late
 one, so the two sides are expanded separately and their terms are independent.
 """
@@ -37,6 +35,8 @@ NAMES = ("unreliability", "incidence", "share")
 
 
 class MaskedReweighted(Reweighted):
+    """The proposal holds the masked rows exactly, so the weights answer only for the prior."""
+
     def __init__(self, prior: OnSimplex, tally: Tally) -> None:
         super().__init__(prior, tally.alone)
         self._tally = tally

@@ -1,6 +1,6 @@
 """A cause's empirical cdf under masking: its bounds, and its law under random classification.
 
-This is (5.7) of Gastaldi and Gupta. The numbers of masked failures that a cause receives on the
+The law is (5.7) of Gastaldi and Gupta. The numbers of masked failures that a cause receives on the
 two sides of a time are independent Poisson-binomial counts, so no classification is enumerated.
 """
 

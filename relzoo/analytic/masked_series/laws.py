@@ -1,6 +1,6 @@
 """Laws of a cause's log rate: finite mixtures, and a gamma total times a share.
 
-The exposure only scales such a rate, so the convolution is tabulated once, for an exposure of one,
+The exposure only scales the latter, so the convolution is tabulated once, for an exposure of one,
 and then shifted for every shape. The functions expect NumPy's floating-point warnings to be off.
 """
 

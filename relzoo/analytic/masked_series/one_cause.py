@@ -1,9 +1,7 @@
 """One cause's rate, at each exposure and each number of masked failures, or on the grid.
 
-Such a law is a *part*. Results are (exposures, counts), and parts are numbered in that order. The
-functions expect NumPy's floating-point warnings to be off.
-
-The other causes are summed and integrated out at each shape. The functions expect NumPy's
+Each such law is a *part*. Results are (exposures, counts), and parts are numbered in that order. On
+the grid, the other causes are summed and integrated out at each shape. The functions expect NumPy's
 floating-point warnings to be off.
 """
 

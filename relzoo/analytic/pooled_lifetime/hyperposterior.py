@@ -1,5 +1,6 @@
 """The posterior of the hyperparameters, and averages over it for many groups at once.
 
+A few Gauss nodes stand for the whole mesh, so that each of many groups can afford them.
 The first coordinate of a grid is placed given the later ones, so each of its lines gets its own
 Gauss rule. Then the second coordinate's lines do, and what is known of the first is carried to the
 new nodes by projection on the same orthogonal polynomials. And so on to the last.

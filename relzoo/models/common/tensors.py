@@ -1,6 +1,6 @@
 """Small helpers for PyTensor graphs, and the libraries' registries, which have no public name.
 
-One that has been renamed is found again by what it does, or done without, with a warning.
+A registry that has been renamed is found again by what it does, or done without, with a warning.
 """
 
 import sys

@@ -8,8 +8,7 @@ from scipy import special, stats
 
 import relzoo as rz
 from relzoo import priors
-from relzoo.analytic.posterior.integrate import integrate
-from relzoo.problems.common.base import Problem
+from relzoo.extend import Problem, integrate
 
 
 @dataclass(frozen=True)

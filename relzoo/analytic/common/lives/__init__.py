@@ -1,4 +1,5 @@
 """Every family as a location, a spread and a standard variate, and the posterior of any of them.
 
-`distribution.Lives` is a batch of life distributions. `solution.Solution` is a posterior over them.
+`distribution.Lives` is a batch of life distributions. `solution.LifeSolution` is a posterior over
+them.
 """

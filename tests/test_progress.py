@@ -1,0 +1,21 @@
+"""Long work says what it is doing on a terminal, and nowhere else."""
+
+import io
+import sys
+
+import pytest
+
+import relzoo as rz
+from relzoo import families, progress
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_summary_shows_progress_only_on_a_terminal(terminal, hours, monkeypatch):
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    rz.exact(rz.Lifetime(hours, family=families.LogNormal())).summary()
+    lines = stream.getvalue().split("\r")
+    assert any(line.startswith("Summarising") for line in lines) == terminal
+    assert lines[-2].isspace() if terminal else lines == [""]
