@@ -10,13 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from relzoo.analytic.accelerated_life.levels import (
-    LawFit,
-    is_banded,
-    levels_of,
-    ratio_test,
-    stretched,
-)
+from relzoo.analytic.accelerated_life.departure import LawFit, ratio_test
+from relzoo.analytic.accelerated_life.levels import is_banded, levels_of, stretched
 from relzoo.analytic.accelerated_life.solution import AcceleratedSolution
 from relzoo.analytic.common.lives.distribution import Lives
 from relzoo.analytic.common.lives.unknowns import Unknowns

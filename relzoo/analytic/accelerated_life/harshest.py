@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relzoo.analytic.accelerated_life.levels import LawFit, Rows, stretched
+from relzoo.analytic.accelerated_life.departure import LawFit
+from relzoo.analytic.accelerated_life.levels import Rows, stretched
 from relzoo.analytic.common.cautions import answers_of, differ, subject_of
 from relzoo.analytic.common.misfit import ALARM, bonferroni, stated
 from relzoo.analytic.posterior.posterior import Posterior

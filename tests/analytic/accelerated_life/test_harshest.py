@@ -4,8 +4,8 @@ from scipy import special, stats
 
 import relzoo as rz
 from relzoo import families, priors
+from relzoo.analytic.accelerated_life.departure import LawFit
 from relzoo.analytic.accelerated_life.harshest import harshest_levels, hinging
-from relzoo.analytic.accelerated_life.levels import LawFit
 from relzoo.errors import ReliabilityWarning, quiet
 
 VOLTS = np.repeat([100, 122, 157, 219, 361], 10)

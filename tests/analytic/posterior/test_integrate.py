@@ -8,7 +8,8 @@ from scipy import special, stats
 
 import relzoo as rz
 from relzoo import priors
-from relzoo.extend import Problem, integrate
+from relzoo.analytic.posterior.integrate import integrate
+from relzoo.problems.common.base import Problem
 
 
 @dataclass(frozen=True)
