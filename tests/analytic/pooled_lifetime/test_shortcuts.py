@@ -7,7 +7,7 @@ from scipy import special
 import relzoo as rz
 from relzoo.analytic.pooled_lifetime import quantity as column
 from relzoo.analytic.pooled_lifetime.hyperposterior import gauss_nodes
-from relzoo.numerics.binning import condensed
+from relzoo.analytic.pooled_lifetime.likelihood import _condensed
 from relzoo.numerics.grid.integral import Integral
 from relzoo.numerics.parameters import Parameter
 
@@ -15,7 +15,7 @@ from relzoo.numerics.parameters import Parameter
 def test_condensed_values_keep_their_sums():
     rng = np.random.default_rng(0)
     x, weights, shifts = rng.normal(0, 3, 5000), rng.random((2, 5000)), np.linspace(-60, 60, 41)
-    few, shares = condensed(x, weights)
+    few, shares = _condensed(x, weights)
     assert few.size < 250
     full = weights @ np.logaddexp(0, x[:, None] - shifts)
     assert_allclose(shares @ np.logaddexp(0, few[:, None] - shifts), full, rtol=1e-11)

@@ -98,7 +98,8 @@ def test_a_condensed_sample_matches_the_sum_over_its_rows(options, monkeypatch):
         lambda it, term, at: rows.append(term.rows.size) or logs(it, term, at),
     )
     assert solution.likelihood(lives) == pytest.approx(expected, abs=1e-7, rel=0)
-    assert max(rows) < 400
+    # An immune share makes the bins four times narrower, and a skewed family narrower again.
+    assert max(rows) < (600 if "q" in options["family"].shapes else 400)
 
 
 def test_covariates_shift_each_row():
