@@ -1,5 +1,6 @@
 """Every family, with and without a threshold and a defective share: a summary against sampling."""
 
+import gc
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -48,6 +49,7 @@ def problems(units: int) -> Iterator[tuple[str, rz.Lifetime]]:
 def summarise_all(units: int) -> None:
     for _, problem in problems(units):
         rz.exact(problem).summary()
+        gc.collect()  # A posterior refers to itself, so its grids wait for the collector.
 
 
 def _against_sampling(work: str, problem: rz.Lifetime) -> Row:
@@ -68,4 +70,4 @@ def rows() -> Iterator[Row]:
             for name, problem in problems(units):
                 yield _against_sampling(f"{name}, {units:,} units: against `rz.sample`", problem)
         program = f"from benchmarks.families import summarise_all\nsummarise_all({units})"
-        yield peak_memory(f"All those summaries on {units:,} units, peak memory", program)
+        yield peak_memory(f"The largest of those on {units:,} units, peak memory", program)

@@ -63,19 +63,21 @@ def _model(kind: str, data: Any, groups: Any) -> Any:
     return model
 
 
-def _sampled(model: Any) -> Any:
+def _sampled(model: Any, draws: int = 1000) -> Any:
     import pymc as pm
 
     logging.getLogger("pymc").setLevel(logging.ERROR)
     settings = {"random_seed": 1, "progressbar": False, "compute_convergence_checks": False}
-    return pm.sample(1000, chains=4, model=model, **settings).posterior["answer"].values
+    return pm.sample(draws, chains=4, model=model, **settings).posterior["answer"].values
 
 
 def _against_pymc(kind: str) -> Row:
     sample = fleet(kind, 1000)
     peer = partial(_sampled, _model(kind, *sample))
     mean, std, _ = answer(*sample)
-    require_match(mean, peer().mean(axis=(0, 1)), 0.2 * np.ravel(std))
+    # Identical groups make a funnel, where the timed run has about 16 effective draws.
+    draws = 8000 if kind == "identical" else 1000
+    require_match(mean, peer(draws).mean(axis=(0, 1)), 0.2 * np.ravel(std))
     work = f"Pooling 1,000 {kind} groups against `pm.sample`"
     return race(work, partial(answer, *sample), peer, 1, least=30)
 

@@ -3,26 +3,32 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from relzoo.arrays import Array
+from relzoo.arrays import Array, blocks
 
 _POINTS = 8
+_BLOCK = 16_384
 
 
-def _gauss_rules(x: Array, weights: Array, bins: NDArray[np.intp]) -> tuple[Array, Array]:
-    """The places and weights of each bin's rule, by Stieltjes's recurrence and Golub and Welsch."""
-    totals = np.bincount(bins, weights)
-    share, jacobi = weights / totals[bins], np.zeros((totals.size, _POINTS, _POINTS))
-    before, present, norm = np.zeros(x.size), np.ones(x.size), np.zeros(totals.size)
+def _gauss_rules(x: Array, weights: Array, sizes: NDArray[np.intp]) -> tuple[Array, Array]:
+    """The places and weights of each bin's rule, by Lanczos's recurrence and Golub and Welsch.
+
+    The points are sorted by bin, and ``sizes`` says how many each bin has.
+    """
+    starts, jacobi = sizes.cumsum() - sizes, np.zeros((sizes.size, _POINTS, _POINTS))
+    totals = np.add.reduceat(weights, starts)
+    present, before = np.sqrt(weights / totals.repeat(sizes)), np.zeros(x.size)
     for k in range(_POINTS):
-        jacobi[:, k, k] = np.bincount(bins, share * x * present * present)
+        following = x * present
+        jacobi[:, k, k] = np.add.reduceat(following * present, starts)
         if k + 1 < _POINTS:
-            following = (x - jacobi[:, k, k][bins]) * present - norm[bins] * before
-            norm = np.sqrt(np.bincount(bins, share * following * following))
-            norm[norm < 1e-7] = 0  # The bin has no more distinct points.
-            jacobi[:, k + 1, k] = norm
-            before, present = present, following * np.where(norm > 0, 1 / norm, 0)[bins]
+            following -= jacobi[:, k, k].repeat(sizes) * present + before
+            norm = np.sqrt(np.add.reduceat(following * following, starts))
+            spent = norm < 1e-7  # The bin has no more distinct points.
+            jacobi[:, k + 1, k] = np.where(spent, 0, norm)
+            norm = np.where(spent, np.inf, norm).repeat(sizes)
+            before, present = present * jacobi[:, k + 1, k].repeat(sizes), following / norm
     places, vectors = np.linalg.eigh(jacobi)
-    return places, vectors[:, 0] ** 2
+    return places, totals[:, None] * vectors[:, 0] ** 2
 
 
 @np.errstate(all="ignore")
@@ -39,19 +45,21 @@ def condensed(
     keys = floor - floor.min() + (np.ptp(floor) + 1) * groups
     bins = keys.astype(np.intp) if keys.max() < x.size else np.unique(keys, return_inverse=True)[1]
     sizes = np.bincount(bins)
-    first = np.zeros(sizes.size, np.intp)
-    first[bins] = np.arange(x.size)
-    crowded = sizes > _POINTS
-    if not crowded.any():
+    if not (crowded := sizes > _POINTS).any():
         return x, weights, np.arange(x.size)
-    inside, first = crowded[bins], first[crowded]
-    bins, within = (crowded.cumsum() - 1)[bins[inside]], 2 * (x / width - floor)[inside] - 1
-    places, shares = _gauss_rules(within, weights[inside], bins)
-    kept = shares > 1e-14
-    places = (floor[first, None] + (places.clip(-1, 1) + 1) / 2) * width
-    masses = np.bincount(bins, weights[inside])[:, None] * shares
-    return (
-        np.append(x[~inside], places[kept]),
-        np.append(weights[~inside], masses[kept]),
-        np.append(np.flatnonzero(~inside), first[np.nonzero(kept)[0]]),
-    )
+    # NumPy sorts short integers by radix.
+    order = bins.astype(np.min_scalar_type(sizes.size)).argsort(kind="stable")
+    inside, sizes = crowded.repeat(sizes), sizes[crowded]
+    apart, order = order[~inside], order[inside]
+    ends, results = sizes.cumsum(), [(x[apart], weights[apart], apart)]
+    for some in blocks(sizes.size, ends[-1] // sizes.size, _BLOCK):
+        starts = ends[some] - sizes[some]
+        rows, first = order[starts[0] : ends[some][-1]], order[starts]
+        low = floor[first]
+        within = 2 * (x[rows] / width - low.repeat(sizes[some])) - 1
+        places, masses = _gauss_rules(within, weights[rows], sizes[some])
+        kept = masses > 1e-14 * masses.sum(axis=1, keepdims=True)
+        places = (low[:, None] + (places.clip(-1, 1) + 1) / 2) * width
+        results.append((places[kept], masses[kept], first[np.nonzero(kept)[0]]))
+    places, masses, index = map(np.concatenate, zip(*results, strict=True))
+    return places, masses, index

@@ -24,6 +24,7 @@ from relzoo.problems.pooled_lifetime import PooledLifetime
 Index = NDArray[np.intp]
 _BLOCK = 1_000_000
 _SMALL = 100_000
+_WORTH_CONDENSING = 20_000
 _FEW = 150
 """Up to this many groups are summed one by one."""
 
@@ -171,10 +172,13 @@ class Likelihood:
         self._weights = np.array([np.ones(len(groups)), groups.failures])[:, self._exposed]
         self._kept: dict[float, tuple[Array, Array]] = {}
 
-    def _condensed(self, shape: float) -> tuple[Array, Array]:
+    def _exposures(self, shape: float, points: int) -> tuple[Array, Array]:
+        """The log exposures and their weights, condensed if that pays for this many points."""
         if shape in self._kept:
             return self._kept[shape]
         x = self.groups.log_exposure(np.array([shape]))[self._exposed, 0]
+        if points * x.size < _WORTH_CONDENSING:
+            return x, self._weights
         result = _condensed(x, self._weights)
         if result[0].size * len(self._kept) < _SMALL:
             self._kept[shape] = result
@@ -191,7 +195,7 @@ class Likelihood:
             return sums
         order, ends = np.argsort(place), np.bincount(place).cumsum()
         for shape, points in zip(shapes, np.split(order, ends[:-1]), strict=True):
-            x, weights = self._condensed(shape)
+            x, weights = self._exposures(shape, points.size)
             for some in (points[part] for part in blocks(points.size, x.size)):
                 sums[:, some] = _summed(x[:, None], weights, at.log_scale[some])
         return sums

@@ -23,7 +23,7 @@ from relzoo.problems.common.families import Custom, Family
 from relzoo.problems.common.observations import Observations
 
 _FEW = 256
-_BINS = 32, 128
+_BINS = 32, 128, 2048
 _RISE = 3.0
 """The most that s * x may change within a bin, for its rule to keep fifteen digits."""
 _BLOCK = 200_000
