@@ -45,11 +45,12 @@ def observe_rows(
     log_likelihood: Callable[..., Tensor],
     draws: Tensor,
     dimension: str | None = None,
+    joint: bool = False,
 ) -> Tensor:
     """Add a variable, by default along ``<name>_row``, which prints as ``label(*parameters)``.
 
-    ``log_likelihood(values, *parameters)`` gives one term for each row, and must use no other
-    variable of the model. ``draws`` is what a predictive draw gives.
+    ``log_likelihood(values, *parameters)`` gives one term for each row, or one in all if the rows
+    are ``joint``. It must use no other variable of the model. ``draws`` is a predictive draw.
     """
     model = pm.modelcontext(None)
     if dimension is None:
@@ -57,7 +58,7 @@ def observe_rows(
         model.add_coord(dimension, range(values.size))
     inputs = [pt.specify_shape(draws, values.shape), *parameters]
     inner = [value.type() for value in inputs]
-    op = _Rows(inputs=inner, outputs=[inner[0].copy()], ndim_supp=0)
+    op = _Rows(inputs=inner, outputs=[inner[0].copy()], ndim_supp=int(joint))
     op.log_likelihood, op._print_name = log_likelihood, (label, rf"\operatorname{{{label}}}")
     return register(name, op(*inputs), observed=values, dims=(dimension,))
 

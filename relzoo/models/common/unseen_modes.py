@@ -133,8 +133,8 @@ def observe_modes(prior: PitmanYor, outcomes: Array) -> Tensor:
         """Multinomial, but a mode's first failure may fall anywhere in what earlier modes left."""
         counts, first = double(counts), np.arange(outcomes.size) == 0
         orders = pt.gammaln(counts.sum() + 1) - double(math.lgamma(seen.size + 1))
-        terms = counts * log_cells - log_sticks - pt.gammaln(counts + 1) + first * orders
-        return pt.switch(pt.eq(counts > 0, found) | first, terms, -np.inf)
+        terms = counts * log_cells - log_sticks - pt.gammaln(counts + 1)
+        return orders + pt.switch(pt.eq(counts > 0, found) | first, terms, -np.inf).sum()
 
     observe_rows(
         "outcomes",
@@ -144,5 +144,6 @@ def observe_modes(prior: PitmanYor, outcomes: Array) -> Tensor:
         log_likelihood=log_likelihood,
         draws=pm.Multinomial.dist(np.int64(outcomes.sum()), cells),
         dimension="cell",
+        joint=True,
     )
     return cells
