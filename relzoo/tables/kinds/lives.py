@@ -7,7 +7,7 @@ import numpy as np
 
 from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.tables.cells.numerals import MARK_NAMES, amounts, convert
+from relzoo.tables.cells.numerals import MARK_NAMES, convert
 from relzoo.tables.column import Column, Index
 from relzoo.tables.doubts import Answer
 from relzoo.tables.layouts.rows import Columns, failed_rows
@@ -78,8 +78,9 @@ def strata(roles: Roles, but: Column | None = None) -> Index:
 
 
 def numbers_in(column: Column) -> Array | None:
-    """A column of numbers under either decimal mark, with NaN for a gap."""
-    if not amounts(column).size:
+    """A column of numbers under either decimal mark, with NaN for a gap or a stray word."""
+    cells = [cell for cell in column.distinct[:1000] if cell.casefold() not in MISSING]
+    strays = {mark: np.isnan(convert(cells, mark)).sum() for mark in MARK_NAMES} if cells else {}
+    if not strays or 5 * min(strays.values()) > len(cells):
         return None
-    mark = min(MARK_NAMES, key=lambda m: np.isnan(convert(column.distinct[:100], m)).sum())
-    return convert(column.cells, mark)
+    return convert(column.cells, min(strays, key=lambda mark: strays[mark]))
