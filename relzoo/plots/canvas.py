@@ -61,6 +61,8 @@ def x_axis(ax: Axes, first: float, last: float, scale: str, label: str) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(4 if scale == "log" else 6, steps=[1, 2, 5, 10]))
     elif decades < 2.5:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    elif decades > 5:
+        ax.xaxis.set_major_locator(LogLocator(numticks=5))
     ax.xaxis.set_major_formatter(NUMBERS if decades < 7 else "{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())
 
