@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/has-base
 	$(BIN)/relzoo demo stress-strength
 
+# Many tests start a process, and each would compile relzoo again if no bytecode were kept.
 test: $(VENV)/has-test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # Each of our own dependencies at the lowest version that pyproject.toml and the others allow.
 lowest: | $(BIN)/pip
