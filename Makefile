@@ -1,22 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Many tests start a process, and each would compile relzoo again if no bytecode were kept.
+TEST_ENV := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1
+TEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test lowest lint bench power coverage
 
 demo: $(VENV)/has-base
 	$(BIN)/relzoo demo stress-strength
 
-# Many tests start a process, and each would compile relzoo again if no bytecode were kept.
 test: $(VENV)/has-test
-	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(TEST_ENV) $(BIN)/pytest $(TEST_FLAGS)
 
 # Each of our own dependencies at the lowest version that pyproject.toml and the others allow.
 lowest: | $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[test]"
-	OMP_NUM_THREADS=1 .venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(TEST_ENV) .venv-lowest/bin/pytest $(TEST_FLAGS)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -23,10 +23,10 @@ def _gauss_rules(x: Array, weights: Array, sizes: NDArray[np.intp]) -> tuple[Arr
         if k + 1 < _POINTS:
             following -= jacobi[:, k, k].repeat(sizes) * present + before
             norm = np.sqrt(np.add.reduceat(following * following, starts))
-            spent = norm < 1e-7  # The bin has no more distinct points.
-            jacobi[:, k + 1, k] = np.where(spent, 0, norm)
-            norm = np.where(spent, np.inf, norm).repeat(sizes)
-            before, present = present * jacobi[:, k + 1, k].repeat(sizes), following / norm
+            norm[norm < 1e-7] = 0  # The bin has no more distinct points.
+            jacobi[:, k + 1, k] = norm
+            before = present * norm.repeat(sizes)
+            present = following / np.where(norm > 0, norm, np.inf).repeat(sizes)
     places, vectors = np.linalg.eigh(jacobi)
     return places, totals[:, None] * vectors[:, 0] ** 2
 

@@ -62,11 +62,24 @@ def convert(cells: Sequence[str], mark: str) -> Array:
     return np.array([parse(cell, mark) for cell in cells], dtype=float)
 
 
+def _by_mark(column: Column) -> dict[str, Array]:
+    """The first distinct cells that are not gaps, converted under each decimal mark."""
+    cells = [cell for cell in column.distinct[:1000] if cell.casefold() not in MISSING]
+    return {mark: convert(cells, mark) for mark in MARK_NAMES}
+
+
 def amounts(column: Column) -> Array:
     """The first distinct numbers in a column of numbers, and none for any other column."""
-    cells = [cell for cell in column.distinct[:1000] if cell.casefold() not in MISSING]
-    values = np.fmax(*(convert(cells, mark) for mark in MARK_NAMES)) if cells else np.empty(0)
+    values = np.fmax(*_by_mark(column).values())
     return np.empty(0) if np.isnan(values).any() else values
+
+
+def numbers_in(column: Column) -> Array | None:
+    """A column of numbers under either decimal mark, with NaN for a gap or a stray word."""
+    mark, values = min(_by_mark(column).items(), key=lambda pair: np.isnan(pair[1]).sum())
+    if not values.size or 5 * np.isnan(values).sum() > values.size:
+        return None
+    return convert(column.cells, mark)
 
 
 def holds_whole_numbers(column: Column) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 
 from relzoo.arrays import Array
 from relzoo.messages import Message
-from relzoo.tables.cells.numerals import MARK_NAMES, convert
 from relzoo.tables.column import Column, Index
 from relzoo.tables.doubts import Answer
 from relzoo.tables.layouts.rows import Columns, failed_rows
@@ -75,12 +74,3 @@ def strata(roles: Roles, but: Column | None = None) -> Index:
     kinds = ("by", "group", "condition")
     kept = (c for role, c in roles.used.items() if role.split()[0] in kinds and c is not but)
     return crossed(map(labels_of, kept), roles.rows.size)
-
-
-def numbers_in(column: Column) -> Array | None:
-    """A column of numbers under either decimal mark, with NaN for a gap or a stray word."""
-    cells = [cell for cell in column.distinct[:1000] if cell.casefold() not in MISSING]
-    strays = {mark: np.isnan(convert(cells, mark)).sum() for mark in MARK_NAMES} if cells else {}
-    if not strays or 5 * min(strays.values()) > len(cells):
-        return None
-    return convert(column.cells, min(strays, key=lambda mark: strays[mark]))

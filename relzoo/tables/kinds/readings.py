@@ -8,9 +8,9 @@ from relzoo.arrays import Array
 from relzoo.messages import Message
 from relzoo.problems.common.candidates import phrases
 from relzoo.tables.cells.dates import holds_dates
-from relzoo.tables.cells.numerals import holds_whole_numbers
+from relzoo.tables.cells.numerals import holds_whole_numbers, numbers_in
 from relzoo.tables.column import Column, Index, quoted
-from relzoo.tables.kinds.lives import Finding, Lives, numbers_in, strata
+from relzoo.tables.kinds.lives import Finding, Lives, strata
 from relzoo.tables.roles import headers
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.conditions import kind_of, without_unit

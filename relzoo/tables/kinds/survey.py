@@ -6,10 +6,11 @@ import numpy as np
 
 from relzoo.errors import InputError
 from relzoo.messages import Message, joined
+from relzoo.tables.cells.numerals import numbers_in
 from relzoo.tables.column import quoted
 from relzoo.tables.doubts import Answer, Doubt, OfFailures, answer
 from relzoo.tables.kinds.histories import check_groups, find_history, first_failures
-from relzoo.tables.kinds.lives import Finding, Lives, numbers_in
+from relzoo.tables.kinds.lives import Finding, Lives
 from relzoo.tables.kinds.mixtures import find_mixtures, plain_mixture
 from relzoo.tables.kinds.readings import find_readings
 from relzoo.tables.layouts.rows import Columns
