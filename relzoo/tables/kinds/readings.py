@@ -8,7 +8,7 @@ from relzoo.arrays import Array
 from relzoo.messages import Message
 from relzoo.problems.common.candidates import phrases
 from relzoo.tables.cells.dates import holds_dates
-from relzoo.tables.cells.numerals import holds_whole_numbers, numbers_in
+from relzoo.tables.cells.numerals import numbers_in
 from relzoo.tables.column import Column, Index, quoted
 from relzoo.tables.kinds.lives import Finding, Lives, strata
 from relzoo.tables.roles import headers
@@ -89,7 +89,8 @@ def _readings_in(column: Column, planned: bool) -> Array | None:
     name = column.name
     if holds_dates(column) or headers.times(name) or headers.counts(name) or headers.fate(name):
         return None
-    if headers.has(name, _MONEY) or (headers.is_label(name) and holds_whole_numbers(column)):
+    labels = numbers_in(column) if headers.is_label(name) else None
+    if headers.has(name, _MONEY) or (labels is not None and not (labels > np.floor(labels)).any()):
         return None
     values = numbers_in(without_unit(column))
     if values is not None and kind_of(column) and (not planned or _is_planned(values)):
