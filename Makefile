@@ -36,6 +36,7 @@ coverage: $(VENV)/has-base
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_modes
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.forecast_coverage
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_repairs
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

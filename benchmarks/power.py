@@ -77,6 +77,10 @@ DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
         ),
         {"theta": 3.0, "shape": 1.7, "slope[load]": 1.5},
     ),
+    "Repairable": (
+        rz.Repairable(rz.Observations([0.5, 1, 1.5, 2], [1, 0, 0, 0]), [1, 1, 2, 3], at=1),
+        {"theta": 0.3, "shape": 0.7},
+    ),
     "Pooled lifetime": (
         rz.PooledLifetime(_FLEET, np.repeat(range(6), 2), family=families.Exponential(), at=0.5),
         {"theta": [0.5, 0.7, 0.9, 1.1, 1.5, 2.0]},

@@ -13,6 +13,7 @@ from .checks.fit import check_fit as check_fit
 from .checks.sensitivity import sensitivity as sensitivity
 from .decisions.demonstration import demonstration_plan as demonstration_plan
 from .decisions.forecast import forecast as forecast
+from .decisions.replacement import replacement_plan as replacement_plan
 from .decisions.selection import select as select
 from .decisions.sequential import sequential_plan as sequential_plan
 from .errors import InputError as InputError
@@ -28,6 +29,7 @@ from .problems.lifetime import Lifetime as Lifetime
 from .problems.masked_causes import MaskedCauses as MaskedCauses
 from .problems.masked_series import MaskedSeries as MaskedSeries
 from .problems.pooled_lifetime import PooledLifetime as PooledLifetime
+from .problems.repairable import Repairable as Repairable
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
 from .reports.html import write_report as write_report

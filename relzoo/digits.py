@@ -28,6 +28,12 @@ def rounded_up(value: float) -> str:
     return f"{number.quantize(step, ROUND_CEILING).normalize():,f}"
 
 
+def significant(value: float, digits: int = 3) -> str:
+    """Such as "11,000" or "0.000149"."""
+    number = Decimal(f"{value:.{digits - 1}e}")
+    return f"{number:,f}" if -7 < number.adjusted() < 12 else f"{value:.{digits}g}"
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.12g}%"
 

@@ -2,7 +2,7 @@
 
 from relzoo.analytic.stress_strength import rates_for
 from relzoo.analytic.survivor_counts.strings import from_guess
-from relzoo.problems.common.beliefs import between, life, parse, reliability
+from relzoo.problems.common.beliefs import between, life, mtbf, parse, reliability
 from relzoo.problems.common.priors import (
     Beta,
     Dirichlet,
@@ -30,6 +30,7 @@ __all__ = [
     "between",
     "from_guess",
     "life",
+    "mtbf",
     "parse",
     "rates_for",
     "reliability",

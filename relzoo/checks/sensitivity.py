@@ -75,7 +75,7 @@ def _weighted(value: Any, weight: float) -> Any:
             return replace(
                 value, log_density=lambda p: weight * density(p) + (weight - 1) * np.log(p).sum(-1)
             )
-        case priors.OnLife() | priors.OnReliability():
+        case priors.OnLife() | priors.OnMtbf() | priors.OnReliability():
             return replace(value, prior=_weighted(value.prior, weight))
         case Family() if value.shape_priors:
             return type(value)(**_weighted(value.shapes, weight))

@@ -66,9 +66,8 @@ def analyse_problem(
         document = findings_document(findings)
         if run.save:
             save_findings(findings, run.save, run.seed or 0)
-        invocation.publish(document, run.report, file, findings.report and findings.report.seed)
+        invocation.conclude(document, findings.report, run.report, file)
     invocation.wrote(run.save)
-    invocation.judge([findings.report.verdict] if findings.report else [])
 
 
 def analyse(

@@ -35,6 +35,14 @@ _TOUR = {
         "Motor insulation: how long will it last at 130 C, from tests at 150 to 220 C?",
         "motor_insulation.csv --use 130 --family lognormal",
     ),
+    "repairable": (
+        "Diesel engines: do their valve seats need replacing more often as they age?",
+        "valve_seats.csv",
+    ),
+    "replace": (
+        "Motor insulation at 170 C: when should it be renewed, if a failure costs ten times more?",
+        "motor_insulation.csv --where celsius=170 --planned 1 --failure 10",
+    ),
     "survivors": (
         "Shuttle O-rings: will at least 5 of 6 come through a launch undamaged?",
         "shuttle_orings.csv --system 5/6",

@@ -138,5 +138,4 @@ def forecast(
         cautions=population.warnings,
         remarks=remarks,
     )
-    invocation.publish(written, report, file, check.seed if check else None)
-    invocation.judge([check.verdict] if check else [])
+    invocation.conclude(written, check, report, file)

@@ -28,6 +28,8 @@ _SUBJECTS = {
     "corrective": "Corrective action",
     "demonstrate": "Demonstration test",
     "masked": "Masked causes",
+    "repairable": "Repairable system",
+    "replace": "Replacement",
 }
 """A report's subject, where the command's name is not one."""
 
@@ -117,6 +119,13 @@ class Invocation:
         else:
             self.show(document.sections)
         self.wrote(report)
+
+    def conclude(
+        self, document: Document, check: Any, report: Path | None, file: str | None
+    ) -> None:
+        """`publish` a result, and take the exit code from its validation, if it has one."""
+        self.publish(document, report, file, check and check.seed)
+        self.judge([check.verdict] if check else [])
 
     def wrote(self, *paths: Path | None) -> None:
         for path in filter(None, paths):

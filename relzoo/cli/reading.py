@@ -10,6 +10,9 @@ from relzoo.problems.common.base import Problem
 from relzoo.tables.reader import read_table
 from relzoo.tables.table import Table
 
+InService = Annotated[str | None, text("DATE", "When systems entered service, in a log of dates.")]
+RecordsFrom = Annotated[str | None, text("DATE", "When that log began, if later.")]
+
 
 @dataclass(frozen=True)
 class FileOptions:
@@ -45,16 +48,36 @@ class FileOptions:
 
 
 @dataclass(frozen=True)
-class SampleOptions(FileOptions):
-    """For files that may say which units failed."""
-
+class _StatusOptions(FileOptions):
     failure_code: Annotated[list[str] | None, text("CODE", "What marks a failure.")] = None
     running_code: Annotated[list[str] | None, text("CODE", "What marks a running unit.")] = None
+    as_of: Annotated[str | None, text("DATE", "When observation ended, in a file of dates.")] = None
+    date_order: Annotated[str | None, text("ORDER", "How dates run: dmy, mdy or ymd.")] = None
+
+    def read(self, file: str, model: type[Problem], **options: Any) -> Table:
+        """Each further field is the keyword of that name, or for codes of its plural."""
+        own = {
+            k: v for k, v in vars(self).items() if k not in vars(FileOptions()) and v is not None
+        }
+        given = {name + "s" * name.endswith("_code"): value for name, value in own.items()}
+        return super().read(file, model, **given, **options)
+
+
+@dataclass(frozen=True)
+class HistoryOptions(_StatusOptions):
+    """For repair histories."""
+
+    in_service: InService = None
+    records_from: RecordsFrom = None
+
+
+@dataclass(frozen=True)
+class SampleOptions(_StatusOptions):
+    """For files that may say which units failed."""
+
     left_code: Annotated[
         list[str] | None, text("CODE", "What marks a unit that failed before its time.")
     ] = None
-    as_of: Annotated[str | None, text("DATE", "When observation ended, in a file of dates.")] = None
-    date_order: Annotated[str | None, text("ORDER", "How dates run: dmy, mdy or ymd.")] = None
     failed_at_zero: Annotated[
         str | None, text("TIME", 'A time by which failures at 0 occurred, or "omit".')
     ] = None
@@ -67,18 +90,3 @@ class SampleOptions(FileOptions):
     first_failure: Annotated[
         str | None, text("NAME", "Of a repair history, read each such unit's first failure.")
     ] = None
-
-    def read(self, file: str, model: type[Problem], **options: Any) -> Table:
-        offered = {
-            "failure_codes": self.failure_code,
-            "running_codes": self.running_code,
-            "left_codes": self.left_code,
-            "as_of": self.as_of,
-            "date_order": self.date_order,
-            "failed_at_zero": self.failed_at_zero,
-            "returns": self.returns,
-            "shipped_at": self.shipped_at,
-            "first_failure": self.first_failure,
-        }
-        given = {name: value for name, value in offered.items() if value is not None}
-        return super().read(file, model, **given, **options)

@@ -19,6 +19,7 @@ CREDITS = {
     "motor_insulation": "Nelson and Hahn (1972), from R's survival::imotor",
     "shuttle_orings": "Dalal, Fowlkes and Hoadley (1989), from R's vcd::SpaceShuttle",
     "turbine_cracks": "Meeker and Escobar (1998), from R's survival::cracks",
+    "valve_seats": "Nelson and Doganaksoy (1989), from R's survival::valveSeat",
     "simulated_pumps": (
         "Simulated: 60 series systems run to 2,000 hours, with Weibull components of shape 1.6 and "
         "characteristic lives 2,600 (bearing), 4,200 (motor) and 1,900 (seal), 35% masked"

@@ -14,6 +14,8 @@ from relzoo.plots.masked_causes import cdf_bounds
 from relzoo.plots.pooled_lifetime import forest
 from relzoo.plots.probability_plot import probability, weibull_probability
 from relzoo.plots.ranking import family_curves
+from relzoo.plots.repairable import duane, mean_cumulative
+from relzoo.plots.replacement import replacement
 from relzoo.plots.sequential import stop_or_continue
 from relzoo.plots.stress_strength import overlap
 
@@ -22,6 +24,7 @@ __all__ = [
     "cdf_bounds",
     "demonstration",
     "density",
+    "duane",
     "ecdf_difference",
     "family_curves",
     "fixes",
@@ -29,9 +32,11 @@ __all__ = [
     "forest",
     "levels_on_paper",
     "life_stress",
+    "mean_cumulative",
     "overlap",
     "probability",
     "reliability",
+    "replacement",
     "stop_or_continue",
     "weibull_probability",
 ]

@@ -41,11 +41,19 @@ class Bounds:
         kind = "interval" if self.side == "both" else f"{self.side} bound"
         return f"{percent(self.confidence)} {kind}"
 
-    def draw(self, ax: Axes, x: Array, draws: Array, shade: str, scale: Any = np.asarray) -> None:
+    def draw(
+        self,
+        ax: Axes,
+        x: Array,
+        draws: Array,
+        shade: str,
+        scale: Any = np.asarray,
+        name: str = "posterior median",
+    ) -> None:
         """The pointwise median of ``draws``, and a band out to the bounds."""
         median, *ends = scale(np.quantile(draws, [0.5, *self.levels], axis=0))
         first = not ax.lines
-        label = f"posterior median, {self}" if ends[1:] else "posterior median"
+        label = f"{name}, {self}" if ends[1:] else name
         ax.plot(x, median, color=shade, label=label * first)
         if not ends[1:]:
             ax.plot(x, ends[0], "--", color=shade, linewidth=1, label=str(self) * first)

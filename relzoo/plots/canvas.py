@@ -67,6 +67,16 @@ def x_axis(ax: Axes, first: float, last: float, scale: str, label: str) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
+def log_y_axis(ax: Axes, label: str) -> None:
+    """A vertical log axis over what is already drawn, labelled in plain numbers."""
+    ax.set(yscale="log", ylabel=label)
+    low, high = ax.get_ylim()
+    steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 8 * low else range(1, 10)
+    ax.yaxis.set_major_locator(LogLocator(subs=steps))
+    plain = NUMBERS if low > 1e-5 and high < 1e9 else "{x:g}"
+    ax.yaxis.set(major_formatter=plain, minor_formatter=NullFormatter())
+
+
 def legend(ax: Axes, where: str = "best") -> None:
     ax.legend(loc=where, edgecolor="none", fontsize="small")
 

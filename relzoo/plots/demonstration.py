@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from relzoo.decisions.demonstration import DemonstrationPlan
 from relzoo.errors import InputError
-from relzoo.plots.canvas import INK, NUMBERS, axes, axis_label, colour, legend, x_axis
+from relzoo.plots.canvas import INK, axes, axis_label, colour, legend, log_y_axis, x_axis
 from relzoo.problems.common.base import counted
 
 _STRETCHES = 2.0 ** np.array([-1, -0.5, 0, 0.5, 1, 1.5])
@@ -38,11 +37,8 @@ def demonstration(
         )
     ax.plot(plan.duration, plan.units, "D", color=INK, markersize=5, label="this plan")
     x_axis(ax, durations[0] / 1.1, durations[-1] * 1.1, "log", axis_label("duration", unit))
-    ax.set(yscale="log", ylabel="units on test", title="Tests that show the target")
-    low, high = ax.get_ylim()
-    steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 8 * low else range(1, 10)
-    ax.yaxis.set_major_locator(LogLocator(subs=steps))
-    ax.yaxis.set(major_formatter=NUMBERS, minor_formatter=NullFormatter())
+    log_y_axis(ax, "units on test")
+    ax.set(title="Tests that show the target")
     ax.grid(color="0.9", linewidth=0.6)
     legend(ax)
     return ax.figure

@@ -30,9 +30,10 @@ def forecast(
     bounds, ax, asked = Bounds(confidence, side), axes(ax), list(result.counts)
     times = np.union1d(np.linspace(0, max(asked), _HORIZONS + 1)[1:], asked)
     counts = [result.counts.get(time) or result.count_within(time) for time in times]
-    rows = [[count.mean(), *count.ppf(bounds.levels)] for count in counts]
+    middle = "mean" if counts[-1].mean() <= max(counts[-1].ppf(0.99), 1) else "median"
+    rows = [[getattr(count, middle)(), *count.ppf(bounds.levels)] for count in counts]
     x, (mean, *ends) = np.r_[0, times], np.vstack([np.zeros(len(rows[0])), rows]).T
-    ax.plot(x, mean, color=BLUE, label="expected")
+    ax.plot(x, mean, color=BLUE, label="expected" if middle == "mean" else middle)
     ax.fill_between(x, ends[0], ends[1] if ends[1:] else mean, color=BLUE, alpha=0.15, linewidth=0)
     marked = np.isin(x, asked)
     for i, end in enumerate(ends):
@@ -41,7 +42,11 @@ def forecast(
     for time in asked:
         ax.axvline(time, color=INK, linestyle=":", linewidth=1)
     x_axis(ax, 0, 1.04 * x[-1], "linear", axis_label("time from now", unit))
-    ax.set(ylabel="failures", ylim=(0, None), title="Cumulative failures")
+    ax.set(
+        ylabel=f"{result.service.event}s",
+        ylim=(0, None),
+        title=f"Cumulative {result.service.event}s",
+    )
     ax.yaxis.set(
         major_locator=MaxNLocator(integer=True, steps=[1, 2, 5, 10]), major_formatter=NUMBERS
     )

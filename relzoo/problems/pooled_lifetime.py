@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from relzoo.arrays import Array
 from relzoo.errors import InputError, warn
-from relzoo.messages import Cell, Named, Options, family_named
+from relzoo.messages import Named, Options, family_named
 from relzoo.problems.common import cautions, checks
 from relzoo.problems.common.base import Problem, counted, freeze
-from relzoo.problems.common.checks import paired
 from relzoo.problems.common.families import Custom, Exponential, Family, Weibull, as_family
 from relzoo.problems.common.observations import Observations, Totals, as_observations
 from relzoo.problems.common.priors import (
@@ -27,20 +26,6 @@ from relzoo.problems.common.propriety import within_support
 
 DEFAULT_CONCENTRATION = LogNormal(median=2, sigma=1.5)
 """The groups' rates vary by 1 / sqrt(concentration) of their mean: 0.16 to 3.1, with 95% chance."""
-
-
-def _labels(groups: Any, rows: int) -> tuple[Any, ...]:
-    if isinstance(groups, str | Mapping) or np.ndim(groups) != 1:
-        raise InputError("groups must be one column. Give a name or a number for each row.")
-    labels = [label.item() if isinstance(label, np.generic) else label for label in groups]
-    if len(labels) != rows:
-        raise InputError(f"groups has {len(labels)} entries for {rows} rows. Give one per row.")
-    for row, label in enumerate(labels, 1):
-        if type(label) not in (str, int, float) or label != label or label == "":
-            raise InputError(Cell("group", repr(label), row), ". Give it a name or a number.")
-    if len({isinstance(label, str) for label in labels}) > 1:
-        raise InputError("groups mixes names and numbers. Write them all one way.")
-    return tuple(labels)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -98,7 +83,7 @@ class PooledLifetime(Problem):
             weibull = Options(family=family_named("Weibull"))
             raise InputError(f"Pooling cannot use {family}. Use an exponential, or ", weibull, ".")
         freeze(self, data=within_support(rows, family, "time"), family=family)
-        freeze(self, groups=_labels(paired(groups, rows, "groups"), len(rows)))
+        freeze(self, groups=checks.labels(groups, rows, "group"))
         freeze(self, at=checks.distinct(at, "at"), fractions=checks.fractions(fractions))
         alike = DEFAULT_CONCENTRATION if concentration is None else concentration
         freeze(self, concentration=number_or_prior(alike, "the concentration", proper=True))

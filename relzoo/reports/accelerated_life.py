@@ -124,8 +124,7 @@ class AcceleratedLifePresenter(Presenter):
         return {"without_harshest_level": each}
 
     def figures(self, findings: Findings) -> Iterator[Any]:
-        from relzoo.plots.accelerated_life import levels_on_paper, life_stress
-        from relzoo.plots.curves import has_times
+        from relzoo.plots.accelerated_life import life_stress
 
         marks: dict[str, Any] = {
             "confidence": findings.confidence,
@@ -134,8 +133,14 @@ class AcceleratedLifePresenter(Presenter):
         }
         for name in self.problem.laws:
             yield life_stress(findings.posterior, name, **marks)
+        yield from self.fit_figures(findings.posterior, findings.confidence)
+
+    def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
+        from relzoo.plots.accelerated_life import levels_on_paper
+        from relzoo.plots.curves import has_times
+
         if has_times(self.problem.data):
-            yield levels_on_paper(findings.posterior, **marks)
+            yield levels_on_paper(posterior, confidence=confidence, side="lower", unit=self.unit)
 
     def data(self) -> dict[str, Rows]:
         sample = sample_columns(self.problem.data)

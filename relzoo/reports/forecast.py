@@ -11,8 +11,6 @@ from relzoo.analytic.posterior.verbs import exact
 from relzoo.decisions.forecast import Forecast
 from relzoo.digits import Digits, chance, measure, percent
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.lifetime import Lifetime
-from relzoo.problems.masked_series import MaskedSeries
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
@@ -39,10 +37,13 @@ def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iter
         most = count.ppf(confidence)
         spares = f"a stock of {most:,.0f} spare{'s' * (most != 1)} suffices" if most else ""
         bound = f"at most {most:,.0f}, so {spares}" if most else "none"
+        # With few repairs, a long tail can drag the mean beyond the bound, or to infinity.
+        dragged = forecast.service.repaired and count.mean() > max(most, 1)
+        usual = f"{count.median():,.0f}" if dragged else _expected(count)
         yield (
             f"In the next {measure(within, unit or 'units of time')}, expect about "
-            f"{_expected(count)} failures{covered}, and with {percent(confidence)} probability "
-            f"{bound}."
+            f"{usual} {forecast.service.event}s{covered}, and with {percent(confidence)} "
+            f"probability {bound}."
         )
     problem = forecast.service.problem
     use = (
@@ -50,7 +51,8 @@ def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iter
         if isinstance(problem, AcceleratedLife)
         else ""
     )
-    yield f"That is among {forecast.service.describe()}{use}. Failed units are not replaced."
+    once = " Failed units are not replaced." * (not forecast.service.repaired)
+    yield f"That is among {forecast.service.describe()}{use}.{once}"
 
 
 def _shares(forecast: Forecast) -> Rows:
@@ -94,7 +96,7 @@ def _counts(forecast: Forecast, unit: str | None, confidence: float) -> Rows:
     return [
         {_headed("within", unit): Numeral(measure(within, None)), "mean": Numeral(_expected(count))}
         | {name: Numeral(f"{count.ppf(level):,.0f}") for name, level in levels.items()}
-        | {"chance of any failure": Numeral(_any_failure(count))}
+        | {f"chance of any {forecast.service.event}": Numeral(_any_failure(count))}
         for within, count in forecast.counts.items()
     ]
 
@@ -111,7 +113,9 @@ def _unit_row(row: dict[str, Any], horizons: Sequence[float], unit: str | None) 
     return shown | {"95% sure to last": Numeral(digits.lower(least))}
 
 
-def _unit_sections(units: Any, horizons: Sequence[float], unit: str | None) -> Iterator[Section]:
+def _unit_sections(
+    units: Any, horizons: Sequence[float], unit: str | None, repaired: bool
+) -> Iterator[Section]:
     ranked = units.sort_values(
         title("chance", [horizons[0]] * (len(horizons) > 1)), ascending=False
     )
@@ -119,7 +123,14 @@ def _unit_sections(units: Any, horizons: Sequence[float], unit: str | None) -> I
         rows = [_unit_row(row, horizons, unit) for row in frame_rows(ranked.head(most))]
         some = f" These are the {len(rows)} rows most at risk, of {len(units):,}."
         text = "The chances and the lives are for one unit." + some * (len(rows) < len(units))
-        yield Section("Units in service", lines([text]), rows, place)
+        if repaired:
+            text = "Each chance is of any repair, and each life the time to the next." + some * (
+                len(rows) < len(units)
+            )
+            rows = [{"system": row.pop("row")} | row for row in rows]
+        yield Section(
+            f"{'Systems' if repaired else 'Units'} in service", lines([text]), rows, place
+        )
 
 
 def _content(forecast: Forecast, confidence: float) -> Rows:
@@ -162,9 +173,9 @@ def document(
         data_section(problem.describe(), table, notes),
         Section("Priors", lines(presenter.priors())),
         model_section(forecast.assumptions, fit),
-        Section("Number of failures", rows=_counts(forecast, unit, confidence)),
+        Section(f"Number of {service.event}s", rows=_counts(forecast, unit, confidence)),
         *([Section("Failures by mode", rows=_causes(forecast, unit))] if service.labels else []),
-        *_unit_sections(units, service.within, unit),
+        *_unit_sections(units, service.within, unit, service.repaired),
         *([agreement_section(report)] if report else []),
     ]
 
@@ -187,10 +198,8 @@ def document(
 
     def figures() -> Iterator[Any]:
         from relzoo import plots
-        from relzoo.plots.curves import has_times
 
         yield plots.forecast(forecast, confidence=confidence, side="upper", unit=unit)
-        if isinstance(problem, Lifetime | MaskedSeries) and has_times(problem.data):
-            yield plots.probability(exact(problem), confidence=confidence, side="lower", unit=unit)
+        yield from presenter.fit_figures(exact(problem), confidence)
 
     return Document(sections, content, figures, presenter.data, sampled=report is not None)

@@ -35,6 +35,15 @@ QUANTITIES = {
 }
 
 
+def on_paper(posterior: Any, confidence: float, unit: str | None) -> Iterator[Any]:
+    """The probability plot, if the data have times."""
+    from relzoo import plots
+    from relzoo.plots.curves import has_times
+
+    if has_times(posterior.problem.data):
+        yield plots.probability(posterior, confidence=confidence, side="lower", unit=unit)
+
+
 @presenter.register(Lifetime)
 class LifetimePresenter(Presenter):
     def estimates(self) -> Mapping[str, str]:
@@ -61,7 +70,6 @@ class LifetimePresenter(Presenter):
 
     def figures(self, findings: Findings) -> Iterator[Any]:
         from relzoo import plots
-        from relzoo.plots.curves import has_times
 
         marks: dict[str, Any] = {
             "confidence": findings.confidence,
@@ -69,8 +77,10 @@ class LifetimePresenter(Presenter):
             "unit": self.unit,
         }
         yield plots.reliability(findings.posterior, **marks)
-        if has_times(self.problem.data):
-            yield plots.probability(findings.posterior, **marks)
+        yield from self.fit_figures(findings.posterior, findings.confidence)
+
+    def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
+        return on_paper(posterior, confidence, self.unit)
 
     def data(self) -> dict[str, Rows]:
         return {"Lifetimes": data_rows(**sample_columns(self.problem.data))}

@@ -11,6 +11,7 @@ from relzoo.problems.masked_series import MaskedSeries
 from relzoo.reports.data import candidate_column, data_rows, sample_columns
 from relzoo.reports.document import Rows, Section, lines
 from relzoo.reports.findings import Findings
+from relzoo.reports.lifetime import on_paper
 from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import cells_in_words, prior_in_words
 from relzoo.reports.wording import Quantity, presenter
@@ -80,6 +81,9 @@ class MaskedSeriesPresenter(Presenter):
             yield plot(
                 findings.posterior, confidence=findings.confidence, side="lower", unit=self.unit
             )
+
+    def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
+        return on_paper(posterior, confidence, self.unit)
 
     def data(self) -> dict[str, Rows]:
         causes = candidate_column(self.problem.causes)

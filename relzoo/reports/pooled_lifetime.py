@@ -135,11 +135,14 @@ class PooledPresenter(Presenter):
             notes = []
 
     def figures(self, findings: Findings) -> Iterator[Any]:
+        return self.fit_figures(findings.posterior, findings.confidence)
+
+    def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
         from relzoo import plots
 
         # The ends of this interval are the report's one-sided bounds.
-        confidence = max(round(2 * findings.confidence - 1, 12), 0.5)
-        yield plots.forest(findings.posterior, confidence=confidence, unit=self.unit)
+        confidence = max(round(2 * confidence - 1, 12), 0.5)
+        yield plots.forest(posterior, confidence=confidence, unit=self.unit)
 
     def data(self) -> dict[str, Rows]:
         columns = sample_columns(self.problem.data)

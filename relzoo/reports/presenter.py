@@ -30,6 +30,10 @@ class Presenter(Wording):
         """The model's own plots. Import `relzoo.plots` here, since the terminal needs none."""
         return iter(())
 
+    def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
+        """The plot of the model over its data, for the report of a forecast or a plan."""
+        return iter(())
+
     def content(self, findings: Findings) -> dict[str, Any]:
         """The model's own keys in the JSON."""
         return {}

@@ -18,6 +18,7 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
 
@@ -28,6 +29,7 @@ _TYPES: dict[str, type] = {
     "Lifetime": Lifetime,
     "AcceleratedLife": AcceleratedLife,
     "PooledLifetime": PooledLifetime,
+    "Repairable": Repairable,
     "StressStrength": StressStrength,
     "SurvivorCounts": SurvivorCounts,
     "CorrectiveAction": CorrectiveAction,
@@ -56,6 +58,7 @@ _TYPES: dict[str, type] = {
     "priors.LogNormal": priors.LogNormal,
     "priors.Mixture": priors.Mixture,
     "priors.OnLife": priors.OnLife,
+    "priors.OnMtbf": priors.OnMtbf,
     "priors.OnReliability": priors.OnReliability,
     "priors.PitmanYor": priors.PitmanYor,
     "priors.PowerLaw": priors.PowerLaw,

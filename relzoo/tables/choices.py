@@ -39,6 +39,8 @@ class Choices:
     left_codes: Sequence[str]
     cause_separator: str | None
     as_of: str | None
+    in_service: str | None
+    records_from: str | None
     date_order: str | None
     failed_at_zero: str | None
     returns: str | None

@@ -63,10 +63,12 @@ def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
     for name, label in choices.where.items():
         select(roles, roles.named(name), [label])
     columns = read_lives(roles, form.read) if form.of_lives else form.read(roles)
-    if "count" in roles.used and "count" in columns and "mode" not in columns:
+    if "count" in roles.used and "count" in columns and not {"mode", "system"} & columns.keys():
         roles.note_empty(columns["count"] == 0)
     _check_applied(roles)
     if by := roles.used.get("by"):
+        if by.name == "system" and "system" not in roles.used:
+            columns.pop("system", None)  # Each group is one system.
         if by.name in (*columns, "time", "value", "lower", "upper", "failed", "count", "entry"):
             raise InputError(f"A column of groups cannot be called {by.name!r}. Rename it.")
         columns = with_open_ends(columns, roles.rows, roles.left_censored)
@@ -95,6 +97,13 @@ def _counts(table: Table) -> str:
         np.isnan(v).any() for v in columns.values() if isinstance(v, np.ndarray)
     ):
         return counted(table.rows.size, "row")
+    if "system" in columns:
+        repairs = np.sum(columns.get("count", 1) * failed_rows(columns))
+        last = np.max(columns.get("time", 0))
+        systems = counted(len(set(columns["system"])), "system")
+        return f"{systems}, {counted(repairs, 'repair')}" + f", to age {last:,.9g}" * (
+            "time" in columns
+        )
     if "causes" in columns and "upper" not in columns:
         columns["failed"] = failed_rows(columns)
     if "exposure" in columns:
@@ -138,6 +147,8 @@ def read_table(
     left_codes: Sequence[str | int] = (),
     cause_separator: str | None = None,
     as_of: str | date | None = None,
+    in_service: str | date | None = None,
+    records_from: str | date | None = None,
     date_order: str | None = None,
     failed_at_zero: str | float | None = None,
     returns: str | None = None,
@@ -183,6 +194,9 @@ def read_table(
         What stands between candidate causes, if not ``|``, ``;`` or a comma.
     as_of
         The date on which observation ended, for running units in a file of dates.
+    in_service, records_from
+        In a dated log of repairs: when the systems entered service, if no column says, and when
+        the log began, if later.
     date_order
         "dmy", "mdy" or "ymd", where the dates do not settle it.
     failed_at_zero
@@ -217,6 +231,8 @@ def read_table(
         left_codes=left_codes,
         cause_separator=cause_separator,
         as_of=as_of,
+        in_service=in_service,
+        records_from=records_from,
         date_order=date_order,
         failed_at_zero=failed_at_zero,
         returns=returns,

@@ -16,6 +16,7 @@ from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
 from relzoo.problems.stress_strength import SIDES, StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
 
@@ -68,6 +69,10 @@ def _accelerated_life(columns: Columns, laws: Any = (), use: Any = None, **optio
 
 def _pooled_lifetime(columns: Columns, **options: Any) -> Problem:
     return PooledLifetime(observations(columns), require(columns, "group"), **options)
+
+
+def _repairable(columns: Columns, **options: Any) -> Problem:
+    return Repairable(observations(columns), columns.get("system"), **options)
 
 
 def _stress_strength(columns: Columns, **options: Any) -> Problem:
@@ -145,6 +150,7 @@ _BUILDERS: dict[type, tuple[Callable[..., Problem], tuple[str, ...]]] = {
     Lifetime: (_lifetime, _SAMPLE + _TOTALS),
     AcceleratedLife: (_accelerated_life, _SAMPLE + _TOTALS),
     PooledLifetime: (_pooled_lifetime, ("group", *_SAMPLE, *_TOTALS)),
+    Repairable: (_repairable, ("system", *_SAMPLE)),
     StressStrength: (_stress_strength, ("side", *_SAMPLE)),
     SurvivorCounts: (_survivor_counts, ("survivors", "tested", "count")),
     CorrectiveAction: (_corrective_action, ("mode", "count", "effectiveness")),

@@ -19,7 +19,7 @@ from relzoo.tables.roles.modes import read_modes
 from relzoo.tables.standard import from_columns
 
 _SOURCES = {
-    "value": ("time", "upper", "failure_time", "failure_date", "end_date"),
+    "value": ("time", "age", "gap", "upper", "failure_time", "failure_date", "end_date"),
     "lower": ("time", "failure_time"),
     "upper": ("time",),
     "failed": ("censored",),
@@ -99,7 +99,7 @@ class Table:
     def _located(self, error: InputError) -> InputError:
         """Restate a problem's error, which counts rows of data, in the file's rows and headers."""
         located = InputError(error.message.respelled(self._locate))
-        if "side" not in self.columns and "causes" not in self.columns and error.row is not None:
+        if not {"side", "causes", "system"} & self.columns.keys() and error.row is not None:
             cell = next((part for part in located.message.parts if type(part) is FileCell), None)
             timed = {"time", "upper"} & self.columns.keys()
             if cell and timed and time_zero.at_zero(dict(self.columns))[error.row - 1]:

@@ -107,6 +107,13 @@ with quiet():
             {"data": LATER},
             {"lifetimes": LATER.lower},
         ),
+        "repairable": Case(
+            rz.Repairable(rz.Observations([1, 2, 3, 4], [1, 1, 1, 0]), family=WEIBULL, at=[1]),
+            {"prior": priors.mtbf(2, between=(1, 3))},
+            {"shape": 1.4, "theta": 3},
+            {"data": rz.Observations([0.5, 2.5, 3.5, 4], [1, 1, 1, 0])},
+            {"repairs": [3], "ages": [0.5, 2.5, 3.5]},
+        ),
         "pooled": Case(
             PooledLifetime(PLAIN, list("abab"), family=WEIBULL, concentration=RATE, at=[1]),
             {"prior": SHAPE},

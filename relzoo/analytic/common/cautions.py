@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -17,9 +17,6 @@ from relzoo.problems.common.families import DEFAULT_P, DEFAULT_SHAPE, Family
 from relzoo.problems.common.location_families import DEFAULT_SIGMA, Normal
 from relzoo.problems.common.observations import Observations, Totals
 from relzoo.problems.common.priors import ScalarPrior
-
-if TYPE_CHECKING:
-    pass
 
 _DEFAULTS = DEFAULT_SHAPE, DEFAULT_SIGMA, DEFAULT_P
 _QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -69,10 +66,15 @@ def misplaced_prior(data: Observations, family: Family, prior: Any, name: str) -
 
 
 def default_shape(
-    problem: Any, name: str, shape: Any, family: Family, *samples: Observations
+    problem: Any,
+    name: str,
+    shape: Any,
+    family: Family,
+    *samples: Observations,
+    defaults: Any = _DEFAULTS,
 ) -> Iterator[str]:
     """Say when a quantity is a shape that its default prior decides, or fights."""
-    if (prior := problem.priors.get(name)) not in _DEFAULTS or hasattr(shape, "dims"):
+    if (prior := problem.priors.get(name)) not in defaults or hasattr(shape, "dims"):
         return
     failed = any(data.count @ data.failed for data in samples)
     if failed and any(resting_on_priors(family, *samples)):  # The problem has warned already.

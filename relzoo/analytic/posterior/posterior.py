@@ -142,7 +142,8 @@ class Posterior(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._quantities:
-            hint = " For a reliability, give the problem at=[...]." if "reliab" in str(name) else ""
+            timed = any(word in str(name) for word in ("reliab", "mtbf", "expected_failures"))
+            hint = " For one that depends on time, give the problem at=[...]." * timed
             raise KeyError(f"There is no {name!r}. The quantities are {', '.join(self)}.{hint}")
         self._announce(WHOLE)
         if name in ("life", "defective_life", "shape", "sigma", "p", "slope"):

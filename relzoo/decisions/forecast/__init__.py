@@ -23,6 +23,7 @@ from relzoo.problems.common import cautions
 from relzoo.problems.common.service import Service, Source
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +55,10 @@ def _source(service: Service) -> OneLife | Pooled | ByCause:
         from relzoo.decisions.forecast.pooled import Pooled
 
         return Pooled(problem)
+    if isinstance(problem, Repairable):
+        from relzoo.decisions.forecast.repairs import Repairs
+
+        return Repairs(problem)
     if isinstance(problem, AcceleratedLife):
         from relzoo.analytic.accelerated_life.solution import AcceleratedSolution
 
@@ -120,7 +125,8 @@ class Forecast:
 
         ``remaining_life`` is the predictive median, and a unit outlasts ``remaining_life_q05``
         with 95% probability. The index is the row's position in the data or in ``ages``, and
-        then "shipment 1" and so on.
+        then "shipment 1" and so on. A repairable system goes by its label, its chance is that of
+        any repair, and its life is the time to the next.
         """
         import pandas as pd
 
@@ -182,6 +188,8 @@ class Forecast:
             notes.append(
                 "No unit is both in service and under warranty in that time, so none counts."
             )
+        elif isinstance(problem, Repairable):
+            notes += problem.beyond_the_data(end[counted].max())
         elif not isinstance(problem, AcceleratedLife):
             notes += cautions.beyond_the_data(
                 problem.data, problem.family, [end[counted].max()], ()
@@ -205,7 +213,7 @@ class Forecast:
     def __repr__(self) -> str:
         return "\n".join(
             [
-                f"Failures among {self.service.describe()}",
+                f"{self.service.event.capitalize()}s among {self.service.describe()}",
                 self.summary().to_string(float_format=show),
                 *([self.causes.to_string(float_format=show)] if self.service.labels else []),
                 f"Assumes: {self.assumptions[0]}",
@@ -231,7 +239,7 @@ def forecast(
     ----------
     problem
         A ``Lifetime``, a ``PooledLifetime``, a ``MaskedSeries``, or an ``AcceleratedLife`` at its
-        use condition.
+        use condition. A ``Repairable``'s systems run on, and their repairs are counted.
     within
         How much longer every unit runs, or a list of such horizons.
     ages, count

@@ -15,17 +15,19 @@ from relzoo.models.common.verbs import build
 from relzoo.models.lifetime import lifetime
 from relzoo.models.masked_series import masked_series
 from relzoo.models.pooled_lifetime import pooled_lifetime
+from relzoo.models.repairable import log_growth, repairable
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.common.service import Service, Source
+from relzoo.problems.common.service import Service
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
 
 _MOST_COUNTS = 20_000
 """Each draw holds one count for each distinct age and horizon."""
 _POINTS, _PICKED = 10, 8
 
 
-def _lives(problem: Source, groups: np.ndarray) -> Life:
+def _lives(problem: Any, groups: np.ndarray) -> Life:
     if isinstance(problem, MaskedSeries):
         return masked_series(problem)
     if isinstance(problem, PooledLifetime):
@@ -56,12 +58,30 @@ def _first_to_strike(causes: Weibull, age: Tensor, later: Tensor) -> Tensor:
     return first / pt.maximum(first.sum(axis=1, keepdims=True), double(1e-300))
 
 
+def _repairs(service: Service, problem: Repairable) -> pm.Model:
+    """``repairs_i`` counts all those between the i-th horizon and the one before it."""
+    with pm.Model(coords={**problem.coords, "within": service.within}, model=None) as model:
+        log_theta, power = repairable(problem)
+        age, totals, total = np.maximum(service.ages, 0), {}, pt.zeros((), "int64")
+        for i, horizon in enumerate(sorted(service.within), 1):
+            later = np.maximum(age, np.minimum(service.ages + horizon, service.warranty))
+            if (runs := later > age).any():
+                each = pt.exp(log_growth(power, age[runs], later[runs]) - log_theta)
+                expected = pt.minimum((each * double(service.count[runs])).sum(), double(1e15))
+                total += pm.Poisson(f"repairs_{i}", expected)
+            age, totals[horizon] = later, total
+        pm.Deterministic("failures", pt.stack([totals[h] for h in service.within]), dims="within")
+    return model
+
+
 @build.register(Service)
 def model(service: Service) -> pm.Model:
     """Units of one age and group are a cohort. ``failing_i`` counts each cohort's failures between
     the i-th horizon, in rising order, and the one before it. ``counted_i`` are those from the
     causes that count, and ``expected`` has each cause's expected part of all the failures.
     """
+    if isinstance(service.problem, Repairable):
+        return _repairs(service, service.problem)
     places = np.zeros(service.ages.size) if service.places is None else service.places
     (ages, groups), cohort = np.unique([service.ages, places], axis=1, return_inverse=True)
     units = np.bincount(cohort.ravel(), service.count).astype(np.int64)

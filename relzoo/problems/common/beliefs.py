@@ -10,7 +10,7 @@ from scipy import special
 from relzoo.errors import InputError
 from relzoo.problems.common import priors
 from relzoo.problems.common.checks import number, probability
-from relzoo.problems.common.priors import Beta, LogNormal, OnLife, OnReliability, Prior
+from relzoo.problems.common.priors import Beta, LogNormal, OnLife, OnMtbf, OnReliability, Prior
 
 _LONGEST = 20_000
 
@@ -42,6 +42,27 @@ _lognormal = between
 def life(fraction: float, *, between: tuple[float, float], sure: float = 0.9) -> OnLife:
     """ "B10 life is between 400 and 900, 90% sure" is ``life(0.1, between=(400, 900))``."""
     return OnLife(fraction, _lognormal(*_ends(between), sure=sure))
+
+
+def mtbf(
+    at: float, prior: Any = None, *, between: tuple[float, float] | None = None, sure: float = 0.9
+) -> OnMtbf:
+    """A belief about a repairable system's MTBF at age ``at``: a range, or any proper ``prior``."""
+    if (prior is None) == (between is None):
+        raise InputError("Give the MTBF as between=(200, 600) or as a prior, and not as both.")
+    return OnMtbf(at, _lognormal(*_ends(between), sure=sure) if prior is None else prior)
+
+
+def shape_of_growth(rate: Any) -> float | LogNormal:
+    """The shape that goes with a growth rate, or with a range of them."""
+    ends = rate if isinstance(rate, tuple | list) and len(rate) == 2 else [rate]
+    rates = [number(end, "The growth rate", signed=True) for end in ends]
+    if max(rates) >= 1:
+        raise InputError(f"A growth rate is {max(rates):g}. Give one below 1, such as 0.3.")
+    if len(rates) == 1:
+        return 1 - rates[0]
+    _ordered(*rates)
+    return between(1 - rates[1], 1 - rates[0])
 
 
 def _beta_between(low: float, high: float, sure: float) -> Beta:
@@ -98,6 +119,7 @@ _MAKERS: dict[str, Callable[..., Prior]] = {
     "life": life,
     "lognormal": priors.LogNormal,
     "mixture": priors.Mixture,
+    "mtbf": mtbf,
     "normal": lambda mean, sd: priors.Standard("norm", (), mean, sd),
     "powerlaw": priors.PowerLaw,
     "reliability": reliability,

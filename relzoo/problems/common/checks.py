@@ -1,6 +1,7 @@
 """Turn what users pass into checked numbers, or say what is wrong with it."""
 
 import math
+from collections.abc import Mapping
 from datetime import date, time, timedelta
 from numbers import Real
 from typing import Any
@@ -155,3 +156,21 @@ def paired(values: Any, first: Any, name: str) -> Any:
         "Take both from one DataFrame, or pass .to_numpy() of it to confirm the order."
     )
     return values
+
+
+def labels(values: Any, data: Any, name: str) -> tuple[Any, ...]:
+    """A name or a number for each row of the data, such as its "group"."""
+    values = paired(values, data, f"{name}s")
+    if isinstance(values, str | Mapping) or np.ndim(values) != 1:
+        raise InputError(f"{name}s must be one column. Give a name or a number for each row.")
+    found = [label.item() if isinstance(label, np.generic) else label for label in values]
+    if len(found) != len(data):
+        raise InputError(
+            f"{name}s has {len(found)} entries for {len(data)} rows. Give one per row."
+        )
+    for row, label in enumerate(found, 1):
+        if type(label) not in (str, int, float) or label != label or label == "":
+            raise InputError(Cell(name, repr(label), row), ". Give it a name or a number.")
+    if len({isinstance(label, str) for label in found}) > 1:
+        raise InputError(f"{name}s mixes names and numbers. Write them all one way.")
+    return tuple(found)

@@ -18,8 +18,9 @@ from relzoo.problems.common.observations import Totals
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
 from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
 
-Source = Lifetime | AcceleratedLife | PooledLifetime | MaskedSeries
+Source = Lifetime | AcceleratedLife | PooledLifetime | MaskedSeries | Repairable
 
 MOST_UNITS, MOST_HORIZONS, MOST_COSTLY_HORIZONS = 10_000_000, 120, 24
 MOST_UNIT_HORIZONS, MOST_CAUSES, LARGE_FLEET = 100_000_000, 30, 100_000
@@ -29,10 +30,18 @@ _SHIPMENTS = Named("shipments={90: 40}", "--shipment 90=40")
 
 def _running_rows(problem: Source, retired: Any) -> NDArray[np.intp]:
     data = problem.data
+    if isinstance(problem, Repairable):  # Its systems stand in for rows.
+        return np.arange(len(problem.labels))
     running = ~data.failed & (data.count > 0) & ~np.asarray(retired)
     if isinstance(problem, AcceleratedLife):
         running &= ~problem.offsets.any(axis=1)
     return np.flatnonzero(running & (not isinstance(data, Totals)))
+
+
+def _ages_and_counts(problem: Source, rows: NDArray[np.intp]) -> tuple[Array, Array]:
+    if isinstance(problem, Repairable):
+        return problem.watches.end, problem.watches.copies
+    return problem.data.lower[rows], problem.data.count[rows]
 
 
 def _none_running(problem: Source) -> str:
@@ -139,7 +148,7 @@ class Service:
         if not isinstance(problem, Source):
             raise InputError(
                 f"A forecast needs lifetimes, and this is a {type(problem).__name__}. Pass a "
-                "Lifetime, PooledLifetime, MaskedSeries or AcceleratedLife problem."
+                "Lifetime, PooledLifetime, MaskedSeries, AcceleratedLife or Repairable problem."
             )
         horizons = checks.distinct(within, "within", signed=True)
         if not horizons or min(horizons) <= 0:
@@ -176,23 +185,24 @@ class Service:
                 raise InputError(none, ".")
             if isinstance(data, Totals):
                 freeze(self, warnings=(Message("Only the shipments are counted. ", none, "."),))
-        negative = np.isin(np.arange(len(data)), rows[data.lower[rows] < 0])
+        negative = np.isin(np.arange(len(data)), rows) & (data.lower < 0)
         remedy = "A running unit's value is its age, which cannot be negative."
         checks.refuse_rows(negative, data.lower, "time", remedy)
-        freeze(self, rows=rows, ages=data.lower[rows], count=data.count[rows])
+        ages, count = _ages_and_counts(problem, rows)
+        freeze(self, rows=rows, ages=ages, count=count)
         freeze(self, places=problem.index[rows] if isinstance(problem, PooledLifetime) else None)
 
     def _take_others(self, running: NDArray[np.intp], ages: Any, count: Any, groups: Any) -> None:
-        problem, data = self.problem, self.problem.data
+        problem, own = self.problem, _ages_and_counts(self.problem, running)
         values = checks.column(ages, "age", signed=True)
         units = 1 if count is None else paired(count, ages, "count")
         freeze(self, ages=values, count=checks.whole_numbers(units, "count", values.size))
         if isinstance(problem, PooledLifetime):
             freeze(self, places=_places(problem, paired(groups, ages, "groups"), values.size))
-        if out := _left_out(data.lower[running], data.count[running], values, self.count):
+        if out := _left_out(*own, values, self.count):
             note = Message(
                 f"This forecast leaves out {out:,.0f} of the data's ",
-                f"{counted(data.count[running].sum(), 'running unit')}, since the units of ",
+                f"{counted(own[1].sum(), 'running unit')}, since the units of ",
                 Named("ages=", "--age or --population"),
                 " take their place. To add new units to the running ones instead, give ",
                 _SHIPMENTS,
@@ -225,9 +235,20 @@ class Service:
         labels = self.problem.causes.labels if isinstance(self.problem, MaskedSeries) else ()
         return [labels[j] for j in self.causes or range(len(labels))]
 
+    @property
+    def repaired(self) -> bool:
+        """Whether the units are systems that run on after a failure."""
+        return isinstance(self.problem, Repairable)
+
+    @property
+    def event(self) -> str:
+        return "repair" if self.repaired else "failure"
+
     def row_labels(self, rows: Any = None) -> Any:
         """A label for each row: these or else its position, and then "shipment 1" and so on."""
-        if rows is None:
+        if isinstance(self.problem, Repairable) and self.rows is not None:
+            rows = np.array(self.problem.labels, dtype=object)
+        elif rows is None:
             rows = np.arange(self.ages.size - self.shipped) if self.rows is None else self.rows
         new = [f"shipment {i + 1}" for i in range(self.shipped)]
         return [*rows.tolist(), *new] if new else rows
@@ -245,7 +266,9 @@ class Service:
             "another cause still takes its unit out of service."
         )
         return (
-            "Failed units are not replaced, so each unit fails at most once.",
+            "Each system is repaired and runs on, from the end of its watch."
+            if self.repaired
+            else "Failed units are not replaced, so each unit fails at most once.",
             "Every unit ages by the whole horizon, from now or from when it enters service.",
             *([limit] if self.warranty < np.inf else []),
             *([some] if self.causes else []),
@@ -255,5 +278,7 @@ class Service:
     def describe(self) -> str:
         """Such as "1,697 units in service, and 200 still to ship"."""
         later = self.count[self.ages < 0].sum()
-        text = f"{counted(self.count.sum() - later, 'unit')} in service"
+        text = (
+            f"{counted(self.count.sum() - later, 'system' if self.repaired else 'unit')} in service"
+        )
         return text + (f", and {later:,.0f} still to ship" if later else "")

@@ -179,10 +179,12 @@ def _finding(roles: Roles, column: Column, unit: Index, found: _History, **codes
             "any at which it was found failed as 'upper'."
         )
         return Finding(column, Message(where, advice), sure=found.sure)
-    advice = (
-        "These look like repair histories. The ages at which one unit was repaired are not lives, "
-        "and there is no model of repairable systems. Analyse the time to first failure or, if a "
-        "repair makes a unit as good as new, give the times between failures."
+    advice = Message(
+        "These look like repair histories. The ages at which one unit was repaired are not lives: "
+        "analyse them with ",
+        Named("model=rz.Repairable", "relzoo repairable, or relzoo replace --repairable"),
+        ". Or analyse the time to first failure or, if a repair makes a unit as good as new, give "
+        "the times between failures.",
     )
     wanted = "each unit's first failure is wanted, and units that never failed are listed too"
     remedy = answer(wanted, first_failure=roles.handle(column), **codes)

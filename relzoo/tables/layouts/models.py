@@ -12,6 +12,7 @@ from relzoo.tables.layouts.counts import corrective_action, survivor_counts
 from relzoo.tables.layouts.lifetime import lifetime
 from relzoo.tables.layouts.masked import masked
 from relzoo.tables.layouts.pooled import pooled
+from relzoo.tables.layouts.repairs import repairs
 from relzoo.tables.layouts.rows import Columns
 from relzoo.tables.layouts.two_samples import stress_strength
 from relzoo.tables.roles.assignment import Roles
@@ -45,6 +46,11 @@ FORMS = {
     "Lifetime": Form(lifetime, _LIVES, _OF_LIVES),
     "AcceleratedLife": Form(accelerated, _LIVES, (*_OF_LIVES, "conditions")),
     "PooledLifetime": Form(pooled, (*_LIVES, "group"), _OF_LIVES),
+    "Repairable": Form(
+        repairs,
+        (*_SAMPLE, "system", "age", "gap", *DATE_ROLES),
+        (*_CODES[:2], "as_of", "date_order", "in_service", "records_from"),
+    ),
     "StressStrength": Form(stress_strength, (*_SAMPLE, "side"), (*_CODES, *SIDES, "known")),
     "SurvivorCounts": Form(survivor_counts, ("survivors", "tested", "count")),
     "CorrectiveAction": Form(corrective_action, ("mode", "count", "effectiveness")),

@@ -152,6 +152,12 @@ def life_moment(family: Family, order: int) -> Formula:
     return Formula(EXP, line)
 
 
+def mtbf(family: Family, age: float) -> Formula:
+    """The reciprocal of the rate of a process whose expected count is B(age) / theta."""
+    power, log_age = base_power(family), np.log(age)
+    return Formula(EXP, lambda s: (-1.0, (1 - s * power) * log_age - np.log(s * power)))
+
+
 def formulas(
     family: Family, at: Sequence[float], fractions: Sequence[float]
 ) -> Mapping[str, tuple[dict[str, Any], list[Formula]]]:

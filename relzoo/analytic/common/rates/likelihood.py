@@ -5,7 +5,7 @@ unknown, and 1 if not. The functions expect NumPy's floating-point warnings to b
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -175,7 +175,9 @@ class Fit(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def likeliest_rates(samples: Sequence[Likelihood], unknown_shape: bool) -> Fit | Undefined:
+def likeliest_rates(
+    samples: Sequence[Callable[[Array], Kernel]], unknown_shape: bool
+) -> Fit | Undefined:
     """The fit, or why there is none. A rate is climbed only if it has no closed form."""
     kernels = [sample(np.ones(1)) for sample in samples]
     closed = np.array([kernel.extra is None for kernel in kernels])

@@ -7,7 +7,7 @@ from relzoo.problems.common.priors.adoption import (
     scalar_prior,
 )
 from relzoo.problems.common.priors.compound import Mixture, Truncated, adopt, is_point
-from relzoo.problems.common.priors.indirect import OnLife, OnRate, OnReliability
+from relzoo.problems.common.priors.indirect import OnLife, OnMtbf, OnRate, OnReliability
 from relzoo.problems.common.priors.simple import (
     Beta,
     Dirichlet,
@@ -35,6 +35,7 @@ __all__ = [
     "LogNormal",
     "Mixture",
     "OnLife",
+    "OnMtbf",
     "OnRate",
     "OnReliability",
     "OnSimplex",

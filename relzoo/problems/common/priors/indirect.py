@@ -34,6 +34,18 @@ class OnReliability(Prior):
 
 
 @dataclass(frozen=True)
+class OnMtbf(Prior):
+    """A prior on a repairable system's MTBF at age ``at``, independent of the shape."""
+
+    at: float
+    prior: ScalarPrior
+
+    def __post_init__(self) -> None:
+        freeze(self, at=number(self.at, "at"))
+        freeze(self, prior=scalar_prior(self.prior, "an MTBF", proper=True))
+
+
+@dataclass(frozen=True)
 class OnRate(Prior):
     """A prior on the rate 1 / theta, which is how stress-strength states its priors."""
 

@@ -1,0 +1,112 @@
+"""The document of a replacement plan: the age, and what it saves."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from relzoo.analytic.posterior.verbs import Undefined, exact
+from relzoo.decisions.replacement import ReplacementPlan
+from relzoo.digits import measure, significant, singular
+from relzoo.problems.common.priors import is_point
+from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
+from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
+from relzoo.reports.document import Document, Section, answer_section, lines
+from relzoo.reports.findings import misfit
+from relzoo.reports.posterior import model_section
+from relzoo.reports.presenter import presenter_of
+from relzoo.reports.repairable import likely
+from relzoo.tables.table import Table
+
+_FIGURES = (
+    "age",
+    "cost_rate",
+    "run_to_failure",
+    "saving",
+    "saving_probability",
+    "near_best",
+    "error",
+)
+
+
+def _why_not(plan: ReplacementPlan) -> str:
+    question = plan.question
+    if question.overhaul:
+        return "The system is more likely not to wear than to wear, so do not overhaul it."
+    if question.planned >= question.failure:
+        return "A failure costs no more than a planned replacement, so none can pay."
+    return "On what is known, the part does not wear out enough for any planned replacement to pay."
+
+
+def _conclusion(plan: ReplacementPlan, unit: str | None) -> Iterator[str]:
+    question, (low, high) = plan.question, plan.near_best
+    per = singular(unit) if unit else "unit of time"
+    cost = f"{significant(plan.cost_rate)} per {per.replace('s of ', ' ')}"
+    if plan.run_to_failure:
+        yield f"Run to failure, at a cost of {cost}{' today' * question.overhaul}."
+        yield _why_not(plan)
+        return
+    act = "Overhaul" if question.overhaul else "Replace"
+    yield f"{act} at an age of {measure(significant(plan.age), unit)}, for a cost of {cost}."
+    sure = likely(plan.saving_probability)
+    if isinstance(plan.saving, Undefined):
+        yield f"The probability that the system wears, so that overhauls pay at all, is {sure}."
+    else:
+        yield f"That saves {significant(100 * plan.saving, 2)}% of the cost of running to failure."
+        if not is_point(question.problem.prior):
+            yield f"The probability that it saves anything is {sure}."
+    if high == math.inf:
+        start = measure(significant(low), unit)
+        yield f"Any age from {start} on costs at most 5% more, and so does running to failure."
+    else:
+        ages = f"{significant(low)} to {measure(significant(high), unit)}"
+        yield f"Any age from {ages} costs at most 5% more."
+
+
+def document(
+    plan: ReplacementPlan,
+    *,
+    table: Table | None,
+    unit: str | None,
+    confidence: float,
+    report: Any = None,
+) -> Document:
+    """``report`` is any validation."""
+    question, problem = plan.question, plan.question.problem
+    read, unit = read_warnings(table, unit), unit_of(table, unit)
+    presenter, known = presenter_of(problem, unit), is_point(problem.prior)
+    fit = presenter.model_check() if len(problem.data) else None
+    warnings = list(dict.fromkeys([*misfit(fit), *read, *plan.warnings]))
+    planned, failure = (
+        ("An overhaul", "repair") if question.overhaul else ("A planned replacement", "failure")
+    )
+    costs = f"{planned} costs {question.planned:,.15g}, and a {failure} {question.failure:,.15g}."
+    sections = [
+        with_verdict(answer_section(_conclusion(plan, unit), warnings), report),
+        data_section(problem.describe(), table, [costs]),
+        *[Section("Priors", lines(presenter.priors()))] * (not known),
+        model_section(question.assumptions, fit),
+        *([agreement_section(report)] if report else []),
+    ]
+
+    def content() -> dict[str, Any]:
+        return {name: getattr(plan, name) for name in _FIGURES} | {
+            "model": type(problem).__name__,
+            "planned": question.planned,
+            "failure": question.failure,
+            "unit": unit,
+            "data": {"description": problem.describe(), **table_json(table)},
+            "priors": problem.priors,
+            "assumptions": question.assumptions,
+            "warnings": warnings,
+            "model_check": fit and vars(fit),
+            "validation": validation_json(report),
+        }
+
+    def figures() -> Iterator[Any]:
+        from relzoo import plots
+
+        yield plots.replacement(plan, confidence=confidence, unit=unit)
+        if len(problem.data):
+            yield from presenter.fit_figures(exact(problem), confidence)
+
+    return Document(sections, content, figures, presenter.data, sampled=report is not None)
