@@ -37,6 +37,7 @@ coverage: $(VENV)/has-base
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_modes
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.forecast_coverage
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_repairs
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage_systems
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -78,8 +78,19 @@ DESIGNS: dict[str, tuple[Any, dict[str, Any]]] = {
         {"theta": 3.0, "shape": 1.7, "slope[load]": 1.5},
     ),
     "Repairable": (
-        rz.Repairable(rz.Observations([0.5, 1, 1.5, 2], [1, 0, 0, 0]), [1, 1, 2, 3], at=1),
+        rz.Repairable(
+            rz.Observations([0.5, 1, 1.5, 2], [1, 0, 0, 0], [3, 1, 1, 1]), [1, 1, 2, 3], at=1
+        ),
         {"theta": 0.3, "shape": 0.7},
+    ),
+    "Pass/fail": (rz.PassFail(28, 30), {"reliability": 0.9}),
+    "System": (
+        rz.System(
+            rz.blocks.tested(rz.blocks.series(rz.blocks.parallel("a", "a"), "b", "c"), 9, 10),
+            {"a": rz.Lifetime(_TEST), "b": rz.PassFail(19, 20), "c": rz.PassFail(29, 30)},
+            at=0.7,
+        ),
+        {"a.theta": 1.5, "a.shape": 1.7, "b.reliability": 0.93, "c.reliability": 0.96},
     ),
     "Pooled lifetime": (
         rz.PooledLifetime(_FLEET, np.repeat(range(6), 2), family=families.Exponential(), at=0.5),

@@ -1,3 +1,4 @@
+from . import blocks as blocks
 from . import classical as classical
 from . import datasets as datasets
 from . import extend as extend
@@ -28,10 +29,12 @@ from .problems.corrective_action import CorrectiveAction as CorrectiveAction
 from .problems.lifetime import Lifetime as Lifetime
 from .problems.masked_causes import MaskedCauses as MaskedCauses
 from .problems.masked_series import MaskedSeries as MaskedSeries
+from .problems.pass_fail import PassFail as PassFail
 from .problems.pooled_lifetime import PooledLifetime as PooledLifetime
 from .problems.repairable import Repairable as Repairable
 from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
+from .problems.system import System as System
 from .reports.html import write_report as write_report
 from .sampling.sample import sample as sample
 from .sampling.traces import to_arviz as to_arviz

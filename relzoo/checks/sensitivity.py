@@ -79,9 +79,19 @@ def _weighted(value: Any, weight: float) -> Any:
             return replace(value, prior=_weighted(value.prior, weight))
         case Family() if value.shape_priors:
             return type(value)(**_weighted(value.shapes, weight))
+        case Problem():
+            return _varied(value, weight)
         case Mapping():
             return {key: _weighted(item, weight) for key, item in value.items()}
     return value
+
+
+def _varied(problem: Any, weight: float) -> Any:
+    """A known side is a distribution, and no prior."""
+    sides = getattr(problem, "sides", None) or {}
+    known = [name for name, side in sides.items() if not isinstance(side, Problem)]
+    names = [field.name for field in fields(problem) if field.name not in known]
+    return replace(problem, **{name: _weighted(getattr(problem, name), weight) for name in names})
 
 
 def sensitivity(
@@ -103,23 +113,10 @@ def sensitivity(
     )
     if unknown := [name for name in names if name not in given]:
         raise InputError(f"There is no quantity {unknown[0]!r}. Choose from {', '.join(given)}.")
-    record: Any = problem
-    known = [
-        name
-        for name, side in (getattr(problem, "sides", None) or {}).items()
-        if not isinstance(side, Problem)
-    ]
-    names_varied = [field.name for field in fields(record) if field.name not in known]
-
-    def varied(weight: float) -> Any:
-        changes = {name: _weighted(getattr(record, name), weight) for name in names_varied}
-        with quiet():
-            return exact(replace(record, **changes))
-
+    with quiet():
+        weaker, stronger = (exact(_varied(problem, weight)) for weight in (1 / factor, factor))
     rows = {}
-    for entries in zip(
-        *(p.entries() for p in (varied(1 / factor), given, varied(factor))), strict=True
-    ):
+    for entries in zip(*(p.entries() for p in (weaker, given, stronger)), strict=True):
         if entries[0].name in (names or given):
             cases = [statistics(entry.marginal) for entry in entries]
             width = cases[1]["q95"] - cases[1]["q05"]

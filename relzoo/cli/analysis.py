@@ -54,15 +54,19 @@ def analyse_problem(
     problem: Any,
     *,
     notes: Sequence[str] = (),
+    cautions: Sequence[str] = (),
     select: Callable[[Any], Any] | None = None,
 ) -> None:
     """Solve, write any files, and then print."""
-    with gathering() as cautions:
+    if invocation.stated is not None:
+        return invocation.stated.append((problem, table, run.unit, notes))
+    with gathering() as heard:
+        heard.extend(cautions)
         if run.save:
             from relzoo.storage.netcdf import check_storable, save_findings
 
             check_storable(problem)
-        findings = replace(_findings(problem, table, run, list(notes), select), cautions=cautions)
+        findings = replace(_findings(problem, table, run, list(notes), select), cautions=heard)
         document = findings_document(findings)
         if run.save:
             save_findings(findings, run.save, run.seed or 0)

@@ -25,6 +25,8 @@ _COMMANDS = (
     "forecast",
     "demonstrate",
     "replace",
+    "pass-fail",
+    "system",
     "survivors",
     "plan",
     "corrective",
@@ -56,6 +58,20 @@ def _parser(arguments: Sequence[str]) -> Any:
         name = command.replace("-", "_")
         app.command(command)(expand(getattr(import_module(f"relzoo.cli.{name}"), name)))
     return typer.main.get_command(app)
+
+
+def statement_of(arguments: Sequence[str]) -> tuple[Any, ...]:
+    """The problem that a command line states, with its table, its unit and its notes, unsolved."""
+    invocation = Invocation(tuple(arguments), io.StringIO(), run, stated=[])
+    try:
+        _parser(arguments).main(list(arguments), "relzoo", obj=invocation, standalone_mode=False)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # Only the parser's own errors have one.
+            raise
+        raise InputError(f"{error.format_message()} See relzoo {arguments[0]} --help.") from None
+    if not invocation.stated:
+        raise InputError("These options do not state one problem. Leave out all but the model's.")
+    return invocation.stated[0]
 
 
 def _dispatch(invocation: Invocation) -> int:

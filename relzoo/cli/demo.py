@@ -43,6 +43,14 @@ _TOUR = {
         "Motor insulation at 170 C: when should it be renewed, if a failure costs ten times more?",
         "motor_insulation.csv --where celsius=170 --planned 1 --failure 10",
     ),
+    "pass-fail": (
+        "An igniter fired in 59 of 60 trials. How reliable is it?",
+        "--successes 59 --trials 60",
+    ),
+    "system": (
+        "A cooling unit: how reliable is it, and which part should be tested next?",
+        "cooling_system.toml",
+    ),
     "survivors": (
         "Shuttle O-rings: will at least 5 of 6 come through a launch undamaged?",
         "shuttle_orings.csv --system 5/6",
@@ -92,7 +100,7 @@ def demo(
     for name in _TOUR if model is None else [model]:
         question, line = _TOUR[name]
         arguments = [name, *shlex.split(line)]
-        credit = datasets.CREDITS.get(arguments[1].removesuffix(".csv"))
+        credit = datasets.CREDITS.get(Path(arguments[1]).stem)
         heading = [Line(f"== {question}", "heading"), *[Line(f"Data: {credit}.")] * bool(credit)]
         invocation.show([Section("", [*heading, Line(f"$ relzoo {name} {line}"), Line("")])])
         with chdir(Path(datasets.__file__).parent):

@@ -28,6 +28,7 @@ _SUBJECTS = {
     "corrective": "Corrective action",
     "demonstrate": "Demonstration test",
     "masked": "Masked causes",
+    "pass-fail": "Pass/fail",
     "repairable": "Repairable system",
     "replace": "Replacement",
 }
@@ -74,12 +75,16 @@ def _undefined(value: Undefined) -> Any:
 
 @dataclass
 class Invocation:
-    """One command line. ``run`` runs another, and ``code`` is the exit code so far."""
+    """One command line. ``run`` runs another, and ``code`` is the exit code so far.
+
+    If ``stated`` is a list, the command puts its problem there instead of solving it.
+    """
 
     arguments: tuple[str, ...]
     stream: TextIO
     run: Callable[[Sequence[str]], int]
     code: int = 0
+    stated: list[Any] | None = None
 
     @property
     def json(self) -> bool:

@@ -48,11 +48,11 @@ class FileOptions:
 
 
 @dataclass(frozen=True)
-class _StatusOptions(FileOptions):
+class OutcomeOptions(FileOptions):
     failure_code: Annotated[list[str] | None, text("CODE", "What marks a failure.")] = None
-    running_code: Annotated[list[str] | None, text("CODE", "What marks a running unit.")] = None
-    as_of: Annotated[str | None, text("DATE", "When observation ended, in a file of dates.")] = None
-    date_order: Annotated[str | None, text("ORDER", "How dates run: dmy, mdy or ymd.")] = None
+    running_code: Annotated[
+        list[str] | None, text("CODE", "What marks a unit that did not fail.")
+    ] = None
 
     def read(self, file: str, model: type[Problem], **options: Any) -> Table:
         """Each further field is the keyword of that name, or for codes of its plural."""
@@ -61,6 +61,12 @@ class _StatusOptions(FileOptions):
         }
         given = {name + "s" * name.endswith("_code"): value for name, value in own.items()}
         return super().read(file, model, **given, **options)
+
+
+@dataclass(frozen=True)
+class _StatusOptions(OutcomeOptions):
+    as_of: Annotated[str | None, text("DATE", "When observation ended, in a file of dates.")] = None
+    date_order: Annotated[str | None, text("ORDER", "How dates run: dmy, mdy or ymd.")] = None
 
 
 @dataclass(frozen=True)

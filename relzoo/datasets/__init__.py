@@ -24,6 +24,7 @@ CREDITS = {
         "Simulated: 60 series systems run to 2,000 hours, with Weibull components of shape 1.6 and "
         "characteristic lives 2,600 (bearing), 4,200 (motor) and 1,900 (seal), 35% masked"
     ),
+    "cooling_system": "Nelson's fans and insulating fluid, with invented counts for all the rest",
     "simulated_trials": (
         "Simulated: 40 trials that succeed with probability 0.8, and fail in four modes with "
         "probabilities 0.09, 0.06, 0.04 and 0.01. The effectiveness of each fix is invented"
@@ -32,14 +33,16 @@ CREDITS = {
 
 
 def path(name: str) -> Path:
-    """The CSV file of a data set."""
+    """The CSV file of a data set, or the TOML file of a system."""
     if name not in CREDITS:
         raise InputError(f"There is no data set {name!r}. Choose from {', '.join(CREDITS)}.")
-    return Path(__file__).with_name(f"{name}.csv")
+    return Path(__file__).with_name(f"{name}.{'toml' if name.endswith('_system') else 'csv'}")
 
 
 def load(name: str) -> pd.DataFrame:
     """A data set as a table."""
     import pandas as pd
 
+    if path(name).suffix != ".csv":
+        raise InputError(f"{name} is no table. Give its path to the command relzoo system.")
     return pd.read_csv(path(name))

@@ -63,3 +63,30 @@ def condensed(
         results.append((places[kept], masses[kept], first[np.nonzero(kept)[0]]))
     places, masses, index = map(np.concatenate, zip(*results, strict=True))
     return places, masses, index
+
+
+def gauss_rule(x: Array, weights: Array, points: int) -> tuple[Array, Array]:
+    """At most so many places and weights that keep the sum of any polynomial of twice the degree.
+
+    Unlike the short rules of `condensed`, a long one must orthogonalise afresh at each step, and
+    takes its weights from the polynomials themselves, so that the tiny ones keep their digits.
+    """
+    scale, total = np.abs(x[weights > 0]).max() or 1.0, weights.sum()
+    basis, middles, norms = np.empty((points, x.size)), list[float](), list[float]()
+    basis[0], x = np.sqrt(weights / total), x / scale
+    for k in range(points):
+        following = x * basis[k]
+        middles.append(following @ basis[k])
+        size = np.linalg.norm(following)
+        for _ in range(2):
+            following -= (basis[: k + 1] @ following) @ basis[: k + 1]
+        if k + 1 == points or (norm := float(np.linalg.norm(following))) <= 1e-12 * size:
+            break
+        norms.append(norm)
+        basis[k + 1] = following / norm
+    places, vectors = np.linalg.eigh(np.diag(middles) + np.diag(norms, -1))
+    before, present, squares = 0 * places, np.ones(places.size), np.ones(places.size)
+    for middle, last, norm in zip(middles, [0.0, *norms], norms, strict=False):
+        before, present = present, ((places - middle) * present - last * before) / norm
+        squares += present**2
+    return scale * places, total * np.where(vectors[0] ** 2 > 1e-14, vectors[0] ** 2, 1 / squares)

@@ -18,9 +18,11 @@ from relzoo.plots.repairable import duane, mean_cumulative
 from relzoo.plots.replacement import replacement
 from relzoo.plots.sequential import stop_or_continue
 from relzoo.plots.stress_strength import overlap
+from relzoo.plots.system import block_diagram
 
 __all__ = [
     "agreement",
+    "block_diagram",
     "cdf_bounds",
     "demonstration",
     "density",

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from relzoo.decisions.demonstration import DemonstrationPlan
+from relzoo.decisions.demonstration.trials import TrialsGoal
 from relzoo.errors import InputError
 from relzoo.plots.canvas import INK, axes, axis_label, colour, legend, log_y_axis, x_axis
 from relzoo.problems.common.base import counted
@@ -26,6 +27,8 @@ def demonstration(
         raise InputError(f"This is a {type(plan).__name__}. Pass rz.demonstration_plan(...).")
     if not plan.needed:
         raise InputError("This plan needs no test, so there is none to plot. Raise the target.")
+    if isinstance(plan.goal, TrialsGoal):
+        raise InputError("Trials have no duration to trade. Print the plan instead.")
     ax, durations = axes(ax), plan.duration * _STRETCHES
     fixed = plan.is_classical and plan.goal.family.shape_priors  # It must then last the mission.
     tried = np.array([plan.duration]) if fixed else durations

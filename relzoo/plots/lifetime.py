@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from relzoo.analytic.posterior.verbs import exact
 from relzoo.arrays import Array
-from relzoo.errors import quiet
+from relzoo.errors import InputError, quiet
 from relzoo.plots.bounds import Bounds
 from relzoo.plots.canvas import INK, NUMBERS, axes, axis_label, colour, legend, posterior_of, text
 from relzoo.plots.curves import (
@@ -23,9 +23,11 @@ from relzoo.plots.curves import (
     thinned,
 )
 from relzoo.plots.empirical import empirical
+from relzoo.plots.system import over_time
 from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
+from relzoo.problems.system import System
 
 
 def _times(problem: Any, asked: list[float]) -> Array:
@@ -65,17 +67,26 @@ def reliability(
 ) -> Figure:
     """The reliability curve and its pointwise credible bounds, over the Kaplan-Meier estimate.
 
-    It takes the result of a `Lifetime` or a `MaskedSeries`, whose components are drawn too. The
-    bounds lie on ``side``: "lower", "upper" or "both". They come from independent draws of the
-    exact posterior. Interval data get Turnbull's estimate.
+    It takes the result of a `Lifetime`, a `System`, or a `MaskedSeries`, whose components are
+    drawn too. The bounds lie on ``side``: "lower", "upper" or "both". They come from
+    independent draws of the exact posterior. Interval data get Turnbull's estimate.
     """
-    posterior, bounds = posterior_of(result, (Lifetime, MaskedSeries)), Bounds(confidence, side)
+    posterior, bounds = (
+        posterior_of(result, (Lifetime, MaskedSeries, System)),
+        Bounds(confidence, side),
+    )
     problem: Any = posterior.problem
-    ax, times = axes(ax), _times(problem, asked_times(posterior))
-    bounds.draw(ax, times, 1 - curves(posterior, seed)[0].failing(times), colour(0))
+    if not isinstance(problem, System):
+        times = _times(problem, asked_times(posterior))
+        drawn = 1 - curves(posterior, seed)[0].failing(times)
+    elif problem.ageing:
+        times, drawn = over_time(problem)
+    else:
+        raise InputError("No part of this system ages. Plot it with block_diagram or density.")
+    bounds.draw(ax := axes(ax), times, drawn, colour(0))
     if isinstance(problem, MaskedSeries):
         _components(ax, problem, times, seed)
-    if has_times(problem.data):
+    if has_times(getattr(problem, "data", None)):
         _data(ax, problem.data, times[0])
     mark_question(ax, posterior, bounds, unit, np.asarray)
     ax.set(xlabel=axis_label("time", unit), xlim=times[[0, -1]])

@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from relzoo.errors import InputError, warn
-from relzoo.messages import Options
+from relzoo.messages import Options, prior_named
 from relzoo.problems.common import cautions, checks
 from relzoo.problems.common.base import Problem, freeze
 from relzoo.problems.common.families import Custom, Exponential, Family, Weibull, as_family
@@ -175,6 +175,9 @@ class Lifetime(Problem):
 def checked_prior(offered: Any, family: Family) -> Prior:
     """A belief, or a prior on the family's own parameter, that suits the family."""
     prior, (low, high) = Flat() if offered is None else adopt(offered), family.support
+    if isinstance(prior, OnReliability) and prior.at is None:
+        timed = prior_named("reliability(1000, about=0.95)")
+        raise InputError("The belief has no time. Give that first, as in ", timed, ".")
     if isinstance(prior, OnReliability) and not low < prior.at < high:
         raise InputError(f"The prior speaks of time {prior.at:g}. Use one in {low, high}.")
     if isinstance(prior, OnLife):

@@ -6,6 +6,7 @@ from typing import Any
 
 from relzoo.analytic.posterior.verbs import Undefined
 from relzoo.decisions.demonstration import DemonstrationPlan
+from relzoo.decisions.demonstration.trials import TrialsGoal
 from relzoo.digits import chance, measure, moment, percent, rounded_up
 from relzoo.problems.common.base import counted
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
@@ -27,6 +28,8 @@ def _chance(value: float | Undefined) -> str:
 
 def _target(plan: DemonstrationPlan, unit: str | None) -> str:
     goal = plan.goal
+    if isinstance(goal, TrialsGoal):
+        return f"a reliability of {goal.reliability:.15g}"
     if goal.exponential and goal.reliability == math.exp(-1):
         return f"a mean life of {measure(goal.at, unit)}"
     return f"a reliability of {goal.reliability:.15g} at {moment(goal.at, unit)}"
@@ -46,11 +49,9 @@ def _conclusion(plan: DemonstrationPlan, unit: str | None) -> Iterator[str]:
         return
     kind = "confidence" if plan.is_classical else "probability"
     allowed = f"at most {counted(goal.failures, 'failure')}" if goal.failures else "no failure"
-    yield (
-        f"To show {target} with {percent(goal.confidence)} {kind}, run "
-        f"{counted(plan.units, 'unit')} for {measure(_duration(plan, plan.duration), unit)} each, "
-        f"with {allowed}."
-    )
+    test = f"{counted(plan.units, 'unit')} for {measure(_duration(plan, plan.duration), unit)} each"
+    test = counted(plan.units, "more trial") if isinstance(goal, TrialsGoal) else test
+    yield f"To show {target} with {percent(goal.confidence)} {kind}, run {test}, with {allowed}."
     if plan.is_classical:
         yield (
             "With no data and no prior, this is the classical plan: a product that misses the "
@@ -85,7 +86,9 @@ def _beside_classical(plan: DemonstrationPlan, unit: str | None) -> Section:
         row[f"duration{of}"] = shown(it.duration, lambda value: _duration(plan, value))
         if plan.goal.exponential:
             row[f"or total time{of}"] = shown(it.total_time, rounded_up)
-        rows.append(row)
+        rows.append(
+            {"plan": name, "trials": row["units"]} if isinstance(plan.goal, TrialsGoal) else row
+        )
     assumes = f" It takes as known that {plan.classical.assumes}." * bool(plan.classical.assumes)
     text = f"The classical plan gives no credit for a prior or for earlier data.{assumes}"
     return Section("Beside the classical plan", lines([text]), rows[not plan.needed :])
@@ -102,10 +105,11 @@ def document(
     plan: DemonstrationPlan, *, table: Table | None, unit: str | None, confidence: float
 ) -> Document:
     """The plan has its own confidence, which stands in place of the report's."""
-    goal, problem = plan.goal, None if plan.is_classical else plan.goal.lifetime
+    goal = plan.goal
+    problem: Any = None if plan.is_classical else goal.problem
     read, unit = read_warnings(table, unit), unit_of(table, unit)
     presenter = presenter_of(problem, unit) if problem else None
-    fitted = presenter if problem and len(problem.data) else None
+    fitted = presenter if len(getattr(problem, "data", ())) else None
     fit = fitted.model_check() if fitted else None
     assumptions = problem.assumptions if problem else _classical_assumptions(plan)
     warnings = list(dict.fromkeys([*misfit(fit), *read, *plan.warnings]))
@@ -136,7 +140,7 @@ def document(
     def figures() -> Iterator[Any]:
         from relzoo import plots
 
-        if plan.needed:
+        if plan.needed and not isinstance(goal, TrialsGoal):
             yield plots.demonstration(plan, unit=unit)
 
     return Document(sections, content, figures, fitted.data if fitted else dict)

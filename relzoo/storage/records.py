@@ -17,10 +17,12 @@ from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
+from relzoo.problems.pass_fail import PassFail
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.repairable import Repairable
 from relzoo.problems.stress_strength import StressStrength
 from relzoo.problems.survivor_counts import SurvivorCounts
+from relzoo.problems.system import System, blocks
 
 Arrays = dict[str, Any]
 
@@ -35,6 +37,11 @@ _TYPES: dict[str, type] = {
     "CorrectiveAction": CorrectiveAction,
     "MaskedCauses": MaskedCauses,
     "MaskedSeries": MaskedSeries,
+    "PassFail": PassFail,
+    "System": System,
+    "blocks.Unit": blocks.Unit,
+    "blocks.Gate": blocks.Gate,
+    "blocks.Tested": blocks.Tested,
     "Observations": Observations,
     "Totals": Totals,
     "Candidates": Candidates,
@@ -50,6 +57,7 @@ _TYPES: dict[str, type] = {
     "families.Rayleigh": families.Rayleigh,
     "families.Weibull": families.Weibull,
     "priors.Beta": priors.Beta,
+    "priors.DefaultBeta": priors.DefaultBeta,
     "priors.Dirichlet": priors.Dirichlet,
     "priors.Exponential": priors.Exponential,
     "priors.Flat": priors.Flat,

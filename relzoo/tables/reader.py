@@ -54,7 +54,7 @@ def _check_applied(roles: Roles) -> None:
 def _spoil(columns: Columns, rows: Any) -> None:
     """Leave NaN in a fleet's bad rows, so that their groups fail and no other does."""
     rows &= ~np.isnan(columns.get("failed", 0))
-    for name in {"time", "upper", "exposure"} & columns.keys():
+    for name in {"time", "upper", "exposure", "trials"} & columns.keys():
         columns[name] = np.where(rows, np.nan, columns[name])
 
 
@@ -97,6 +97,10 @@ def _counts(table: Table) -> str:
         np.isnan(v).any() for v in columns.values() if isinstance(v, np.ndarray)
     ):
         return counted(table.rows.size, "row")
+    if "trials" in columns:
+        return (
+            f"{np.sum(columns['successes']):,.0f} of {counted(np.sum(columns['trials']), 'trial')}"
+        )
     if "system" in columns:
         repairs = np.sum(columns.get("count", 1) * failed_rows(columns))
         last = np.max(columns.get("time", 0))

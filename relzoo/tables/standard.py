@@ -9,12 +9,13 @@ from relzoo.errors import InputError, warn
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.common.base import Problem
 from relzoo.problems.common.candidates import as_candidates, doubtful_labels
-from relzoo.problems.common.checks import whole_numbers
+from relzoo.problems.common.checks import refuse_rows, whole_numbers
 from relzoo.problems.common.observations import Observations
 from relzoo.problems.corrective_action import CorrectiveAction
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_causes import MaskedCauses
 from relzoo.problems.masked_series import MaskedSeries
+from relzoo.problems.pass_fail import PassFail
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.problems.repairable import Repairable
 from relzoo.problems.stress_strength import SIDES, StressStrength
@@ -102,6 +103,12 @@ def _stress_strength(columns: Columns, **options: Any) -> Problem:
     return StressStrength(samples["stress"], samples["strength"], **options)
 
 
+def _pass_fail(columns: Columns, **options: Any) -> Problem:
+    passed, run = (whole_numbers(require(columns, name), name) for name in ("successes", "trials"))
+    refuse_rows(passed > run, passed, "successes", "That is more than the row's trials.")
+    return PassFail(passed.sum(), run.sum(), **options)
+
+
 def _survivor_counts(columns: Columns, tested: Any = None, **options: Any) -> Problem:
     sizes = require(columns, "tested") if tested is None else tested
     if (
@@ -152,6 +159,7 @@ _BUILDERS: dict[type, tuple[Callable[..., Problem], tuple[str, ...]]] = {
     PooledLifetime: (_pooled_lifetime, ("group", *_SAMPLE, *_TOTALS)),
     Repairable: (_repairable, ("system", *_SAMPLE)),
     StressStrength: (_stress_strength, ("side", *_SAMPLE)),
+    PassFail: (_pass_fail, ("successes", "trials")),
     SurvivorCounts: (_survivor_counts, ("survivors", "tested", "count")),
     CorrectiveAction: (_corrective_action, ("mode", "count", "effectiveness")),
     MaskedCauses: (_masked(MaskedCauses), ("causes", *_SAMPLE)),

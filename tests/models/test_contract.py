@@ -114,6 +114,9 @@ with quiet():
             {"data": rz.Observations([0.5, 2.5, 3.5, 4], [1, 1, 1, 0])},
             {"repairs": [3], "ages": [0.5, 2.5, 3.5]},
         ),
+        "pass/fail": Case(
+            rz.PassFail(7, 9), {}, {"reliability": 0.4}, {"successes": 5}, {"successes": [5]}
+        ),
         "pooled": Case(
             PooledLifetime(PLAIN, list("abab"), family=WEIBULL, concentration=RATE, at=[1]),
             {"prior": SHAPE},

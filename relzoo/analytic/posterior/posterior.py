@@ -224,13 +224,17 @@ class Posterior(Mapping[str, Any]):
                     )
         return rows
 
+    @np.errstate(all="ignore")
+    def draw_values(self, size: int, rng: np.random.Generator) -> Mapping[str, Array]:
+        """The arrays behind `draws`, by name."""
+        return self._draw(size, rng)
+
     def draws(self, size: int = 4000, seed: int | np.random.Generator | None = None) -> xr.DataTree:
         """Independent joint draws, as one chain in the ``posterior`` group of an ArviZ tree."""
         import xarray as xr
 
         size = checks.whole_number(size, "size")
-        with np.errstate(all="ignore"):
-            values = self._draw(size, np.random.default_rng(seed))
+        values = self.draw_values(size, np.random.default_rng(seed))
         coords: dict[str, Any] = {"chain": [0], "draw": np.arange(size)}
         variables = {}
         for name, quantity in self._quantities.items():

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from relzoo.analytic.common.lives.closed_form import solve
 from relzoo.analytic.common.lives.distribution import Lives
 from relzoo.analytic.common.lives.solution import LifeSolution
-from relzoo.analytic.posterior.verbs import Undefined, fit_warnings
+from relzoo.analytic.posterior.verbs import Undefined, exact, fit_warnings
 from relzoo.decisions.demonstration.goal import (
     MOST_UNITS,
     ONLY_EXPONENTIAL,
@@ -18,6 +19,7 @@ from relzoo.decisions.demonstration.goal import (
     checked_goal,
     log_passing,
 )
+from relzoo.decisions.demonstration.trials import TrialsGoal
 from relzoo.errors import InputError, warn
 from relzoo.messages import Message, Named, Options, prior_named
 from relzoo.problems.common import checks
@@ -26,6 +28,7 @@ from relzoo.problems.common.families import Exponential, Family, Weibull
 from relzoo.problems.common.location_families import Normal
 from relzoo.problems.common.priors import Gamma
 from relzoo.problems.lifetime import Lifetime
+from relzoo.problems.pass_fail import PassFail
 
 _MOST_OUTCOMES = 40
 NO_PRIOR = Undefined("there are no data and no prior")
@@ -64,6 +67,10 @@ class DemonstrationPlan:
     @cached_property
     def _solution(self) -> LifeSolution:
         return solve(self.goal.lifetime)
+
+    @cached_property
+    def _tolerance(self) -> float:
+        return self._solution.integral.tolerance
 
     def _log_passing(self, failed: int) -> float:
         """The log chance of at most so many failures."""
@@ -105,7 +112,7 @@ class DemonstrationPlan:
         now, passing, risk = self.probability_now, self.pass_probability, self.consumer_risk
         if not (isinstance(now, float) and isinstance(passing, float) and isinstance(risk, float)):
             return NO_PRIOR
-        if (failing := 1 - passing) < 100 * self._solution.integral.tolerance:
+        if (failing := 1 - passing) < 100 * self._tolerance:
             return Undefined("the test almost never fails" if self.needed else "there is no test")
         return float(np.clip((now - passing * (1 - risk)) / failing, 0, 1))
 
@@ -140,30 +147,33 @@ class DemonstrationPlan:
         )
         return () if self.goal.exponential or 1 <= ratio <= 3 else (note,)
 
+    @property
+    def _unlikely(self) -> tuple[str, ...]:
+        if not (isinstance(passing := self.pass_probability, float) and passing < 0.5):
+            return ()
+        return (
+            f"This test is unlikely to pass: on what is known today, its chance is "
+            f"{100 * passing:.2g}%. Allow more failures, lower the target, or improve the design "
+            "first.",
+        )
+
     @cached_property
     def _cautions(self) -> tuple[str, ...]:
         if not self.needed:
             return ()
         if self.is_classical:
             return self._stretched
-        notes: list[str] = []
-        it = self.goal.lifetime
-        if isinstance(passing := self.pass_probability, float) and passing < 0.5:
+        notes, it = list(self._unlikely), self.goal.lifetime
+        if notes and self.goal.exponential and isinstance(it.prior, Gamma):
+            a, b = it.prior.shape, it.prior.rate
             notes.append(
-                f"This test is unlikely to pass: on what is known today, its chance is "
-                f"{100 * passing:.2g}%. Allow more failures, lower the target, or "
-                "improve the design first."
-            )
-            if self.goal.exponential and isinstance(it.prior, Gamma):
-                a, b = it.prior.shape, it.prior.rate
-                notes.append(
-                    Message(
-                        f"The prior {it.prior} is on the mean life. For that prior on the "
-                        "failure rate, give ",
-                        Options(prior=prior_named(f"InverseGamma({a:.15g}, {b:.15g})")),
-                        ".",
-                    )
+                Message(
+                    f"The prior {it.prior} is on the mean life. For that prior on the "
+                    "failure rate, give ",
+                    Options(prior=prior_named(f"InverseGamma({a:.15g}, {b:.15g})")),
+                    ".",
                 )
+            )
         if isinstance(it.family, Normal):
             unborn = self._solution.predictive.cdf(0)
             if unborn > (1 - self.goal.reliability) / 10:
@@ -180,9 +190,17 @@ class DemonstrationPlan:
             return self._cautions
         return (*self._cautions, *fit_warnings(self.goal.lifetime), *self._solution.doubts())
 
+    @property
+    def _wording(self) -> tuple[str, str]:
+        """When the reliability is to hold, and what to run."""
+        return (
+            f" at {self.goal.at:g}",
+            f"{counted(self.units, 'unit')} for {self.duration:.6g} each",
+        )
+
     def __repr__(self) -> str:
-        goal = self.goal
-        aim = f"a reliability of {goal.reliability:g} at {goal.at:g}"
+        goal, (when, test) = self.goal, self._wording
+        aim = f"a reliability of {goal.reliability:g}{when}"
         if not self.needed:
             return f"No test is needed: {aim} already has probability {self.probability_now:.3g}."
         kind, more = "confidence", "With no data and no prior, this is the classical plan."
@@ -190,12 +208,50 @@ class DemonstrationPlan:
             kind, more = "probability", f"The chance of passing is {self.pass_probability:.3g}."
         return "\n".join(
             [
-                f"To show {aim} with {kind} {goal.confidence:g}, run "
-                f"{counted(self.units, 'unit')} for {self.duration:.6g} each, with at most "
+                f"To show {aim} with {kind} {goal.confidence:g}, run {test}, with at most "
                 f"{counted(goal.failures, 'failure')}. {more}",
                 *(f"Warning: {text}" for text in self.warnings),
             ]
         )
+
+
+class _TrialsPlan(DemonstrationPlan):
+    """Its ``units`` are trials, and its ``duration`` is 1."""
+
+    goal: TrialsGoal
+
+    def _log_passing(self, failed: int) -> float:
+        return self.goal.log_passing(self.units, failed)
+
+    _tolerance = 1e-8
+
+    @cached_property
+    def _cautions(self) -> tuple[str, ...]:
+        return self._unlikely if self.needed else ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self._cautions, *exact(self.goal.problem).warnings)
+
+    @property
+    def _wording(self) -> tuple[str, str]:
+        return "", f"{self.units:,} more trial{'s' * (self.units != 1)}"
+
+
+def _of_trials(
+    problem: PassFail, reliability: Any, confidence: float, failures: int
+) -> DemonstrationPlan:
+    goal = checked_goal(problem, reliability, 1, None, confidence, failures, TrialsGoal)
+    now = goal.probability()
+    if (units := goal.units_for(1) if now < goal.confidence else 0) is None:
+        raise InputError(
+            f"No test of up to {MOST_UNITS:,} trials can show a reliability of {reliability:g} "
+            f"with probability {confidence:g}. The prior may rule it out. Lower the target."
+        )
+    plan = _TrialsPlan(goal, units, 1.0, now, "units")
+    for text in plan._cautions:
+        warn(text)
+    return plan
 
 
 def _from_nothing(goal: Goal, units: int | None, duration: float | None) -> tuple[int, float]:
@@ -242,7 +298,7 @@ def _from_posterior(
 
 
 def demonstration_plan(
-    problem: Lifetime | Family | None = None,
+    problem: Lifetime | PassFail | Family | None = None,
     *,
     reliability: float | None = None,
     at: float | None = None,
@@ -261,12 +317,19 @@ def demonstration_plan(
     ----------
     problem
         With no data and no prior, give a family such as ``Weibull(2)``, for the classical plan. A
-        test as long as the mission needs none, and a mean life implies the exponential.
+        test as long as the mission needs none, and a mean life implies the exponential. For a
+        ``PassFail``, give no time: the plan's ``units`` are further trials.
     duration, units
         Give one, and the other is found. By default the test lasts as long as the mission.
     mean_life
         For an exponential life, an MTBF to show in place of a reliability.
     """
+    if isinstance(problem, PassFail):
+        if reliability is None or any(x is not None for x in (at, duration, units, mean_life)):
+            raise InputError(
+                "A plan of pass/fail trials takes a reliability, and no time or units."
+            )
+        return _of_trials(problem, reliability, confidence, failures)
     if problem is None:
         problem = Weibull() if mean_life is None else Exponential()
     goal = checked_goal(problem, reliability, at, mean_life, confidence, failures)

@@ -231,13 +231,13 @@ class Goal:
 
 
 def checked_goal(
-    problem: Lifetime | Family, reliability: float | None, at: float | None,
-    mean_life: float | None, confidence: float, failures: int,
+    problem: Any, reliability: float | None, at: float | None,
+    mean_life: float | None, confidence: float, failures: int, kind: type[Goal] = Goal,
 ) -> Goal:  # fmt: skip
-    if not isinstance(problem, Lifetime | Family):
+    if kind is Goal and not isinstance(problem, Lifetime | Family):
         raise InputError(
-            f"A plan needs a Lifetime, and this is a {type(problem).__name__}. With no data and "
-            "no prior, give a family instead, or nothing."
+            f"A plan needs a Lifetime or a PassFail, and this is a {type(problem).__name__}. With "
+            "no data and no prior, give a family instead, or nothing."
         )
     if (mean_life is None) == (reliability is None) or (reliability is None) != (at is None):
         raise InputError(
@@ -248,7 +248,7 @@ def checked_goal(
         reliability, at = math.exp(-1), checks.number(mean_life, "The mean life")
     if reliability == 1:
         raise InputError("No test can show a reliability of 1. Give a target such as 0.999.")
-    goal = Goal(
+    goal = kind(
         problem,
         checks.probability(reliability, "reliability"),
         checks.number(at, "at"),

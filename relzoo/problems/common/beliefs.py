@@ -85,25 +85,28 @@ def _beta_between(low: float, high: float, sure: float) -> Beta:
 
 
 def reliability(
-    at: float,
+    at: float | None = None,
     *,
     about: float | None = None,
     worth: float = 2,
     between: tuple[float, float] | None = None,
     sure: float = 0.9,
 ) -> OnReliability:
-    """A Beta prior on the reliability at time ``at``. Give ``about`` or ``between``.
+    """A Beta prior on the reliability at time ``at``, or of a pass/fail trial.
 
-    ``about`` is its mean, held as firmly as a test that saw ``worth`` failures (or that many
-    survivors, below one half). ``between`` is a range that holds it with probability ``sure``.
+    Give ``about`` or ``between``. ``about`` is its mean, held as firmly as a test that saw
+    ``worth`` failures (or that many survivors, below one half). ``between`` is a range that holds
+    it with probability ``sure``.
     """
     if (about is None) == (between is None):
         raise InputError("Give the reliability as about=0.95 or as between=(0.9, 0.99), not both.")
     if about is None:
-        return OnReliability(at, _beta_between(*_ends(between), sure))
-    mean = probability(about, "about")
-    units = number(worth, "worth") / min(mean, 1 - mean)
-    return OnReliability(at, Beta(units * mean, units * (1 - mean)))
+        belief = _beta_between(*_ends(between), sure)
+    else:
+        mean = probability(about, "about")
+        units = number(worth, "worth") / min(mean, 1 - mean)
+        belief = Beta(units * mean, units * (1 - mean))
+    return OnReliability(at, belief)
 
 
 _MAKERS: dict[str, Callable[..., Prior]] = {

@@ -11,6 +11,7 @@ from relzoo.tables.layouts.accelerated import accelerated
 from relzoo.tables.layouts.counts import corrective_action, survivor_counts
 from relzoo.tables.layouts.lifetime import lifetime
 from relzoo.tables.layouts.masked import masked
+from relzoo.tables.layouts.pass_fail import pass_fail
 from relzoo.tables.layouts.pooled import pooled
 from relzoo.tables.layouts.repairs import repairs
 from relzoo.tables.layouts.rows import Columns
@@ -52,6 +53,9 @@ FORMS = {
         (*_CODES[:2], "as_of", "date_order", "in_service", "records_from"),
     ),
     "StressStrength": Form(stress_strength, (*_SAMPLE, "side"), (*_CODES, *SIDES, "known")),
+    "PassFail": Form(
+        pass_fail, ("successes", "failures", "trials", "outcome", "count"), _CODES[:2]
+    ),
     "SurvivorCounts": Form(survivor_counts, ("survivors", "tested", "count")),
     "CorrectiveAction": Form(corrective_action, ("mode", "count", "effectiveness")),
     "MaskedCauses": _MASKED,

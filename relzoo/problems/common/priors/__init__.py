@@ -10,6 +10,7 @@ from relzoo.problems.common.priors.compound import Mixture, Truncated, adopt, is
 from relzoo.problems.common.priors.indirect import OnLife, OnMtbf, OnRate, OnReliability
 from relzoo.problems.common.priors.simple import (
     Beta,
+    DefaultBeta,
     Dirichlet,
     Exponential,
     Flat,
@@ -27,6 +28,7 @@ from relzoo.problems.common.priors.simple import (
 __all__ = [
     "Beta",
     "CellPrior",
+    "DefaultBeta",
     "Dirichlet",
     "Exponential",
     "Flat",

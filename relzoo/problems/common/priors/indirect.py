@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from relzoo.problems.common.base import freeze
 from relzoo.problems.common.checks import number, probability
@@ -23,13 +24,13 @@ class OnLife(Prior):
 
 @dataclass(frozen=True)
 class OnReliability(Prior):
-    """A prior on the reliability at time ``at``, independent of the shape."""
+    """A prior on the reliability at time ``at``, independent of the shape. A trial has no time."""
 
-    at: float
+    at: Any
     prior: ScalarPrior
 
     def __post_init__(self) -> None:
-        freeze(self, at=number(self.at, "at", signed=True))
+        freeze(self, at=None if self.at is None else number(self.at, "at", signed=True))
         freeze(self, prior=scalar_prior(self.prior, "a reliability", proper=True, upper=1))
 
 

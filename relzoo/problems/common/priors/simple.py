@@ -168,6 +168,13 @@ class Beta(ScalarPrior):
         return 0.0, 1.0
 
 
+class DefaultBeta(Beta):
+    """A Beta that nobody asked for, which a system may therefore share among its parts."""
+
+    def __str__(self) -> str:
+        return str(Beta(self.a, self.b))
+
+
 @dataclass(frozen=True)
 class Standard(ScalarPrior):
     """A continuous distribution under its name and parameters in ``scipy.stats``."""

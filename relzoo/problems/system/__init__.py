@@ -1,0 +1,267 @@
+"""The zoo's models as the components of one block diagram, with tests at any level."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
+from itertools import count
+from numbers import Real
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from relzoo.errors import InputError, quiet, warn
+from relzoo.messages import Message, Named
+from relzoo.problems.common import checks
+from relzoo.problems.common.base import FrozenMapping, Problem, counted, freeze
+from relzoo.problems.common.priors import Beta, DefaultBeta
+from relzoo.problems.masked_causes import MaskedCauses
+from relzoo.problems.pass_fail import PassFail
+from relzoo.problems.pooled_lifetime import PooledLifetime
+from relzoo.problems.repairable import Repairable
+from relzoo.problems.system.blocks import (
+    Block,
+    Gate,
+    Tested,
+    Unit,
+    as_block,
+    rebuilt,
+    units_in,
+    walk,
+)
+from relzoo.problems.system.defaults import shares_of_prior
+
+MOST_TYPES, MOST_SHARED, MOST_TIMES, MOST_VOTES = 500, 12, 50, 10_000
+
+
+def ages(component: Any) -> bool:
+    """Whether its reliability depends on time."""
+    return is_dataclass(component) and any(field.name == "at" for field in fields(component))
+
+
+def _component(name: str, given: Any) -> Any:
+    if isinstance(given, Real) and not isinstance(given, bool) and 0 <= float(given) <= 1:
+        return float(given)
+    if not isinstance(given, Problem) or isinstance(
+        given, MaskedCauses | PooledLifetime | Repairable
+    ):
+        shown = f"a {type(given).__name__}" if isinstance(given, Problem) else f"{given!r:.60}"
+        raise InputError(
+            f"Component {name!r} is {shown}. Give a reliability from 0 to 1, or a problem that has "
+            "one reliability, such as a Lifetime or a PassFail."
+        )
+    return given
+
+
+def _check_names(structure: Block, components: Any) -> None:
+    if not isinstance(components, Mapping):
+        raise InputError('components must map names to problems or numbers, as in {"fan": 0.99}.')
+    used = dict.fromkeys(each.name for each in units_in(structure))
+    for name in used.keys() - components.keys():
+        known = ", ".join(map(repr, list(components)[:20]))
+        raise InputError(
+            f"The structure names {name!r}, which is no component. Choose from {known}."
+        )
+    for name in components.keys() - used.keys():
+        raise InputError(f"Component {name!r} is not in the structure. Add it, or leave it out.")
+
+
+def _flattened(structure: Block, components: Mapping[str, Any]) -> tuple[Block, dict[str, Any]]:
+    """Put each inner system's own blocks in its place, and keep each test at its first place."""
+    flat, seen, fresh = {}, set(), count(1)
+    for name, given in components.items():
+        inner = given.components if isinstance(given, System) else None
+        for key, each in (
+            {f"{name}.{k}": v for k, v in inner.items()} if inner else {name: given}
+        ).items():
+            if key in flat:
+                raise InputError(f"Two components are called {key!r}. Rename one.")
+            flat[key] = _component(key, each)
+
+    def once(original: Block, copy: Block, owner: str = "") -> Block:
+        if not isinstance(copy, Tested):
+            return copy
+        repeated = (owner, id(original)) in seen
+        seen.add((owner, id(original)))
+        return copy.part if repeated else copy
+
+    def opened(original: Block, outer: Block) -> Block:
+        if not (isinstance(outer, Unit) and isinstance(system := components[outer.name], System)):
+            return once(original, outer)
+        instance, places = f"#{next(fresh)}" if outer.label is None else outer.label, count(1)
+
+        def inside(original: Block, copy: Block) -> Block:
+            if not isinstance(copy, Unit):
+                return once(original, copy, outer.name)
+            own = f"#{next(places)}" if copy.label is None and outer.label else copy.label
+            return Unit(f"{outer.name}.{copy.name}", own and f"{instance}.{own}")
+
+        return Gate(1, (rebuilt(system.structure, inside),), outer.name)
+
+    return rebuilt(structure, opened), flat
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class System(Problem):
+    """How reliable is a system, given all the evidence on its parts and on the whole?
+
+    The quantities are ``reliability[time]``, ``unreliability[time]`` and, for each uncertain
+    component, ``part_reliability[part, time]``. They have no time if no component ages.
+
+    Parameters
+    ----------
+    structure
+        Blocks from ``rz.blocks``. Each bare name in them is one more unit of that component. Its
+        units fail independently, but share its unknown parameters.
+    components
+        By name, a known reliability or any problem that has one: a ``Lifetime``,
+        ``AcceleratedLife``, ``MaskedSeries``, ``StressStrength``, ``PassFail``, ``SurvivorCounts``,
+        ``CorrectiveAction`` or ``System``. An inner system's parts are named as in "pump.seal".
+    at
+        The times at which to give the reliability, in place of the components' own.
+    """
+
+    structure: Block
+    components: Mapping[str, Any]
+    at: tuple[float, ...]
+
+    def __init__(
+        self, structure: Block | str, components: Mapping[str, Any], *, at: ArrayLike | None = None
+    ) -> None:
+        _check_names(as_block(structure), components)
+        blocks, flat = _flattened(as_block(structure), components)
+        freeze(self, components=FrozenMapping(flat), at=checks.distinct(at, "at"))
+        if self.ageing and not self.at:
+            raise InputError(
+                f"Component {self.ageing[0]!r} ages, so the system needs a time. Give it, as in ",
+                *(Named("at=[1000]", "at = 1000"), "."),
+            )
+        freeze(self, structure=rebuilt(blocks, self._timed))
+        self._check_size()
+        for note in self.warnings:
+            warn(note)
+
+    def _timed(self, _: Block, block: Block) -> Block:
+        if not isinstance(block, Tested) or block.at is not None:
+            return block
+        if not any(ages(self.components[each.name]) for each in units_in(block)):
+            return block
+        if len(self.at) > 1:
+            raise InputError(
+                f"The test of {block.subject} has parts that age. Say how long each trial ran, as "
+                f"in tested(..., at={self.at[0]:g})."
+            )
+        return replace(block, at=self.at[0])
+
+    def _check_size(self) -> None:
+        gates = (block for block in walk(self.structure) if isinstance(block, Gate))
+        votes = sum(gate.needed * gate.fatal for gate in gates if not gate.kind.isalpha())
+        for found, most, what, remedy in (
+            (len(self.components), MOST_TYPES, "components", "Give the known ones as one number."),
+            (len(self.shared), MOST_SHARED, "shared units", "Draw each once, where you can."),
+            (len(self.times), MOST_TIMES, "times, with those of its tests", "Ask about fewer."),
+            (
+                votes,
+                MOST_VOTES,
+                "for the sum of k (n - k + 1) over its k-of-n blocks",
+                "Split them.",
+            ),
+        ):
+            if found > most:
+                raise InputError(f"A system takes at most {most:,} {what}, not {found:,}. {remedy}")
+
+    @cached_property
+    def ageing(self) -> tuple[str, ...]:
+        return tuple(name for name, component in self.components.items() if ages(component))
+
+    @cached_property
+    def shared(self) -> tuple[Unit, ...]:
+        """The physical units that stand in more than one place."""
+        places = Counter(each for each in units_in(self.structure) if each.label is not None)
+        return tuple(each for each, times in places.items() if times > 1)
+
+    @cached_property
+    def tests(self) -> tuple[Tested, ...]:
+        """Those of inner assemblies come first."""
+        return tuple(b for b in walk(self.structure) if isinstance(b, Tested) and b.trials)
+
+    @cached_property
+    def times(self) -> tuple[float, ...]:
+        """Every time at which the parts that age are needed: `at`, and then the tests'."""
+        tested = (test.at for test in self.tests if test.at is not None)
+        return tuple(dict.fromkeys([*self.at, *tested])) if self.ageing else ()
+
+    @cached_property
+    @quiet()
+    def parts(self) -> Mapping[str, Any]:
+        """Each uncertain component's problem, at `times` and with its share of a default prior."""
+        parts = {name: it for name, it in self.components.items() if isinstance(it, Problem)}
+        sharing = {
+            name: it
+            for name, it in parts.items()
+            if isinstance(it, PassFail) and isinstance(it.prior, DefaultBeta)
+        }
+        shares = shares_of_prior(self.structure, {name: it.trials for name, it in sharing.items()})
+        for name, it in sharing.items():
+            prior: Any = it.prior
+            spread = Beta(prior.a, float(f"{shares[name] * prior.b:.4g}"))
+            parts[name] = replace(it, prior=spread) if shares[name] < 1 else it
+        for name in self.ageing:
+            part: Any = parts[name]
+            parts[name] = replace(
+                part, at=self.times, **{"fractions": ()} if hasattr(part, "fractions") else {}
+            )
+        return parts
+
+    @property
+    def coords(self) -> Mapping[str, Sequence[Any]]:
+        labels = {"part": tuple(self.parts), "time": self.at if self.ageing else ()}
+        return {dim: values for dim, values in labels.items() if values}
+
+    @property
+    def priors(self) -> Mapping[str, Any]:
+        each = ((name, part.priors) for name, part in self.parts.items())
+        return {f"{name}.{key}": prior for name, own in each for key, prior in own.items()}
+
+    @property
+    def spread(self) -> list[str]:
+        """The parts whose default prior the system has changed."""
+        own = ((name, it) for name, it in self.parts.items() if isinstance(it, PassFail))
+        return [name for name, it in own if it.prior != self.components[name].prior]
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        spread = (
+            "The pass/fail parts in series share one default prior, which suits the system's bound "
+            "and flatters each part. For one part's own bound, analyse it alone."
+        )
+        timeless = "A part that does not age has one reliability for the whole mission."
+        tests = (
+            "The tests of assemblies are of units like the parts, and are in no part's own data."
+        )
+        return (
+            "Units fail independently, with no common cause, and none is repaired on a mission.",
+            "Each component has data of its own.",
+            *[timeless] * (0 < len(self.ageing) < len(self.components)),
+            *[tests] * bool(self.tests),
+            *[spread] * bool(self.spread),
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        asked = {**self.parts, **{name: self.components[name] for name in self.spread}}
+        return tuple(
+            Message(f"{name}: ", text) for name, it in asked.items() for text in it.warnings
+        )
+
+    def describe(self) -> str:
+        places = units_in(self.structure)
+        units = sum(each.label is None for each in places) + len(
+            {u for u in places if u.label is not None}
+        )
+        text = f"{counted(units, 'unit')} of {counted(len(self.components), 'component')}"
+        trials = sum(test.trials for test in self.tests)
+        failures = counted(trials - sum(test.successes for test in self.tests), "failure")
+        return text + f", and {counted(trials, 'trial')} of assemblies with {failures}" * bool(
+            trials
+        )
