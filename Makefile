@@ -5,13 +5,17 @@ BIN := $(VENV)/bin
 TEST_ENV := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1
 TEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lowest lint bench power coverage
+.PHONY: demo docs test lowest lint bench power coverage
 
 demo: $(VENV)/has-base
 	$(BIN)/relzoo demo stress-strength
 
 test: $(VENV)/has-test
-	$(TEST_ENV) $(BIN)/pytest $(TEST_FLAGS)
+	$(TEST_ENV) $(BIN)/pytest $(TEST_FLAGS) $(TESTS)
+
+# The pages run the gallery and read the docstrings, so every build starts afresh.
+docs: $(VENV)/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 
 # Each of our own dependencies at the lowest version that pyproject.toml and the others allow.
 lowest: | $(BIN)/pip

@@ -36,6 +36,7 @@ from .problems.stress_strength import StressStrength as StressStrength
 from .problems.survivor_counts import SurvivorCounts as SurvivorCounts
 from .problems.system import System as System
 from .reports.html import write_report as write_report
+from .reports.spreadsheet import write_csv as write_csv
 from .sampling.sample import sample as sample
 from .sampling.traces import to_arviz as to_arviz
 from .storage.netcdf import load as load

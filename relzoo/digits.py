@@ -1,10 +1,13 @@
 """Numbers as people read them."""
 
 import math
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any, NamedTuple
 
 _NEARLY_ONE = 1 - 1e-15
+_MULTIPLES = {"hundreds": 2, "thousands": 3, "millions": 6}
+_NUMERAL = re.compile(r"\d+(,\d{3})*(\.\d+)?(e[-+]?\d+)?")
 _SINGULAR = "second minute hour day week month year cycle mile kilometre kilometer revolution"
 
 
@@ -15,8 +18,17 @@ def show(value: float, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
-def chance(value: float) -> str:
-    """A probability to two digits of its distance from 0 or from 1, whichever is nearer."""
+def chance(value: float, beside: float | None = None) -> str:
+    """A probability to two digits of its distance from 0 or from 1, whichever is nearer.
+
+    It gets as many more as keep it on its own side of a limit that it stands ``beside``.
+    """
+    if (
+        beside is not None
+        and value != beside
+        and (float(chance(value)) - beside) * (value - beside) <= 0
+    ):
+        return f"{value:.{1 - math.floor(math.log10(abs(value - beside)))}f}"
     near = min(value, 1 - value)
     return Digits(value - near, value, value + near, True).estimate(value)
 
@@ -43,11 +55,18 @@ def singular(unit: str) -> str:
     return unit[:-1] if unit[:-1] in _SINGULAR.split() and unit.endswith("s") else unit
 
 
+def _shifted(numeral: str, places: int) -> str:
+    number = Decimal(numeral.replace(",", "")).scaleb(places)
+    return f"{number:,f}" if -7 < number.adjusted() < 13 else f"{number:e}"
+
+
 def measure(number: float | str, unit: str | None) -> str:
-    """Such as "8,000 hours". A number keeps every digit."""
+    """Such as "8,000 hours". A number keeps every digit, and text may hold several numbers."""
     text = number if isinstance(number, str) else f"{number:,.15g}"
-    if unit and (scale := unit.split()[0]) in ("hundreds", "thousands", "millions"):
-        return f"{text} {unit.replace(f'{scale} of', scale[:-1], 1)}"
+    multiple, _, plain = (unit or "").partition(" of ")
+    if plain and multiple in _MULTIPLES:  # Nobody says "0.056 thousand hours".
+        text = _NUMERAL.sub(lambda found: _shifted(found[0], _MULTIPLES[multiple]), text)
+        unit = plain
     return f"{text} {singular(unit) if text == '1' else unit}" if unit else text
 
 

@@ -47,6 +47,8 @@ class Options:
         return ", ".join(f"{name}={_literal(value)}" for name, value in self.values.items())
 
 
+GROUP = Named("Group", "Group")
+"""Opens a sentence. A report puts the file's own word for a group in its place."""
 Part = str | Cell | Named | Options
 
 

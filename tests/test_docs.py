@@ -3,24 +3,17 @@
 import doctest
 import re
 import shlex
-import shutil
-import subprocess
 import sys
 import types
 from pathlib import Path
 
 import pytest
 
-import relzoo as rz
+from docs.extensions.examples import blocks, lay_out_files
+from relzoo.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    """Each example, with the text block straight after it if there is one."""
-    pattern = rf"^```{language}\n((?:(?!^```).)*)^```\s*(?:^```text\n(.*?)^```)?"
-    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+PAGES = [ROOT / "README.md", *sorted({*ROOT.glob("docs/*.md"), *ROOT.glob("docs/gallery/*.md")})]
 
 
 def with_any(language):
@@ -47,6 +40,7 @@ def test_python_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, 
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", module)
     monkeypatch.chdir(tmp_path)
+    lay_out_files(page, tmp_path)
     for number, (block, shown) in enumerate(blocks(page, "python"), 1):
         assert not re.search(r"print\(.*\)  # \W?\d", block), "Put the figure in a text block."
         exec(compile(block, f"{page.name}, example {number}", "exec"), vars(module))
@@ -56,25 +50,22 @@ def test_python_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, 
 
 
 @with_any("console")
-def test_commands_print_what_the_page_shows(page, tmp_path):
-    """A csv block is the file that the last name in backticks before it gives."""
-    for name in rz.datasets.CREDITS:
-        shutil.copy(rz.datasets.path(name), tmp_path)
-    files = r"`([\w-]+\.csv)`(?:(?!\.csv`).)*?^```csv\n(.*?)^```"
-    for name, text in re.findall(files, page.read_text("utf-8"), re.DOTALL | re.MULTILINE):
-        (tmp_path / name).write_text(text)
+def test_commands_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lay_out_files(page, tmp_path)
     for block, after in blocks(page, "console"):
         steps = re.split(r"^\$ ", block.replace("\\\n", " ") + after, flags=re.MULTILINE)[1:]
         assert steps
         for command, _, shown in (step.partition("\n") for step in steps):
-            arguments = [sys.executable, "-m", *shlex.split(command, comments=True)]
-            result = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
-            assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
+            program, *arguments = shlex.split(command, comments=True)
+            code, printed = main(arguments), capsys.readouterr()
+            assert (program, code) == ("relzoo", 0), f"{command}\n{printed.err}"
             assert re.search(r"\w", shown), f"Show the answer of {command}"
-            assert_prints(shown, result.stdout)
+            assert_prints(shown, printed.out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([\w./-]+\.\w+)[#)]", page.read_text("utf-8"))
+    targets = [t for t in targets if not t.startswith(("generated/", "plots/"))]  # By make docs.
     assert [target for target in targets if not (page.parent / target).exists()] == []

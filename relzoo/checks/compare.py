@@ -180,8 +180,8 @@ def _warnings(comparison: Comparison, seed: int | None) -> Iterator[str]:
     standings = comparison.standings.items()
     if shaky := [f"{n} ({counted(s.unreliable, 'unit')})" for n, s in standings if s.unreliable]:
         yield (
-            f"A score is unreliable, and probably too high, where single units sway the fit "
-            f"(Pareto k above {WORST_K}): {', '.join(shaky)}."
+            "A score is unreliable, and probably too high, where single units sway the fit: "
+            f"{', '.join(shaky)}."
         )
     for name, posterior in comparison.posteriors.items():
         yield from (Message(f"{name}: ", doubt) for doubt in posterior.doubts)

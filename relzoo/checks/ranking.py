@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from relzoo.analytic.common.cautions import _MATERIAL, answers_of, differ, subject_of
 from relzoo.analytic.posterior.posterior import Entry, Posterior
 from relzoo.digits import Digits, measure, percent, show
+from relzoo.notebook import Reported
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.lifetime import Lifetime
 
@@ -50,7 +51,7 @@ def _together(names: Sequence[str]) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Reported):
     """What `rz.compare` found.
 
     Attributes
@@ -142,7 +143,7 @@ class Comparison:
             return
         spreads = list(filter(None, (self._spread(each, unit, confidence) for each in questions)))
         if not spreads:
-            yield f"Their answers agree within {percent(_MATERIAL - 1)}."
+            yield f"The answers of those that fit agree within {percent(_MATERIAL - 1)}."
             return
         yield "Yet their answers differ, so the choice matters, and these data cannot make it."
         yield from spreads

@@ -70,6 +70,7 @@ def analyse_problem(
         document = findings_document(findings)
         if run.save:
             save_findings(findings, run.save, run.seed or 0)
+        invocation.tabulate(document, run.csv)
         invocation.conclude(document, findings.report, run.report, file)
     invocation.wrote(run.save)
 

@@ -49,7 +49,7 @@ def _root(
         raise typer.Exit
 
 
-def _parser(arguments: Sequence[str]) -> Any:
+def parser(arguments: Sequence[str]) -> Any:
     """Setting up an option takes time, so only the command that is asked for gets its own."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     settings = {"help_option_names": ["-h", "--help"]}
@@ -64,7 +64,7 @@ def statement_of(arguments: Sequence[str]) -> tuple[Any, ...]:
     """The problem that a command line states, with its table, its unit and its notes, unsolved."""
     invocation = Invocation(tuple(arguments), io.StringIO(), run, stated=[])
     try:
-        _parser(arguments).main(list(arguments), "relzoo", obj=invocation, standalone_mode=False)
+        parser(arguments).main(list(arguments), "relzoo", obj=invocation, standalone_mode=False)
     except Exception as error:
         if not hasattr(error, "format_message"):  # Only the parser's own errors have one.
             raise
@@ -78,7 +78,7 @@ def _dispatch(invocation: Invocation) -> int:
     try:
         # Whatever a library prints must not end up among the JSON.
         with redirect_stdout(sys.stderr if invocation.json else invocation.stream), gathering():
-            _parser(invocation.arguments).main(list(invocation.arguments), "relzoo", obj=invocation)
+            parser(invocation.arguments).main(list(invocation.arguments), "relzoo", obj=invocation)
     except SystemExit as stop:
         if stop.code == BAD_INPUT:
             invocation.fail("The command line is not valid. Standard error says why.", quiet=True)

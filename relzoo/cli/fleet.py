@@ -89,5 +89,6 @@ def analyse_fleet(
     remarks = [unchecked] * (not checked) + [f"Seed {seed}."] * run.validate
     described = solved if checked else solved[:1]
     fleet = Fleet(table, results, problem, described, run.unit, seed, run.confidence)
-    invocation.publish(fleet_document(fleet, notes, remarks), run.report, file, seed)
+    invocation.tabulate(document := fleet_document(fleet, notes, remarks), run.csv)
+    invocation.publish(document, run.report, file, seed)
     invocation.judge(result.get("verdict") for result in results.values())

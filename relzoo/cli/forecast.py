@@ -1,5 +1,6 @@
 """``relzoo forecast``: how many of the units in service will fail?"""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -9,6 +10,7 @@ from relzoo.cli.conditions import ConditionOptions
 from relzoo.cli.lifetime_model import LifeModelOptions, PoolOptions
 from relzoo.cli.modes import ModeOptions, Modes
 from relzoo.cli.options import (
+    Csv,
     File,
     Json,
     Report,
@@ -101,6 +103,8 @@ def forecast(
     unit: Unit = None,
     json: Json = False,
     report: Report = None,
+    csv: Csv = None,
+    units_csv: Annotated[Path | None, text("FILE.csv", "Write each unit's chances as CSV.")] = None,
     reader: SampleOptions,
 ) -> None:
     """How many of the units in service will fail?
@@ -113,7 +117,7 @@ def forecast(
 
     check_confidence(confidence)
     for source in (file, service.population):
-        check_destinations(source, report)
+        check_destinations(source, report, tables=[csv, units_csv])
     options = {"fractions": ()} | model.arguments()
     table, options, notes = _read(file, reader, options, by, pooling, conditions)
     population = service.read(reader, by, table.unit)
@@ -138,4 +142,5 @@ def forecast(
         cautions=population.warnings,
         remarks=remarks,
     )
+    invocation.tabulate(written, csv, units_csv)
     invocation.conclude(written, check, report, file)

@@ -29,9 +29,16 @@ def _compare(
 ) -> None:
     from relzoo.reports.ranking import document
 
-    if run.validate or run.sensitivity or run.estimates or run.save or run.by is not None:
+    if (
+        run.validate
+        or run.sensitivity
+        or run.estimates
+        or run.save
+        or run.csv
+        or run.by is not None
+    ):
         raise InputError(
-            "--validate, --sensitivity, --estimates, --save and --by need one family. "
+            "--validate, --sensitivity, --estimates, --save, --csv and --by need one family. "
             "Compare first, and then run again with the --family that you choose."
         )
     rivals = _rivals(names, options.get("family"))

@@ -145,7 +145,7 @@ def masked(
         raise InputError("A selection is for one group. Use --where NAME=LABEL instead of --by.")
     table, options["at"] = replace(table, model=MaskedCauses), at[0]
     if choice.selection_only:
-        if run.validate or run.sensitivity or run.estimates or run.report or run.save:
+        if run.validate or run.sensitivity or run.estimates or run.report or run.save or run.csv:
             raise InputError("--selection-only leaves no posterior to check, report or save.")
         problem = table.problem(**options)
         selection, unit = choice.select(problem, table, at, run), unit_of(table, run.unit)

@@ -38,11 +38,16 @@ Unit = Annotated[str | None, text("NAME", "The unit of the data, if no header gi
 Validate = Annotated[bool, Option("--validate", help="Check the answer against MCMC.")]
 Seed = Annotated[int | None, Option(min=0, metavar="N", help="The seed of any draws.")]
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
+_Author = Annotated[str | None, text("NAME", "The author of the report.")]
+Csv = Annotated[Path | None, text("FILE.csv", "Write the table of results as CSV.")]
 Report = Annotated[Path | None, text("FILE.html", "Write a self-contained report.")]
 
 
 def expand(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take an `Invocation`, and dataclasses whose fields become its options."""
+    """Let a command take an `Invocation`, and dataclasses whose fields become its options.
+
+    One that writes a report takes its author too.
+    """
     own = inspect.signature(command).parameters
     groups = {
         name: inspect.signature(parameter.annotation).parameters
@@ -55,6 +60,7 @@ def expand(command: Callable[..., None]) -> Callable[..., None]:
         for name, fields in groups.items():
             values[name] = own[name].annotation(**{field: values.pop(field) for field in fields})
         assert isinstance(invocation.obj, Invocation)
+        invocation.obj.author = values.pop("author", None)
         command(invocation=invocation.obj, **values)
 
     flat = [
@@ -63,6 +69,8 @@ def expand(command: Callable[..., None]) -> Callable[..., None]:
         for part in groups.get(name, {name: parameter}).values()
     ]
     flat = [p.replace(annotation=typer.Context) if p.name == "invocation" else p for p in flat]
+    for place in [i for i, parameter in enumerate(flat) if parameter.name == "report"]:
+        flat.insert(place + 1, flat[place].replace(name="author", annotation=_Author))
     expanded.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return expanded
@@ -116,6 +124,7 @@ class RunOptions:
     unit: Unit = None
     json: Json = False
     report: Report = None
+    csv: Csv = None
     save: Annotated[Path | None, text("FILE.nc", "Save the result as netCDF.")] = None
 
     def check(self, file: str | None, *, pooled: bool = False) -> None:
@@ -127,7 +136,7 @@ class RunOptions:
                 "--save, --sensitivity and --estimates are for one group. "
                 "Choose it with --where NAME=LABEL instead of --by."
             )
-        check_destinations(file, self.report, self.save)
+        check_destinations(file, self.report, self.save, tables=[self.csv])
 
 
 def chosen_seed(seed: int | None) -> int:
@@ -140,13 +149,24 @@ def check_confidence(confidence: float) -> None:
         raise InputError(f"--confidence is {confidence:g}. Give 0.5 up to 1, such as 0.9.")
 
 
-def check_destinations(file: str | None, *destinations: Path | None) -> None:
+def _is_our_table(path: Path) -> bool:
+    """Whether a CSV file is new, or starts as only one of results does."""
+    if path.suffix.lower() != ".csv" or not path.is_file():
+        return path.suffix.lower() == ".csv"
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return bool(re.search(r"\bq05\b|remaining_life_q05", file.readline(100_000)))
+
+
+def check_destinations(
+    file: str | None, *destinations: Path | None, tables: Sequence[Path | None] = ()
+) -> None:
     taken = {Path(file).resolve()} if file else set()
-    for path in filter(None, destinations):
+    for path in filter(None, [*destinations, *tables]):
         check_writable(path)
-        if path.resolve() in taken or path.suffix.lower() in _DATA_FILES:
+        data = path.suffix.lower() in _DATA_FILES and not (path in tables and _is_our_table(path))
+        if path.resolve() in taken or data:
             raise InputError(
                 f"Writing '{path}' could overwrite data, or this run's other output. "
-                "Give another name, such as report.html or result.nc."
+                "Give another name, such as report.html, result.nc or a new results.csv."
             )
         taken.add(path.resolve())

@@ -84,6 +84,7 @@ class Invocation:
     stream: TextIO
     run: Callable[[Sequence[str]], int]
     code: int = 0
+    author: str | None = None
     stated: list[Any] | None = None
 
     @property
@@ -118,7 +119,7 @@ class Invocation:
             name = self.arguments[0]
             subject = f"{_SUBJECTS.get(name, name.capitalize())} report"
             title = subject if file in (None, "-") else f"{subject}: {Path(str(file)).name}"
-            write_page(document, report, title, self.command(seed))
+            write_page(document, report, title, self.command(seed), self.author)
         if self.json:
             self.dump(document.content())
         else:
@@ -131,6 +132,18 @@ class Invocation:
         """`publish` a result, and take the exit code from its validation, if it has one."""
         self.publish(document, report, file, check and check.seed)
         self.judge([check.verdict] if check else [])
+
+    def tabulate(self, document: Document, *paths: Path | None) -> None:
+        """Write those of a document's tables that have a path."""
+        if any(paths):
+            from relzoo.reports.spreadsheet import write_rows
+
+            for rows, path in zip(document.tables(), paths, strict=False):
+                if path:
+                    write_rows(
+                        [{name: in_flags(x) for name, x in row.items()} for row in rows], path
+                    )
+                    self.wrote(path)
 
     def wrote(self, *paths: Path | None) -> None:
         for path in filter(None, paths):

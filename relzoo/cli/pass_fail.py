@@ -45,9 +45,11 @@ def pass_fail(
     if demonstrate is None and file and table:
         return analyse(invocation, file, table, run, {"prior": belief})
     if demonstrate is not None and any(
-        [run.by, run.validate, run.save, run.sensitivity, run.estimates]
+        [run.by, run.validate, run.save, run.csv, run.sensitivity, run.estimates]
     ):
-        raise InputError("A plan takes no --by, --validate, --save, --sensitivity or --estimates.")
+        raise InputError(
+            "A plan takes no --by, --validate, --save, --csv, --sensitivity or --estimates."
+        )
     problem: Any = (
         table.problem(prior=belief)
         if table

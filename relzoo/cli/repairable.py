@@ -79,4 +79,5 @@ def repairable(
         result = rz.forecast(problem, within)
     check = rz.validate(result, seed=chosen_seed(run.seed)) if run.validate else None
     written = document(result, table=table, unit=run.unit, confidence=run.confidence, report=check)
+    invocation.tabulate(written, run.csv)
     invocation.conclude(written, check, run.report, file)

@@ -34,7 +34,7 @@ _MODELS = (
 )
 _TIMED = "lifetime", "accelerated", "masked"
 _OF_THE_RUN = {field.name for field in fields(RunOptions)} - {"unit"} | {
-    *("at", "compare", "families", "demonstrate", "select", "help", "pool")
+    *("at", "compare", "families", "demonstrate", "select", "help", "pool", "author")
 }
 _DEEPEST = 10
 
@@ -80,7 +80,9 @@ class _Loader(NamedTuple):
         if model not in _MODELS:
             raise InputError(f"Give successes and trials, or a model from {', '.join(_MODELS)}.")
         path = None if file is None else within[-1].parent / str(file)
-        check_destinations(str(path) if path else None, self.run.report, self.run.save)
+        check_destinations(
+            str(path) if path else None, self.run.report, self.run.save, tables=[self.run.csv]
+        )
         if model == "system":
             if path is None or options:
                 raise InputError("A system takes a file, and nothing else.")

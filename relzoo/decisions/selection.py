@@ -22,6 +22,7 @@ from relzoo.analytic.masked_causes.empirical import (
 from relzoo.arrays import Array
 from relzoo.digits import show
 from relzoo.errors import InputError
+from relzoo.notebook import as_html
 from relzoo.problems.common import checks
 from relzoo.problems.common.candidates import MASKING
 from relzoo.problems.masked_causes import MEANING, MaskedCauses
@@ -107,6 +108,16 @@ class Selection:
         sides = self._sides[self.causes.index(cause)][self._times.index(time)]
         values, mass = fractions(*sides)
         return pd.Series(mass, pd.Index(values, name="empirical cdf"), name="probability")
+
+    def _repr_html_(self) -> str:
+        each = zip(
+            self._times, self.best if isinstance(self.at, tuple) else [self.best], strict=True
+        )
+        chosen = (
+            f"At {time:g}, the {self.rule} rule selects {' and '.join(map(str, best))}."
+            for time, best in each
+        )
+        return as_html(chosen, self.table, self.notes)
 
     def __repr__(self) -> str:
         table = self.table.to_string(float_format=show, max_rows=60)

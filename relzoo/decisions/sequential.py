@@ -14,6 +14,7 @@ from relzoo.analytic.common.cells.dirichlet import spread
 from relzoo.analytic.survivor_counts.strings import dirichlet_design, system_weights
 from relzoo.arrays import Array
 from relzoo.errors import InputError
+from relzoo.notebook import as_html
 from relzoo.numerics.multinomial import Indices, Lattice, stage_size
 from relzoo.problems.common import checks
 from relzoo.problems.common.priors import Dirichlet
@@ -198,6 +199,17 @@ class SequentialPlan:
     def expected_trials(self) -> float:
         """How many strings the plan takes, on average over the prior."""
         return float(self.stop_probabilities @ np.arange(self.horizon + 1))
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        answer = (
+            f"The plan takes {self.expected_trials:.3g} strings on average, and at most "
+            f"{self.horizon}. Its risk is {self.risk:.3g}, against {self.fixed_risk:.3g} for a "
+            f"fixed {self.fixed_trials}. Stop at an estimate outside these limits."
+        )
+        limits = pd.DataFrame(dict(zip(("strings", "lowest", "highest"), self.band, strict=True)))
+        return as_html([answer], limits.set_index("strings"))
 
     def __repr__(self) -> str:
         return (

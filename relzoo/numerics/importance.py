@@ -77,9 +77,8 @@ class Weights:
             smoothed[usable], shape = _pareto_shape(log_ratios[usable])
             if shape > _LARGEST_PARETO_SHAPE:
                 doubts.append(
-                    f"The importance weights are heavy-tailed (Pareto k is {shape:.2f}, above "
-                    f"{_LARGEST_PARETO_SHAPE}), so the answer may be off by more than its stated "
-                    "error."
+                    "A few draws carry much of the weight (the weights are heavy-tailed), so the "
+                    "answer may be off by more than its stated error."
                 )
         if (worth := effective_size(smoothed)) < _FEWEST_EFFECTIVE_DRAWS:
             doubts.append(

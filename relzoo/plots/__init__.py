@@ -9,11 +9,12 @@ from relzoo.plots.comparison import agreement, density, ecdf_difference
 from relzoo.plots.corrective_action import fixes
 from relzoo.plots.demonstration import demonstration
 from relzoo.plots.forecast import forecast
+from relzoo.plots.hazard import hazard
 from relzoo.plots.lifetime import reliability
 from relzoo.plots.masked_causes import cdf_bounds
 from relzoo.plots.pooled_lifetime import forest
 from relzoo.plots.probability_plot import probability, weibull_probability
-from relzoo.plots.ranking import family_curves
+from relzoo.plots.ranking import family_answers, family_curves
 from relzoo.plots.repairable import duane, mean_cumulative
 from relzoo.plots.replacement import replacement
 from relzoo.plots.sequential import stop_or_continue
@@ -28,10 +29,12 @@ __all__ = [
     "density",
     "duane",
     "ecdf_difference",
+    "family_answers",
     "family_curves",
     "fixes",
     "forecast",
     "forest",
+    "hazard",
     "levels_on_paper",
     "life_stress",
     "mean_cumulative",

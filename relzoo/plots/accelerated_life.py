@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from relzoo.analytic.accelerated_life.levels import conditions_named, levels_of, stretched
+from relzoo.analytic.accelerated_life.levels import levels_of, stretched
 from relzoo.analytic.accelerated_life.solution import AcceleratedSolution
 from relzoo.analytic.common.lives.distribution import Lives
 from relzoo.arrays import Array
@@ -20,7 +20,7 @@ from relzoo.plots.curves import POINTS, asked_times, has_times, mark_question, s
 from relzoo.plots.papers import WEIBULL, paper_of
 from relzoo.plots.probability_plot import plotting_positions, rule_paper
 from relzoo.problems.accelerated_life import AcceleratedLife
-from relzoo.problems.accelerated_life.laws import LAWS
+from relzoo.problems.accelerated_life.laws import LAWS, conditions_named
 from relzoo.problems.common import checks
 from relzoo.problems.common.observations import Observations, Totals
 
@@ -46,11 +46,13 @@ class _Draws(NamedTuple):
 
 
 def _legend(ax: Axes, median: str, bounds: Bounds) -> None:
-    """Beside the axes, since the lines leave no corner free. ``median`` names the banded line."""
+    """Below the axes, since the lines leave no corner free. ``median`` names the banded line."""
     for line in ax.lines:
         if str(line.get_label()).startswith("posterior median"):
-            line.set_label(f"{median},\n{bounds}" if bounds.side == "both" else median)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+            line.set_label(f"{median}, {bounds}" if bounds.side == "both" else median)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
+    longest = max(map(len, ax.get_legend_handles_labels()[1]))
+    ax.legend(ncols=max(70 // (longest + 6), 1), frameon=False, fontsize="small", **place)
 
 
 def _grid(law: str, marked: Array) -> Array:
@@ -117,7 +119,7 @@ def life_stress(
     usual = (*problem.fractions, 0.1)[0]
     asked = usual if fraction is None else checks.probability(fraction, "fraction")
     law, marked = problem.laws[name], np.unique([*problem.conditions[name], problem.use[name]])
-    ax, values, draws = axes(ax), _grid(law, marked), _Draws.of(problem, seed)
+    ax, values, draws = axes(ax, 4.6), _grid(law, marked), _Draws.of(problem, seed)
     in_use = {each: np.full(POINTS, value) for each, value in problem.use.items()}
     lives = draws.at(problem.offsets_of(in_use | {name: values}))
     bounds.draw(ax, values, lives.quantile(asked).clip(1e-100, 1e100), colour(0))
@@ -154,7 +156,7 @@ def levels_on_paper(
     problem: Any = posterior.problem
     if not has_times(problem.data):
         raise InputError("These data hold no times to plot. Use life_stress for totals.")
-    ax, draws, paper = axes(ax), _Draws.of(problem, seed), paper_of(problem.family, {})
+    ax, draws, paper = axes(ax, 4.6), _Draws.of(problem, seed), paper_of(problem.family, {})
     paper = paper if paper.x_scale == "log" else WEIBULL
     asked = [time for time in asked_times(posterior) if time > 0]
     middle = np.median(draws.in_use.quantile(0.1)).clip(1e-100, 1e100)

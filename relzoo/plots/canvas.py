@@ -23,7 +23,7 @@ NUMBERS = "{x:,.9g}"
 class Canvas(Figure):
     """A figure that shows in a notebook even though pyplot has never heard of it."""
 
-    def __init__(self, width: float = 6.4, height: float = 4.0) -> None:
+    def __init__(self, width: float = 5.6, height: float = 4.0) -> None:
         super().__init__(figsize=(width, height), layout="constrained")
 
     def _repr_png_(self) -> bytes:

@@ -71,42 +71,50 @@ def _legend(ax: Axes, strangers: bool) -> None:
 
 
 def forest(
-    result: Any, *, confidence: float = 0.9, unit: str | None = None, ax: Axes | None = None
+    result: Any,
+    *,
+    confidence: float = 0.9,
+    unit: str | None = None,
+    group: str = "group",
+    ax: Axes | None = None,
 ) -> Figure:
     """The median and credible interval of each group of a `PooledLifetime`, alone and pooled.
 
     It shows the chance of failure by the first time in ``at``, or else the first life, with the
     weakest group at the top and a new group at the bottom. A group with no failures has no answer
     alone. Of over 30 groups it shows the 22 weakest, the 8 strongest and any that do not belong.
+    ``group`` is the word for one, such as "pump".
     """
     posterior, bounds = posterior_of(result, (PooledLifetime,)), Bounds(confidence, "both")
     problem: Any = posterior.problem
     (name, where, label), levels = _axis(problem, unit), [0.5, *bounds.levels]
     pooled, new = posterior[name], posterior[f"new_{name}"]
     alone, outliers = pooled.alone(), list(posterior.details["outliers"])
-    strangers = {problem.labels.index(group) for group in outliers[:_MOST]}
+    strangers = {problem.labels.index(each) for each in outliers[:_MOST]}
     rows = _shown(weakest_first(posterior.details["groups"]), strangers)
     ax, ticks, seen = axes(ax, height=1.7 + 0.24 * len(rows)), [], []
     for y, place in enumerate(rows):
         if place is None:
             ticks.append("\N{VERTICAL ELLIPSIS}")
             continue
-        group, failures = problem.labels[place], problem.failures[place]
-        ticks.append(f"{text(group, 24)} ({failures:,.0f})")
-        seen.append(pooled.sel(group=group, **where).ppf(levels))
-        _bar(ax, y + _APART, seen[-1], ORANGE if group in outliers else BLUE)
+        own, failures = problem.labels[place], problem.failures[place]
+        ticks.append(f"{text(own, 24)} ({failures:,.0f})")
+        seen.append(pooled.sel(group=own, **where).ppf(levels))
+        _bar(ax, y + _APART, seen[-1], ORANGE if own in outliers else BLUE)
         if failures:
-            seen.append(alone.sel(group=group, **where).ppf(levels))
+            seen.append(alone.sel(group=own, **where).ppf(levels))
             _bar(ax, y - _APART, seen[-1], _ALONE, filled=False)
     unseen = (new.sel(**where) if where else new).ppf(levels)
     _bar(ax, len(rows) + 0.4, unseen, INK)
     ax.axvline(max(unseen[0], 1e-300), color=INK, linewidth=0.6, linestyle=":", zorder=0)
     x_axis(ax, *_limits([*seen, unseen], 1 if name == "unreliability" else np.inf), "log", label)
-    ax.set_yticks([*range(len(rows)), len(rows) + 0.4], [*ticks, "a new group"], fontsize="small")
+    ax.set_yticks(
+        [*range(len(rows)), len(rows) + 0.4], [*ticks, f"a new {text(group, 24)}"], fontsize="small"
+    )
     ax.tick_params(axis="y", length=0)
-    ax.set(ylim=(len(rows) + 1.1, -0.7), ylabel="group (failures)")
+    ax.set(ylim=(len(rows) + 1.1, -0.7), ylabel=f"{text(group, 24)} (failures)")
     count, total = sum(place is not None for place in rows), len(problem.labels)
-    subject = "Each group" if count == total else f"{count} of {total:,} groups"
+    subject = f"Each {text(group, 24)}" if count == total else f"{count} of {total:,} groups"
     ax.set_title(f"{subject}: median and {bounds}", pad=22)
     _legend(ax, bool(outliers))
     return ax.figure

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from relzoo.analytic.posterior.posterior import Posterior
 from relzoo.arrays import Array
-from relzoo.digits import percent
-from relzoo.errors import InputError
+from relzoo.digits import Digits, measure, percent
+from relzoo.errors import InputError, quiet
 from relzoo.plots.bounds import Bounds
-from relzoo.plots.canvas import Canvas, axes, axis_label, colour, legend, posterior_of, x_axis
+from relzoo.plots.canvas import Canvas, axes, axis_label, colour, legend, posterior_of, text, x_axis
 from relzoo.plots.curves import (
     POINTS,
     Curve,
@@ -25,6 +25,7 @@ from relzoo.plots.curves import (
 )
 from relzoo.plots.empirical import empirical
 from relzoo.plots.papers import WEIBULL, Paper, paper_of
+from relzoo.problems.common.families import Weibull
 from relzoo.problems.common.observations import Observations
 from relzoo.problems.lifetime import Lifetime
 from relzoo.problems.masked_series import MaskedSeries
@@ -75,6 +76,26 @@ def time_grid(fits: Sequence[Curve], paper: Paper, asked: list[float]) -> Array:
     return np.geomspace(first / margin, last * margin, POINTS)
 
 
+def _parameters(posterior: Posterior, unit: str | None) -> str:
+    """The medians of a lifetime's own parameters, a line for each."""
+    if not isinstance(problem := posterior.problem, Lifetime):
+        return ""
+    greek = (" β", " η") if isinstance(problem.family, Weibull) else ("", "")
+    names = {"shape": f"shape{greek[0]}", "p": "p", "sigma": "sigma", "q": "q"}
+    lives = {"characteristic_life": f"characteristic life{greek[1]}", "scale": "scale", "mu": "mu"}
+    lines = [
+        f"{names[n]} = {known:g}"
+        for n, known in problem.family.shapes.items()
+        if isinstance(known, float)
+    ]
+    with quiet():
+        for name in filter(posterior.__contains__, names | lives):
+            digits = Digits.of(posterior[name])
+            median = measure(digits.estimate(digits.median), unit if name in lives else None)
+            lines.append(f"{(names | lives)[name]} = {text(median)}")
+    return "\n".join(lines)
+
+
 def _panel(
     ax: Axes,
     posterior: Posterior,
@@ -104,6 +125,9 @@ def _panel(
     if sides:
         ax.set_ylabel("share below")
     legend(ax, "best" if sides else "upper left")
+    ax.text(
+        0.98, 0.03, _parameters(posterior, unit), transform=ax.transAxes, ha="right", size="small"
+    )
 
 
 def _samples(result: Any, seed: int | None) -> tuple[Posterior, dict[int, Curve]]:

@@ -74,7 +74,7 @@ def _shape(block: Block, depth: int, most: int, tests: str = "") -> _Shape:
             else [shape, _box(None, f"{copies - 1:,} more alike")]
         )
     if len(inner) > most:
-        inner[most - 1 :] = [_box(None, "and more")]
+        inner[most - 1 :] = [_box(None, f"{len(inner) - most + 1:,} more")]
     widths, heights = [shape.width for shape in inner], [shape.height for shape in inner]
     if block.fatal == 1:
         width, height = sum(widths) + _GAP * (len(inner) + 1), max(heights)

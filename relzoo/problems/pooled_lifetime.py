@@ -118,8 +118,8 @@ class PooledLifetime(Problem):
             raise InputError(f"{self.prior} is improper. Use the default or a proper prior.")
         if not data.count @ data.failed:
             raise InputError(
-                "The posterior is improper: nothing has failed in any group, so there is nothing "
-                "to share. Analyse all the units as one lifetime, with ",
+                "Nothing has failed in any group, so there is nothing to share, and the posterior "
+                "is improper. Analyse all the units as one lifetime, with ",
                 Named("rz.Lifetime", "neither --by nor --pool"),
                 " and a belief.",
             )

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from relzoo.analytic.accelerated_life.harshest import Harshest, harshest_levels, without
-from relzoo.analytic.accelerated_life.levels import conditions_named, levels_of
+from relzoo.analytic.accelerated_life.levels import levels_of
 from relzoo.analytic.posterior.posterior import Entry
 from relzoo.arrays import Array
 from relzoo.digits import measure
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.problems.common.priors import Flat, OnLife, OnReliability, Prior
 from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_rows, sample_columns
@@ -50,7 +51,10 @@ class AcceleratedLifePresenter(Presenter):
         if name == "slope":
             law = self.problem.laws[condition := labels["condition"]]
             unstated = law == "arrhenius" and not self.unit_of(name)
-            return _SLOPES[law].format(condition) + " (eV)" * unstated
+            alone = law == "arrhenius" and [*self.problem.laws.values()].count(law) == 1
+            return (
+                "activation energy" if alone else _SLOPES[law].format(condition)
+            ) + " (eV)" * unstated
         if name == "acceleration_factor":
             values = map(float, str(labels["level"]).split(","))
             labels = {"level": conditions_named(dict(zip(self.problem.laws, values, strict=True)))}

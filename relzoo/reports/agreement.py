@@ -28,6 +28,7 @@ def agreement_section(
     """The comparisons, less those of the ``hidden`` quantities that found no fault."""
     every = frame_rows(report.table)
     rows = [row for row in every if row["quantity"] not in hidden or row["result"] == "disagree"]
+    rows = [row for row in rows if row["result"] != "not testable"]  # The reasons name those.
     some = f" Below are {len(rows):,} of its {len(every):,} comparisons." * (len(rows) < len(every))
     text = [_verdict(report), *lines([*report.reasons, f"Seed {report.seed}.{some}"])]
     return Section("Exact against sampled", text, rows, only)

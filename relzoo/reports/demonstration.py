@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from relzoo.analytic.posterior.verbs import Undefined
+from relzoo.analytic.posterior.verbs import Undefined, exact
 from relzoo.decisions.demonstration import DemonstrationPlan
 from relzoo.decisions.demonstration.trials import TrialsGoal
 from relzoo.digits import chance, measure, moment, percent, rounded_up
@@ -22,8 +22,8 @@ _FIGURES = (
 )
 
 
-def _chance(value: float | Undefined) -> str:
-    return str(value) if isinstance(value, Undefined) else chance(value)
+def _chance(value: float | Undefined, beside: float | None = None) -> str:
+    return str(value) if isinstance(value, Undefined) else chance(value, beside)
 
 
 def _target(plan: DemonstrationPlan, unit: str | None) -> str:
@@ -43,8 +43,9 @@ def _conclusion(plan: DemonstrationPlan, unit: str | None) -> Iterator[str]:
     goal, target = plan.goal, _target(plan, unit)
     if not plan.needed:
         yield (
-            f"No test is needed: {target} already has probability {_chance(plan.probability_now)}, "
-            f"and {goal.confidence:.15g} is asked for."
+            f"No test is needed: {target} already has probability "
+            f"{_chance(plan.probability_now, goal.confidence)}, and {goal.confidence:.15g} is "
+            "asked for."
         )
         return
     kind = "confidence" if plan.is_classical else "probability"
@@ -65,7 +66,9 @@ def _conclusion(plan: DemonstrationPlan, unit: str | None) -> Iterator[str]:
 
 
 def _risks(plan: DemonstrationPlan) -> Iterator[str]:
-    yield f"Today the target is met with probability {_chance(plan.probability_now)}."
+    asked = plan.goal.confidence
+    now = _chance(plan.probability_now, asked)
+    yield f"Today the target is met with probability {now}, which is short of {asked:.15g}."
     yield (
         "The consumer's risk, that the target is missed although the test passes, is "
         f"{_chance(plan.consumer_risk)}."
@@ -142,5 +145,7 @@ def document(
 
         if plan.needed and not isinstance(goal, TrialsGoal):
             yield plots.demonstration(plan, unit=unit)
+        if fitted:
+            yield from fitted.fit_figures(exact(problem), confidence)
 
     return Document(sections, content, figures, fitted.data if fitted else dict)

@@ -45,6 +45,8 @@ class Document:
         Return the HTML report's plots, and its rows of data under a title for each sample.
     sampled
         Whether MCMC had a part in it, so that the report names the sampler's versions.
+    tables
+        Returns what ``--csv`` writes, and for a forecast what ``--units-csv`` does.
     """
 
     sections: Sequence[Section]
@@ -52,6 +54,7 @@ class Document:
     figures: Callable[[], Iterable[Any]] = tuple
     data: Callable[[], Mapping[str, Rows]] = dict
     sampled: bool = False
+    tables: Callable[[], Sequence[Rows]] = tuple
 
 
 class Numeral(str):

@@ -82,7 +82,7 @@ class Findings:
 
     @cached_property
     def presenter(self) -> Wording:
-        return wording_of(self.posterior.problem, unit_of(self.table, self.unit))
+        return wording_of(self.posterior.problem, unit_of(self.table, self.unit), self.table)
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -91,7 +91,10 @@ class Findings:
 
     @cached_property
     def listed(self) -> list[Entry]:
-        return list(filter(self.presenter.listed, self.entries.values()))
+        """Engineers know theta by the life or the MTBF that it stands for."""
+        spoken = {"characteristic_life", "current_mtbf"}.intersection(self.posterior)
+        shown = filter(self.presenter.listed, self.entries.values())
+        return [entry for entry in shown if not (entry.name == "theta" and spoken)]
 
     @cached_property
     def _computed(self) -> dict[str, dict[str, Any]]:
@@ -125,9 +128,8 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         read = read_warnings(self.table, self.unit)
-        return list(
-            dict.fromkeys([*misfit(self.fit), *read, *self.posterior.warnings, *self.cautions])
-        )
+        found = [*misfit(self.fit), *read, *self.posterior.warnings, *self.cautions]
+        return list(map(self.presenter.reworded, dict.fromkeys(found)))
 
     def bounds(self, entry: Entry) -> tuple[float, float]:
         """The lower and the upper bound, each of which holds with probability ``confidence``."""
@@ -165,7 +167,6 @@ class Findings:
             case "upper":
                 text = f"at most {digits.upper(upper)}"
             case _:
-                lower, upper = entry.marginal.interval(self.confidence)
                 text = f"between {digits.lower(lower)} and {digits.upper(upper)}"
         return measure(text, self.presenter.unit_of(entry.name))
 
@@ -180,7 +181,9 @@ class Findings:
         # A long tail can drag a mean beyond the bound, where "about" would mislead.
         typical = digits.q05 <= value <= digits.q95
         estimate = f"about {shown}" if typical else f"{shown} on average"
-        sure = percent(self.confidence)
+        # Two one-sided bounds, as every table gives them, enclose less than each holds.
+        both = presenter.quantity(entry.name).side == "both"
+        sure = percent(2 * self.confidence - 1 if both else self.confidence)
         return f"{subject} is {estimate}, and with {sure} probability {self.claim(entry)}."
 
     def sentences(self, entry: Entry) -> Iterator[str]:

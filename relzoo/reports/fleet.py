@@ -123,6 +123,20 @@ def _remarks(fleet: Fleet, key: str, title: str) -> Section:
     return Section(title, rows=rows)
 
 
+def _flat(fleet: Fleet, by: str) -> Rows:
+    """A row for each group, as in `rz.fleet`, with the words last."""
+    rows = []
+    for group, result in fleet.results.items():
+        each = result["quantities"].items()
+        figures = {f"{name} {key}": value for name, row in each for key, value in row.items()}
+        rows.append(({by: group} | figures, {k: v for k, v in result.items() if k != "quantities"}))
+    blank = {name: None for figures, _ in rows for name in figures}
+    return [
+        blank | figures | {k + " " * (k == by): v for k, v in words.items()}
+        for figures, words in rows
+    ]
+
+
 def fleet_document(fleet: Fleet, notes: Sequence[str], remarks: Sequence[str]) -> Document:
     """``notes`` are on the data, and ``remarks`` on the model."""
     table, groups = fleet.table, counted(len(fleet.results), "group")
@@ -155,4 +169,5 @@ def fleet_document(fleet: Fleet, notes: Sequence[str], remarks: Sequence[str]) -
         "seed": fleet.seed,
     }
     shown = [section for section in sections if section.lines or section.rows]
-    return Document(shown, lambda: content, sampled=bool(_groups_with(fleet, "verdict")))
+    sampled = bool(_groups_with(fleet, "verdict"))
+    return Document(shown, lambda: content, sampled=sampled, tables=lambda: [_flat(fleet, by)])

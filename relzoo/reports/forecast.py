@@ -5,17 +5,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from relzoo.analytic.accelerated_life.levels import conditions_named
 from relzoo.analytic.posterior.posterior import statistics, title
 from relzoo.analytic.posterior.verbs import exact
 from relzoo.decisions.forecast import Forecast
 from relzoo.digits import Digits, chance, measure, percent
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import frame_rows, misfit
-from relzoo.reports.posterior import model_section
+from relzoo.reports.posterior import fitted, model_section
 from relzoo.reports.presenter import presenter_of
 from relzoo.tables.table import Table
 
@@ -160,9 +160,10 @@ def document(
     """
     service, problem = forecast.service, forecast.service.problem
     read, unit = read_warnings(table, unit), unit_of(table, unit)
-    presenter = presenter_of(problem, unit)
+    presenter = presenter_of(problem, unit, table)
     fit, units = presenter.model_check(), forecast.units
-    warnings = list(dict.fromkeys([*misfit(fit), *read, *cautions, *forecast.warnings]))
+    found = dict.fromkeys([*misfit(fit), *read, *cautions, *forecast.warnings])
+    warnings = list(map(presenter.reworded, found))
     if rows is None:
         own = np.arange(len(units) - service.shipped) if service.rows is None else service.rows
         rows = table.rows[own] if table and service.rows is not None else own + 1
@@ -172,7 +173,7 @@ def document(
         with_verdict(answer_section(conclusion, warnings), report),
         data_section(problem.describe(), table, notes),
         Section("Priors", lines(presenter.priors())),
-        model_section(forecast.assumptions, fit),
+        model_section(forecast.assumptions, fit, fitted(problem, unit, confidence)),
         Section(f"Number of {service.event}s", rows=_counts(forecast, unit, confidence)),
         *([Section("Failures by mode", rows=_causes(forecast, unit))] if service.labels else []),
         *_unit_sections(units, service.within, unit, service.repaired),
@@ -202,4 +203,7 @@ def document(
         yield plots.forecast(forecast, confidence=confidence, side="upper", unit=unit)
         yield from presenter.fit_figures(exact(problem), confidence)
 
-    return Document(sections, content, figures, presenter.data, sampled=report is not None)
+    def tables() -> list[Rows]:
+        return [_content(forecast, confidence), frame_rows(units)]
+
+    return Document(sections, content, figures, presenter.data, report is not None, tables)

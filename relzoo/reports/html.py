@@ -3,17 +3,27 @@
 import base64
 import io
 import warnings
+from datetime import date
 from pathlib import Path
 from typing import Any
 
+from relzoo.analytic.posterior.posterior import Posterior
 from relzoo.atomic import Destination, check_writable, replacing
 from relzoo.dispatch import namesake
+from relzoo.errors import quiet
+from relzoo.notebook import as_html
 from relzoo.problems.common import checks
 from relzoo.reports import posterior
 from relzoo.reports.data import MOST_ROWS
-from relzoo.reports.document import Document, printable, tabulate
+from relzoo.reports.document import Document, Line, Section, printable, tabulate
+from relzoo.reports.findings import Findings
+from relzoo.reports.presenter import presenter_of
 from relzoo.reports.versions import versions
 from relzoo.tables.table import Table
+
+_ALERTS, _BASIS = ("Answer", "Groups with no answer", "Warnings"), ("Data", "Priors", "Model")
+_FRONT = _ALERTS + _BASIS
+_MOST_LINES, _MOST_FRONT_ROWS = 7, 10
 
 
 def _picture(figure: Any) -> dict[str, Any]:
@@ -31,8 +41,39 @@ def _picture(figure: Any) -> dict[str, Any]:
     }
 
 
-def write_page(document: Document, path: Destination, title: str, command: str | None) -> None:
-    """Write the first section, then the figures, then the other sections and the rows of data."""
+def _brief(section: Section) -> Section:
+    """As much of a section as the first page has room for. The last line may be a model's check."""
+    lines, rows = list(section.lines), section.rows or []
+    if section.title != "Answer" and len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 2 : -1] = [Line("The appendix has the rest.")]
+    if len(rows) > _MOST_FRONT_ROWS:
+        lines.append(Line(f"The first {_MOST_FRONT_ROWS} rows follow, and the appendix has all."))
+    return section._replace(lines=lines, rows=rows[:_MOST_FRONT_ROWS])
+
+
+def _arranged(document: Document) -> dict[str, Any]:
+    """The first page has the answer, a row of plots, and what was read and assumed."""
+    answer, *others = (section for section in document.sections if section.only != "terminal")
+    shortened = [
+        s
+        for s in (answer, *others)
+        if s.title in _FRONT and _brief(s)[1:3] != (list(s.lines), s.rows or [])
+    ]
+    pictures = list(map(_picture, document.figures()))
+    front = 1 if any(picture["wide"] for picture in pictures[:2]) else 2
+    return {
+        "answer": [_brief(s) for s in (answer, *others) if s.title in _ALERTS],
+        "basis": [_brief(section) for section in others if section.title in _BASIS],
+        "appendix": [s._replace(title=f"{s.title}, in full") for s in shortened]
+        + [section for section in others if section.title not in _FRONT],
+        "pictures": (pictures[:front], pictures[front:]),
+    }
+
+
+def write_page(
+    document: Document, path: Destination, title: str, command: str | None, author: str | None
+) -> None:
+    """Write a first page that stands alone, and an appendix."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -45,8 +86,8 @@ def write_page(document: Document, path: Destination, title: str, command: str |
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
         title=title,
-        sections=[section for section in document.sections if section.only != "terminal"],
-        pictures=list(map(_picture, document.figures())),
+        byline=", ".join(filter(None, [author, date.today().isoformat()])),
+        **_arranged(document),
         data=document.data(),
         most_rows=MOST_ROWS,
         command=command,
@@ -63,6 +104,25 @@ def _document(result: Any, **context: Any) -> Document:
     return getattr(module, "document", posterior.document)(result, **context)
 
 
+def head_of(result: Any) -> str:
+    """A result's answer and its first table, for a notebook."""
+    import pandas as pd
+
+    with quiet():
+        if isinstance(result, Posterior):
+            answer = presenter_of(result.problem).conclusion(Findings(result))
+            return as_html(answer, result.summary(), [result.problem.describe(), *result.notes()])
+        first, *others = _document(result, table=None, unit=None, confidence=0.95).sections
+    rows = next((section.rows for section in (first, *others) if section.rows), None)
+    names, cells, _ = tabulate(rows or [])
+    table = pd.DataFrame(cells, columns=names).set_index(names[0]) if rows else None
+    leads, notes = (
+        [line.text for line in first.lines if (line.tone == "lead") == lead]
+        for lead in (True, False)
+    )
+    return as_html(leads, table, notes)
+
+
 def write_report(
     result: Any,
     path: Destination,
@@ -72,6 +132,7 @@ def write_report(
     command: str | None = None,
     confidence: float = 0.95,
     unit: str | None = None,
+    author: str | None = None,
 ) -> None:
     """Write a result, such as that of `rz.exact` or `rz.validate`, as one self-contained HTML file.
 
@@ -89,7 +150,11 @@ def write_report(
         The probability that goes with the answer's one-sided bound.
     unit
         The unit of the data, such as "hours", for sentences and axes. By default, the table's.
+    author
+        A name to stand beside the date.
     """
     level = checks.probability(confidence, "confidence")
     check_writable(path)
-    write_page(_document(result, table=table, unit=unit, confidence=level), path, title, command)
+    write_page(
+        _document(result, table=table, unit=unit, confidence=level), path, title, command, author
+    )

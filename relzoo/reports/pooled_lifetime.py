@@ -8,7 +8,6 @@ import numpy as np
 from relzoo.analytic.pooled_lifetime.findings import compared, weakest_first
 from relzoo.analytic.posterior.posterior import Entry, title
 from relzoo.digits import Digits, measure, percent
-from relzoo.problems.common.base import counted
 from relzoo.problems.common.priors import Flat
 from relzoo.problems.pooled_lifetime import PooledLifetime
 from relzoo.reports.data import MOST_ROWS, data_rows, sample_columns
@@ -51,8 +50,15 @@ class PooledPresenter(Presenter):
     def quantities(self) -> Mapping[str, Quantity]:
         return QUANTITIES
 
+    def fill(self, template: str, labels: Mapping[str, Any]) -> str:
+        """Such as "pump 10". A label such as "Pump 10" needs no more."""
+        noun = self.group.replace("{", "{{").replace("}", "}}")
+        named = str(labels.get("group", "")).casefold().startswith(self.group.casefold())
+        template = template.replace("group {group}", "{group}" if named else f"{noun} {{group}}")
+        return super().fill(template.replace("a new group", f"a new {noun}"), labels)
+
     def listed(self, entry: Entry) -> bool:
-        return entry.name not in (*_ASKED, "theta")
+        return entry.name not in (*_ASKED, "theta", "scale")
 
     def _asked(self) -> list[dict[str, float]]:
         """The labels, other than the group, at which the groups are compared."""
@@ -73,8 +79,11 @@ class PooledPresenter(Presenter):
         labels = findings.labels(entry)
         if (size := len(self.problem.labels)) > 1:
             weakest = self.fill("group {group}", labels)
-            yield f"Of the {counted(size, 'group')}, {weakest} looks the weakest."
+            yield f"Of the {size:,}, {weakest} looks the weakest."
         yield from super().conclusion(findings)
+        if self.problem.family.power == 1 and entry.name != "mean_life":
+            mtbf = findings.entries[title("mean_life", [labels["group"]])]
+            yield findings.sentence(mtbf).replace("The mean life", "The MTBF", 1)
         failed = self.problem.failures[self.problem.labels.index(labels["group"])]
         if failed and labels["group"] in findings.details["outliers"]:
             alone = findings.posterior[entry.name].alone().sel(**labels)
@@ -97,6 +106,18 @@ class PooledPresenter(Presenter):
             "have a standard deviation equal to their mean, and at 100 a tenth of it."
         )
 
+    @property
+    def _heading(self) -> str:
+        return f"{self.group} " if self.group in ("failures", "mean", "median") else self.group
+
+    def _mean_life(self, findings: Findings, label: Any) -> dict[str, Any]:
+        life = findings.entries[title("mean_life", [label])].marginal
+        digits, name = Digits.of(life), "MTBF" if self.problem.family.power == 1 else "mean life"
+        bound = digits.q05 if findings.confidence == 0.95 else life.ppf(1 - findings.confidence)
+        heading = f"{name} ({self.unit})" if self.unit else name
+        shown = digits.estimate(digits.median), digits.lower(bound)
+        return dict(zip((heading, f"{name} at least"), map(Numeral, shown), strict=True))
+
     def _rows(self, findings: Findings, groups: Rows, where: dict[str, float]) -> Rows:
         name, sure = compared(self.problem), findings.confidence
         alone, rows = findings.posterior[name].alone(), []
@@ -104,7 +125,7 @@ class PooledPresenter(Presenter):
             label = group["group"]
             entry = findings.entries[title(name, [label, *where.values()])]
             digits, shown = findings.digits(entry), self.fill("{group}", group)
-            row = {"group": shown, "failures": group["failures"]}
+            row = {self._heading: shown, "failures": group["failures"]}
             if name == "reliability":
                 row["mean"] = Numeral(digits.estimate(findings.estimate(entry)))
             row["median"] = Numeral(digits.estimate(digits.median))
@@ -112,7 +133,8 @@ class PooledPresenter(Presenter):
             if group["failures"]:
                 own = _alone(alone.sel(group=label, **where), findings, entry)
                 row["median alone"], row["bound alone"] = map(Numeral, own)
-            rows.append(row)
+            first = name != "mean_life" and where == self._asked()[0]
+            rows.append(row | (self._mean_life(findings, label) if first else {}))
         return rows
 
     def sections(self, findings: Findings, details: dict[str, Any]) -> Iterator[Section]:
@@ -131,7 +153,7 @@ class PooledPresenter(Presenter):
             for place, most in _MOST_GROUPS.items():
                 cut = f"These are {most:,} of the {len(groups):,}. The JSON has them all."
                 text = lines(notes + [cut] * (len(groups) > most))
-                yield Section(f"Each group's {subject}", text, rows[:most], place)
+                yield Section(f"Each {self.group}'s {subject}", text, rows[:most], place)
             notes = []
 
     def figures(self, findings: Findings) -> Iterator[Any]:
@@ -142,7 +164,7 @@ class PooledPresenter(Presenter):
 
         # The ends of this interval are the report's one-sided bounds.
         confidence = max(round(2 * confidence - 1, 12), 0.5)
-        yield plots.forest(posterior, confidence=confidence, unit=self.unit)
+        yield plots.forest(posterior, confidence=confidence, unit=self.unit, group=self.group)
 
     def data(self) -> dict[str, Rows]:
         columns = sample_columns(self.problem.data)

@@ -1,12 +1,15 @@
 """The document of a posterior: the answer first, and the workings last."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from relzoo.analytic.posterior.marginal import DRAWS, QUADRATURE
 from relzoo.analytic.posterior.posterior import Entry
-from relzoo.digits import Digits, percent
+from relzoo.analytic.posterior.verbs import exact
+from relzoo.digits import Digits, measure, percent
+from relzoo.errors import quiet
 from relzoo.reports.agreement import agreement_section, with_verdict
 from relzoo.reports.content import content
 from relzoo.reports.data import data_section
@@ -14,6 +17,8 @@ from relzoo.reports.document import Document, Line, Numeral, Rows, Section, answ
 from relzoo.reports.findings import Findings, estimates_of, split_result
 from relzoo.reports.presenter import presenter_of
 from relzoo.tables.table import Table
+
+_OF_THE_FIT = "shape", "p", "sigma", "q", "characteristic_life", "scale", "mu"
 
 
 def bound_cells(digits: Digits, lower: float, upper: float, confidence: float) -> dict[str, Any]:
@@ -49,14 +54,39 @@ def _unlisted(findings: Findings) -> set[str]:
     return findings.entries.keys() - {entry.title for entry in findings.listed}
 
 
-def model_section(assumptions: Iterable[str], fit: Any) -> Section:
+def _fit_in_words(findings: Findings) -> list[str]:
+    """Such as a Weibull's shape and characteristic life, if they are few enough for a sentence."""
+    found = (
+        e
+        for name in _OF_THE_FIT
+        for e in findings.entries.values()
+        if e.name == name and findings.presenter.listed(e)
+    )
+    if not (hasattr(findings.posterior.problem, "family") and 0 < len(entries := list(found)) <= 6):
+        return []
+    parts, sure = [], findings.confidence
+    for entry in entries:
+        digits, unit = Digits.of(entry.marginal), findings.presenter.unit_of(entry.name)
+        low, high = entry.marginal.ppf([1 - sure, sure])
+        ends = f"{digits.estimate(digits.median)} ({digits.lower(low)} to {digits.upper(high)})"
+        parts.append(f"{findings.label(entry)} {measure(ends, unit)}")
+    return [f"Fitted, with {percent(2 * sure - 1)} intervals: {'; '.join(parts)}."]
+
+
+def fitted(problem: Any, unit: str | None, confidence: float) -> list[str]:
+    """The fit behind a forecast or a plan."""
+    with quiet():
+        return _fit_in_words(Findings(exact(problem), confidence=confidence, unit=unit))
+
+
+def model_section(assumptions: Iterable[str], fit: Any, fitted: Iterable[str] = ()) -> Section:
     if fit is None:
         check = Line("No check of fit applies to this model.")
     else:
         check = (
             Line(fit.message) if fit.ok else Line("The model check failed: see above.", "warning")
         )
-    return Section("Model", [*lines(assumptions), check])
+    return Section("Model", [*lines(assumptions), *lines(fitted), check])
 
 
 def _prior_tables(findings: Findings) -> Iterator[Section]:
@@ -81,6 +111,7 @@ def _estimates(findings: Findings) -> Rows:
     labels = {f"mle_{t}": f"MLE of the {_named(findings, e)}" for t, e in findings.entries.items()}
     labels |= findings.presenter.estimates()
     hidden = {f"mle_{title}" for title in _unlisted(findings)}
+    hidden |= {"mle"} if "mle_theta" in hidden else set()
     shown = (pair for pair in findings.estimates.items() if pair[0] not in hidden)
     values = {labels.get(name, name): value for name, value in shown}
     return [{"estimate": label, "value": value} for label, value in values.items()]
@@ -115,22 +146,28 @@ def _agreement(findings: Findings) -> Iterator[Section]:
 
 def _sections(findings: Findings) -> Iterator[Section]:
     posterior, report = findings.posterior, findings.report
-    presenter = presenter_of(posterior.problem, findings.presenter.unit)
+    presenter = presenter_of(posterior.problem, findings.presenter.unit, findings.table)
     yield with_verdict(answer_section(presenter.conclusion(findings), findings.warnings), report)
     yield data_section(posterior.problem.describe(), findings.table, findings.notes)
     yield Section("Priors", lines(presenter.priors()))
-    yield model_section(posterior.problem.assumptions, findings.fit)
+    yield model_section(posterior.problem.assumptions, findings.fit, _fit_in_words(findings))
     yield Section("Results", rows=_results(findings, parameters=False))
     details = dict(findings.details)
     yield from presenter.sections(findings, details)
     yield from _prior_tables(findings)
     yield Section("Parameters", rows=_results(findings, parameters=True))
     yield Section("Classical estimates, which use no prior", rows=_estimates(findings))
-    evidence = {} if posterior.log_evidence is None else {"log_evidence": posterior.log_evidence}
+    evidence = {} if posterior.log_evidence is None else {"log evidence": posterior.log_evidence}
     yield Section("Other results", rows=_other_results(details | evidence))
     yield Section("Computation", lines(_methods(findings)), only="terminal")
     summary = [{"quantity": entry.title} | findings.statistics(entry) for entry in findings.listed]
-    yield Section("Computation", lines(_methods(findings)), summary, "page")
+    finite = [{name: value for name, value in row.items() if value != math.inf} for row in summary]
+    columns = [name for name in summary[0] if any(name in row for row in finite)]
+    blank = ["A figure is left out where it is infinite, as the mean of a life often is."] * (
+        finite != summary
+    )
+    rows = [{name: row.get(name) for name in columns} for row in finite]
+    yield Section("Computation", lines([*_methods(findings), *blank]), rows, "page")
     if report:
         yield from _agreement(findings)
 
@@ -138,7 +175,9 @@ def _sections(findings: Findings) -> Iterator[Section]:
 def _figures(findings: Findings) -> Iterator[Any]:
     from relzoo.plots import agreement, density
 
-    yield from presenter_of(findings.posterior.problem, findings.presenter.unit).figures(findings)
+    yield from presenter_of(
+        findings.posterior.problem, findings.presenter.unit, findings.table
+    ).figures(findings)
     entry = findings.answers[0].entry
     marks: dict[str, Any] = {
         "label": _named(findings, entry),
@@ -158,6 +197,7 @@ def findings_document(findings: Findings) -> Document:
         partial(_figures, findings),
         findings.presenter.data,
         sampled=findings.report is not None,
+        tables=lambda: [[{"quantity": name} | row for name, row in findings.summary.items()]],
     )
 
 

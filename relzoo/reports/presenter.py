@@ -39,6 +39,6 @@ class Presenter(Wording):
         return {}
 
 
-def presenter_of(problem: Any, unit: str | None = None) -> Presenter:
-    own = wording_of(problem, unit)
+def presenter_of(problem: Any, unit: str | None = None, table: Any = None) -> Presenter:
+    own = wording_of(problem, unit, table)
     return own if isinstance(own, Presenter) else Presenter(problem, unit)

@@ -45,11 +45,11 @@ def _claim(prior: Any, unit: str | None) -> str:
     if points is not None:
         q05, median, q95 = points
         start, end = map(Digits(q05, median, q95, (low, high) == (0, 1)).estimate, (q05, q95))
-        return f"is 90% likely to be between {start} and {measure(end, unit)}"
+        return f"is 90% likely to be between {measure(f'{start} and {end}', unit)}"
     if low == high:
         return f"is known to be {measure(low, unit)}"
     if high < math.inf:
-        return f"is between {measure(low, None)} and {measure(high, unit)}"
+        return f"is between {measure(f'{low:,.15g} and {high:,.15g}', unit)}"
     return f"is above {measure(low, unit)}" if low > 0 else "has a prior of your own"
 
 

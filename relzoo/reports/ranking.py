@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relzoo.analytic.accelerated_life.levels import conditions_named
 from relzoo.checks.ranking import Comparison, Standing
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.reports.content import answers_json
 from relzoo.reports.data import data_section, read_warnings, table_json
 from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
@@ -27,7 +27,7 @@ def _score_row(name: str, standing: Standing) -> dict[str, Any]:
         "behind the best": Numeral(
             f"{standing.difference:,.1f} ± {standing.difference_error:,.1f}"
         ),
-        "largest Pareto k": Numeral(f"{standing.pareto_k:z.2f}"),
+        "units that sway the fit": standing.unreliable,
     }
 
 
@@ -70,7 +70,9 @@ def document(
         conclusion.append(f"The answers are for use at {conditions_named(dict(problem.use))}.")
     scores = [_score_row(*pair) for pair in comparison.standings.items()]
     sections = [
-        answer_section(conclusion, warnings)._replace(rows=_answer_rows(comparison, each)),
+        answer_section([" ".join(conclusion)], warnings)._replace(
+            rows=_answer_rows(comparison, each)
+        ),
         Section("Leave-one-out scores, with their standard errors", lines([_SCORE]), scores),
         data_section(problem.describe(), table, notes),
         Section("Priors", lines(_priors(each))),
@@ -99,6 +101,8 @@ def document(
         from relzoo import plots
 
         marks: dict[str, Any] = {"confidence": confidence, "unit": best.presenter.unit}
+        if problem.at or problem.fractions:
+            yield plots.family_answers(comparison, **marks)
         yield plots.family_curves(comparison, unit=marks["unit"])
         if isinstance(problem, AcceleratedLife):
             yield from presenter_of(best.posterior.problem, marks["unit"]).figures(best)

@@ -10,9 +10,9 @@ from relzoo.digits import measure, significant, singular
 from relzoo.problems.common.priors import is_point
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
-from relzoo.reports.document import Document, Section, answer_section, lines
+from relzoo.reports.document import Document, Numeral, Rows, Section, answer_section, lines
 from relzoo.reports.findings import misfit
-from relzoo.reports.posterior import model_section
+from relzoo.reports.posterior import fitted, model_section
 from relzoo.reports.presenter import presenter_of
 from relzoo.reports.repairable import likely
 from relzoo.tables.table import Table
@@ -58,8 +58,22 @@ def _conclusion(plan: ReplacementPlan, unit: str | None) -> Iterator[str]:
         start = measure(significant(low), unit)
         yield f"Any age from {start} on costs at most 5% more, and so does running to failure."
     else:
-        ages = f"{significant(low)} to {measure(significant(high), unit)}"
+        ages = measure(f"{significant(low)} to {significant(high)}", unit)
         yield f"Any age from {ages} costs at most 5% more."
+
+
+def _costs(plan: ReplacementPlan, unit: str | None) -> Rows:
+    """About the best age, or else about the ages that cost little more than running to failure."""
+    low = plan.near_best[0]
+    middle = min(plan.age, 2 * low) if low < math.inf else plan.question.problem.today
+    ages = [middle * ratio for ratio in (0.25, 0.5, 0.75, 1, 1.5, 2)]
+    names = [*map(significant, ages), *["at failure"] * (not plan.question.overhaul)]
+    heading = f"age ({unit})" if unit else "age"
+    costs = zip(names, plan.costs([*ages, math.inf]), strict=False)
+    return [
+        {heading: Numeral(age), "cost per unit of time": Numeral(significant(cost))}
+        for age, cost in costs
+    ]
 
 
 def document(
@@ -82,9 +96,10 @@ def document(
     costs = f"{planned} costs {question.planned:,.15g}, and a {failure} {question.failure:,.15g}."
     sections = [
         with_verdict(answer_section(_conclusion(plan, unit), warnings), report),
-        data_section(problem.describe(), table, [costs]),
+        data_section(f"a known {problem.family}" if known else problem.describe(), table, [costs]),
         *[Section("Priors", lines(presenter.priors()))] * (not known),
-        model_section(question.assumptions, fit),
+        model_section(question.assumptions, fit, () if known else fitted(problem, unit, 0.95)),
+        Section("Cost at each age", rows=_costs(plan, unit)),
         *([agreement_section(report)] if report else []),
     ]
 

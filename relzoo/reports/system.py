@@ -59,7 +59,8 @@ class SystemPresenter(Presenter):
         for name, part in self.problem.parts.items():
             alike.setdefault(tuple(presenter_of(part, self.unit).priors()), []).append(name)
         for sentences, names in alike.items():
-            yield f"{', '.join(names)}: {' '.join(sentences)}"
+            others = f" and {len(names) - 6:,} more" * (len(names) > 6)
+            yield f"{', '.join(names[:6])}{others}: {' '.join(sentences)}"
 
     def model_check(self) -> FitCheck | None:
         """The system's own check, unless it passes and a component's does not."""

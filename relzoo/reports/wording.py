@@ -1,8 +1,9 @@
 """The words for one problem's quantities, priors and data, which need no result."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from relzoo.analytic.common.misfit import FitCheck
@@ -11,6 +12,7 @@ from relzoo.checks.fit import check_fit
 from relzoo.digits import moment, percent
 from relzoo.dispatch import verb
 from relzoo.errors import InputError, quiet
+from relzoo.messages import GROUP, Message
 from relzoo.problems.common.priors import OnLife, OnReliability
 from relzoo.reports.document import Rows
 from relzoo.reports.priors import belief_in_words, prior_in_words
@@ -41,10 +43,11 @@ class Quantity(NamedTuple):
 
 @dataclass(frozen=True)
 class Wording:
-    """The words of one problem, whose data are in ``unit``."""
+    """The words of one problem, whose data are in ``unit``. ``group`` is the word for a group."""
 
     problem: Any
     unit: str | None = None
+    group: str = "group"
 
     def quantities(self) -> Mapping[str, Quantity]:
         """By name. Any that is left out goes by its name in Python."""
@@ -89,6 +92,13 @@ class Wording:
                 label = self.quantity(name).label
                 yield prior_in_words(name if "{" in label else label, prior, self.unit_of(name))
 
+    def reworded(self, text: str) -> str:
+        """A message that calls a group by the file's own word for it."""
+        if not isinstance(text, Message):
+            return text
+        own = self.group[0].upper() + self.group[1:]
+        return text.respelled(lambda part: own if part is GROUP else part)
+
     def estimates(self) -> Mapping[str, str]:
         """Labels of the classical estimates, other than those named "mle_" and a quantity."""
         return {}
@@ -110,5 +120,9 @@ def presenter(problem: Any, unit: str | None) -> Wording:
     raise NotImplementedError
 
 
-def wording_of(problem: Any, unit: str | None = None) -> Wording:
-    return presenter(problem, unit) if presenter.covers(problem) else Wording(problem, unit)
+def wording_of(problem: Any, unit: str | None = None, table: Any = None) -> Wording:
+    own = presenter(problem, unit) if presenter.covers(problem) else Wording(problem, unit)
+    header = re.sub(
+        r"(?i)[\s_]+(id|no\.?|number|name|#)$", "", table.used.get("group", "") if table else ""
+    )
+    return replace(own, group=header.lower() if header.istitle() else header) if header else own

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 from relzoo.atomic import Destination, replacing
 from relzoo.digits import show
 from relzoo.errors import InputError, quiet
+from relzoo.notebook import as_html
 from relzoo.problems.common.base import FrozenMapping, Problem
 from relzoo.reports.findings import Findings, frame_rows, split_result
 from relzoo.reports.versions import versions
@@ -65,8 +65,8 @@ class Saved:
         return "\n".join([*self._notes(), self.summary.to_string(float_format=show)])
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self._notes())
-        return f"<div>{notes}{self.summary.to_html(float_format=show, border=0)}</div>"
+        first, *notes = self._notes()
+        return as_html([first], self.summary, notes)
 
 
 def check_storable(problem: Problem) -> None:

@@ -12,6 +12,7 @@ from scipy import stats
 
 from relzoo.analytic.posterior.verbs import exact
 from relzoo.errors import InputError, quiet
+from relzoo.notebook import as_html
 from relzoo.parallel import checked_seed, run_all, task_seeds
 from relzoo.problems.common import checks
 from relzoo.problems.common.base import Problem
@@ -67,10 +68,7 @@ class Calibration:
         return f"{self._heading()}\n{self.table.to_string(float_format='{:.3g}'.format)}"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
-        table = self.table.to_html(float_format="{:.3g}".format, border=0)
-        return f"<div><p>{escape(self._heading())}</p>{table}</div>"
+        return as_html([self._heading()], self.table.round(3))
 
 
 def _bracket(truth: float) -> list[float]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import xarray as xr
 
 from relzoo.analytic.posterior.posterior import Posterior
 from relzoo.digits import show
+from relzoo.notebook import as_html
 from relzoo.sampling.health import FEWEST_DRAWS, WORST_R_HAT, convergence_fault
 from relzoo.validation.comparison import AGREE, DISAGREE, INCONCLUSIVE, NOT_TESTABLE, Comparison
 from relzoo.validation.density import DensityCheck
@@ -64,9 +64,9 @@ class Report:
         )
 
     def _repr_html_(self) -> str:
-        reasons = "".join(f"<li>{escape(reason)}</li>" for reason in self.reasons)
-        table = self._shown().to_html(index=False, border=0)
-        return f"<div><p><b>Verdict: {self.verdict}</b></p><ul>{reasons}</ul>{table}</div>"
+        return as_html(
+            [f"Verdict: {self.verdict}"], self._shown().set_index("quantity"), self.reasons
+        )
 
 
 def _listed(rows: Sequence[Comparison]) -> str:

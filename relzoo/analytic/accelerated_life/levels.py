@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from relzoo.arrays import Array
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.problems.common.observations import Observations
 
 Rows = NDArray[np.intp]
@@ -28,11 +29,6 @@ def stretched(data: Observations, log_factor: Any, rows: Any = slice(None)) -> O
         times[rows] * np.exp(log_factor) for times in (data.lower, data.upper, data.entry)
     )
     return type(data).intervals(lower, upper, data.count[rows], entry)
-
-
-def conditions_named(values: dict[str, float]) -> str:
-    """Such as "celsius = 80, volts = 12"."""
-    return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
 def is_banded(problem: AcceleratedLife) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from relzoo.dispatch import verb
 from relzoo.messages import Message
+from relzoo.notebook import as_html
 from relzoo.problems.common.base import Problem
 from relzoo.problems.common.families import Family
 from relzoo.problems.common.observations import Observations
@@ -56,6 +57,9 @@ class FitCheck:
     def __str__(self) -> str:
         return self.message
 
+    def _repr_html_(self) -> str:
+        return as_html([self.message])
+
 
 def bonferroni(p_values: Any, tests: int) -> Any:
     """The p-values of some among so many tests, as those of the whole search."""
@@ -63,6 +67,8 @@ def bonferroni(p_values: Any, tests: int) -> Any:
 
 
 def stated(p_value: float) -> str:
+    if p_value > 0.9:  # A correction for several tests often reaches 1.
+        return "p > 0.9"
     return f"p = {p_value:.2g}" if p_value >= 0.001 else "p < 0.001"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from relzoo.analytic.common.misfit import Misfit, stated
 from relzoo.analytic.pooled_lifetime.checks import FALSE_ALARMS, Suspect
 from relzoo.analytic.pooled_lifetime.quantity import EveryGroup
-from relzoo.messages import Message, Named
+from relzoo.messages import GROUP, Message, Named, joined
 from relzoo.problems.common.base import counted
 from relzoo.problems.common.cautions import extent_of, life_beyond
 from relzoo.problems.common.observations import Totals
@@ -58,10 +58,11 @@ def weakest_first(groups: Sequence[Mapping[str, Any]]) -> list[int]:
 
 def _fault(problem: PooledLifetime, outlier: Suspect) -> str:
     failures, side = problem.failures[outlier.place], "more" if outlier.too_many else "fewer"
-    return (
-        f"Group {problem.labels[outlier.place]} does not seem to belong: it has "
+    return Message(
+        GROUP,
+        f" {problem.labels[outlier.place]} does not seem to belong: it has "
         f"{counted(failures, 'failure')}, far {side} for its running time than the other groups "
-        "suggest"
+        "suggest",
     )
 
 
@@ -71,7 +72,13 @@ def strangers(problem: PooledLifetime, suspects: Sequence[Suspect]) -> str:
         return ""
     rest = len(outliers) - _MOST_NAMED
     return Message(
-        " ".join(f"{_fault(problem, it)} ({stated(it.p_value)})." for it in outliers[:_MOST_NAMED]),
+        joined(
+            " ",
+            (
+                Message(_fault(problem, it), f" ({stated(it.p_value)}).")
+                for it in outliers[:_MOST_NAMED]
+            ),
+        ),
         f" So it is with {rest:,} more." * (rest > 0),
         " Pooling pulls such a group towards the rest, and blurs their answers. Look for a "
         "cause, and if there is one, analyse the group apart, with ",

@@ -17,6 +17,7 @@ from relzoo.arrays import Array
 from relzoo.digits import show
 from relzoo.dispatch import verb
 from relzoo.errors import is_quiet, warn
+from relzoo.notebook import Reported
 from relzoo.problems.common import checks
 from relzoo.problems.common.base import Problem
 from relzoo.progress import working
@@ -90,7 +91,7 @@ def _rows(quantity: Marginal | Labelled) -> Iterator[dict[str, Any]]:
     return (dict(zip(_STATISTICS, row, strict=True)) for row in zip(*values, strict=True))
 
 
-class Posterior(Mapping[str, Any]):
+class Posterior(Reported, Mapping[str, Any]):
     """A mapping from each quantity's name to its posterior, computed when first asked for.
 
     Parameters
@@ -243,7 +244,8 @@ class Posterior(Mapping[str, Any]):
             variables[name] = (("chain", "draw", *labels), np.asarray(values[name])[None])
         return xr.DataTree.from_dict({"posterior": xr.Dataset(variables, coords)})
 
-    def _notes(self) -> list[str]:
+    def notes(self) -> list[str]:
+        """The priors, assumptions and warnings, as lines."""
         return [
             *(f"Prior of {name}: {prior}" for name, prior in self.problem.priors.items()),
             *(f"Assumes: {text}" for text in self.problem.assumptions),
@@ -252,11 +254,4 @@ class Posterior(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         table = self.summary().to_string(float_format=show)
-        return "\n".join([self.problem.describe(), table, *self._notes()])
-
-    def _repr_html_(self) -> str:
-        from html import escape
-
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self._notes())
-        table = self.summary().to_html(float_format=show, border=0)
-        return f"<div><p>{escape(self.problem.describe())}</p>{table}<ul>{notes}</ul></div>"
+        return "\n".join([self.problem.describe(), table, *self.notes()])

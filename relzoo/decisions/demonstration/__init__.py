@@ -20,8 +20,10 @@ from relzoo.decisions.demonstration.goal import (
     log_passing,
 )
 from relzoo.decisions.demonstration.trials import TrialsGoal
+from relzoo.digits import chance
 from relzoo.errors import InputError, warn
 from relzoo.messages import Message, Named, Options, prior_named
+from relzoo.notebook import Reported
 from relzoo.problems.common import checks
 from relzoo.problems.common.base import counted
 from relzoo.problems.common.families import Exponential, Family, Weibull
@@ -35,7 +37,7 @@ NO_PRIOR = Undefined("there are no data and no prior")
 
 
 @dataclass(frozen=True, repr=False)
-class DemonstrationPlan:
+class DemonstrationPlan(Reported):
     """What `demonstration_plan` returns. The test passes with at most ``goal.failures`` failures.
 
     Attributes
@@ -291,8 +293,8 @@ def _from_posterior(
     if units is None or duration is None:
         raise InputError(
             f"No test {limit} can show a reliability of {goal.reliability:g} at {goal.at:g} with "
-            f"probability {goal.confidence:g}, which today is {now:.2g}. The prior may rule it "
-            f"out. Lower the target, or allow {more}."
+            f"probability {goal.confidence:g}, which today is {chance(now, goal.confidence)}. The "
+            f"prior may rule it out. Lower the target, or allow {more}."
         )
     return units, duration
 

@@ -18,6 +18,7 @@ from relzoo.decisions.forecast.one_life import OneLife
 from relzoo.decisions.forecast.units import cohorts
 from relzoo.digits import show
 from relzoo.errors import InputError, warn
+from relzoo.notebook import Reported
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.common import cautions
 from relzoo.problems.common.service import Service, Source
@@ -80,7 +81,7 @@ def _thin_causes(problem: MaskedSeries) -> list[str]:
     ]
 
 
-class Forecast:
+class Forecast(Reported):
     """The predictive distribution of the number of failures, which `forecast` returns.
 
     It has SciPy's methods for a count: ``mean``, ``std``, ``var``, ``median``, ``pmf``, ``cdf``,

@@ -13,6 +13,7 @@ from relzoo.arrays import Array
 from relzoo.decisions.replacement.costs import Costs, log_ages, saves
 from relzoo.digits import chance
 from relzoo.errors import warn
+from relzoo.notebook import Reported
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.common import cautions
 from relzoo.problems.common.priors import is_point
@@ -38,7 +39,7 @@ def _solution(question: Replacement) -> Any:
     return solve(question.problem)
 
 
-class ReplacementPlan:
+class ReplacementPlan(Reported):
     """What `replacement_plan` returns.
 
     Attributes

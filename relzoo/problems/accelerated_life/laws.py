@@ -65,7 +65,7 @@ def reach(name: str, law: str, tested: Array, use: float, levels: str) -> Reach:
         return Reach(0, f"In use, {name} is {use:g}. The {levels} all have {tested[0]:g}.")
     ends = f"the {levels}, {tested.min():g} to {tested.max():g}"
     where = f"outside {ends}, by {gap / span:.2g} times that range" if gap else f"within {ends}"
-    return Reach(gap / span, f"In use, {name} = {use:g} lies {where}.")
+    return Reach(gap / span, f"Use at {conditions_named({name: use})} lies {where}.")
 
 
 def _refusal(cause: str, name: str, laws: Mapping[str, str]) -> InputError:
@@ -129,3 +129,25 @@ def check_slopes(
     if (way := _escape(design, failed & outlived, outlived, failed)) is not None:
         cause = "The posterior is improper: these inspections allow a slope of any steepness."
         raise _refusal(cause, names[np.abs(way[-len(names) :]).argmax()], laws)
+
+
+_SYMBOLS = (
+    dict.fromkeys(["celsius", "°c", "degc", "deg c", "degreesc", "degrees c"], " °C")
+    | dict.fromkeys(["volts", "volt"], " V")
+    | {unit.casefold(): f" {unit}" for unit in ("kV", "MPa", "kN", "psi", "bar", "rpm", "Hz")}
+)
+
+
+def conditions_named(values: Mapping[str, float]) -> str:
+    """Such as "80 °C and 12 V". A name that is no unit comes first, as in "load 3"."""
+
+    def named(name: str, value: float) -> str:
+        stem, _, unit = name.rstrip(")]").replace("[", "(").rpartition("(")
+        symbol = _SYMBOLS.get(unit.strip().casefold())
+        return (
+            f"{value:.6g}{symbol}"
+            if symbol and (len(values) == 1 or not stem)
+            else f"{name} {value:.6g}"
+        )
+
+    return " and ".join(named(name, value) for name, value in values.items())

@@ -142,10 +142,13 @@ def check_proper(
     elif data.count @ data.failed:
         cause = f"these data have too little information ({data.describe()})"
     else:
-        cause = f"nothing has failed ({data.describe()})"
+        cause = (
+            f"nothing has failed ({data.describe()}), so the data cannot say how long units last"
+        )
     raise InputError(
-        f"The posterior is improper: the prior {prior} is improper and {cause}. ",
+        f"{cause[0].upper()}{cause[1:]}. ",
         _remedy(data, family, argument, on_rate, ran=rise > 0),
+        f" (Under the prior {prior}, the posterior is improper.)",
     )
 
 

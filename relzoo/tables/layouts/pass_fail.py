@@ -93,12 +93,10 @@ def pass_fail(roles: Roles) -> Columns:
     counts: Columns = read_numbers(
         roles, {f"{role} count": column for role, column in named.items()}
     )
-    passed, failed, trials = (counts.get(f"{role} count", None) for role in _WORDS)
-    trials = sum(counts.values()) if trials is None else trials
-    passed = trials - failed if passed is None else passed
-    wrong = (
-        (passed < 0) | (passed > trials) | (False if failed is None else passed + failed != trials)
-    )
+    trials = counts.get("trials count", sum(counts.values()))
+    passed = counts.get("successes count", trials - counts.get("failures count", 0))
+    failed = counts.get("failures count", trials - passed)
+    wrong = (passed < 0) | (failed < 0) | (passed + failed != trials)
     column = named.get("trials") or named["failures"]
     roles.refuse(wrong, column, "The row's successes and failures must add up to that.")
     check_total(roles, column, trials, fewest=3)
