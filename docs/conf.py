@@ -14,9 +14,10 @@ project, release, copyright = "relzoo", relzoo.__version__, "the relzoo authors"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "examples", "reference"]
 html_theme, html_title, html_show_sourcelink = "furo", f"relzoo {release}", False
 myst_heading_anchors = 3
+napoleon_attr_annotations = False  # They would show internal paths.
 default_role = "literal"
 autodoc_typehints, autodoc_member_order, autodoc_preserve_defaults = "none", "bysource", True
-napoleon_use_ivar, toc_object_entries_show_parents = True, "hide"
+napoleon_custom_sections, toc_object_entries_show_parents = [("Attributes", "params_style")], "hide"
 
 
 def setup(app: Sphinx) -> None:

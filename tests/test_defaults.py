@@ -93,7 +93,7 @@ def test_the_remedy_for_no_failures_gives_the_classical_bound(shape, hour):
 
 
 def test_under_an_unknown_shape_the_remedy_is_a_belief_which_has_no_unit():
-    with pytest.raises(rz.InputError, match="nothing has failed") as caught:
+    with pytest.raises(rz.InputError, match="Nothing has failed") as caught:
         rz.Lifetime(SURVIVORS)
     assert follow(caught.value) == {"prior": priors.life(0.1, between=(400, 900))}
     assert "InverseGamma" not in str(caught.value)

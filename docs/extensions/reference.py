@@ -12,7 +12,8 @@ import relzoo as rz
 from relzoo.cli.app import parser
 
 RESULTS = {
-    "analytic.posterior.marginal.Marginal": "mean, var, std, median, pdf, cdf, sf, ppf, isf, interval",
+    "analytic.posterior.marginal.Marginal": "mean, var, std, median, pdf, cdf, sf, ppf, isf, "
+    "interval",
     "analytic.posterior.labelled.Labelled": "sel, items",
     "analytic.common.misfit.FitCheck": "",
     "checks.ranking.Comparison": "best, plausible, table, conclusion",
@@ -78,11 +79,12 @@ def _command(name: str, command: Any) -> Iterator[str]:
     usage = " ".join(["relzoo", name, *(each.metavar for each in arguments), "[OPTIONS]"])
     yield f"## relzoo {name}\n\n```text\n{usage}\n```\n\n{plain(inspect.cleandoc(command.help))}\n"
     yield "| Option | Meaning |\n|---|---|"
-    for each in command.params:
+    for each in (each for each in command.params if not each.hidden):
         flags = [] if each in arguments else [", ".join([*each.opts, *each.secondary_opts])]
         given = each.default not in (None, False, (), []) and each not in arguments
         more = " Required." if each.required else f" By default {each.default}." * given
-        yield f"| `{' '.join([*flags, each.metavar or '']).strip()}` | {plain(each.help or '')}{more} |"
+        typed = " ".join([*flags, each.metavar or ""]).strip()
+        yield f"| `{typed}` | {plain(each.help or '')}{more} |"
     yield ""
 
 

@@ -6,11 +6,12 @@ from relzoo.analytic.common.misfit import (
     FitCheck,
     FittedSample,
     assumption_checks,
+    fitted_samples,
     own_check,
     verdict,
 )
 from relzoo.analytic.common.periods import check_samples
-from relzoo.errors import warn
+from relzoo.errors import InputError, warn
 from relzoo.problems.common.base import Problem
 from relzoo.problems.common.observations import Totals
 
@@ -31,12 +32,17 @@ def _combined(problem: Problem, seed: int | None) -> FitCheck:
 
 
 def check_fit(problem: Problem, *, seed: int | None = 0) -> FitCheck:
-    """Check a model of lives, stresses or strengths against its own data, and warn if it fails.
+    """Check a model of lives, repairs, strengths or a system against its data. A misfit warns.
 
     Agreement between the two solvers shows that the computation is right. This asks whether the
     model is: it compares the failures in each period with those that the posterior expects of
     the units then under observation.
     """
+    if not (own_check.covers(problem) or fitted_samples.covers(problem)):
+        raise InputError(
+            f"A {type(problem).__name__} has no model check. Pass a problem of lives, repairs, "
+            "stresses or strengths, or a System."
+        )
     check = own_check(problem, seed) if own_check.covers(problem) else _combined(problem, seed)
     if not check.ok:
         warn(check.message)

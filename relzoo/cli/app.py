@@ -34,6 +34,8 @@ _COMMANDS = (
     "audit",
 )
 """Each is the function of that name, in the file of that name."""
+_REFUSED = {"system": {"by"}, "replace": {"by_mode"}, "masked": {"sigma", "q", "power"}}
+"""Options that come with a shared group, and that this command's help should not offer."""
 
 
 def _root(
@@ -57,7 +59,11 @@ def parser(arguments: Sequence[str]) -> Any:
     for command in set(_COMMANDS) & set(arguments[:1]) or _COMMANDS:
         name = command.replace("-", "_")
         app.command(command)(expand(getattr(import_module(f"relzoo.cli.{name}"), name)))
-    return typer.main.get_command(app)
+    group: Any = typer.main.get_command(app)
+    for name, each in group.commands.items():
+        for option in each.params:
+            option.hidden |= option.name in _REFUSED.get(name, ())
+    return group
 
 
 def statement_of(arguments: Sequence[str]) -> tuple[Any, ...]:

@@ -78,10 +78,10 @@ def replace(
     check_destinations(file, report)
     options, table = model.arguments(), None
     dates = {"in_service": in_service, "records_from": records_from}
-    if failure_modes.by_mode or (file and scale is not None) or (repairable and not file):
-        raise InputError(
-            "A plan takes --scale only with no FILE, --repairable only with one, and no --by-mode."
-        )
+    if failure_modes.by_mode:
+        raise InputError("A plan counts all failure modes as one life. Leave out --by-mode.")
+    if (file and scale is not None) or (repairable and not file):
+        raise InputError("Give --scale only with no FILE, and --repairable only with one.")
     if file is None:
         problem: Any = _without_data(model, scale)
     elif repairable:

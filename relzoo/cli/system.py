@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from relzoo.cli.analysis import analyse_problem
-from relzoo.cli.app import statement_of
+from relzoo.cli.app import parser, statement_of
 from relzoo.cli.options import RunOptions, Times, check_destinations
 from relzoo.cli.outcome import Invocation, gathering
 from relzoo.errors import InputError
@@ -47,12 +47,16 @@ class _Read(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def _flags(options: Mapping[str, Any]) -> Iterator[str]:
+def _flags(model: str, options: Mapping[str, Any]) -> Iterator[str]:
     """Each key is the flag of the model's own command."""
+    own = parser([model]).commands[model].params
+    single = {flag for each in own if not each.multiple for flag in each.opts}
     for key, value in options.items():
         if key.replace("-", "_") in _OF_THE_RUN:
             raise InputError(f"{key} is not for one component. Leave it out.")
         flag = f"--{key.replace('_', '-')}"
+        if flag in single and isinstance(value, list | Mapping):
+            raise InputError(f"{key} takes one value. See relzoo {model} --help for its form.")
         if isinstance(value, bool):
             yield from [flag] * value
         elif isinstance(value, Mapping):
@@ -90,7 +94,7 @@ class _Loader(NamedTuple):
         if model in _TIMED and not at:
             raise InputError("It ages, so the system needs a time. Give it, as in at = 1000.")
         times = [f"--at={time!r}" for time in at] * (model in _TIMED)
-        line = [model, *_flags(options), *times, *(["--", str(path)] if path else [])]
+        line = [model, *_flags(model, options), *times, *(["--", str(path)] if path else [])]
         with gathering() as cautions:
             problem, table, unit, notes = statement_of(line)
         read = [f"Read {file}, {table.describe()}.", *table.notes] if table else []

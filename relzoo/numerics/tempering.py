@@ -21,7 +21,7 @@ from relzoo.progress import tick
 LogLikelihood = Callable[[Array], Array]
 """Of points that have a row for each coordinate."""
 ISLANDS = 32
-_MOST_VALUES, _MOST_DRAWS = 20_000_000, 2**19
+_MOST_VALUES, _MOST_DRAWS, _MOST_MOVED = 20_000_000, 2**19, 4_100_000
 _FEWEST_MOVES, _MOST_MOVES, _MOST_STEPS = 8, 60, 200
 
 
@@ -125,7 +125,8 @@ def weighted_draws(
     coordinates, wanted = points.shape
     size = int(0.75 * wanted**2 / effective_size(logs))
     if size > max(min(_MOST_DRAWS, _MOST_VALUES // max(coordinates, 1)), wanted):
-        return _tempered(log_likelihood, points.copy(), logs.copy(), rng)
+        kept = _MOST_MOVED // max(coordinates, 1) // ISLANDS * ISLANDS
+        return _tempered(log_likelihood, points[:, :kept].copy(), logs[:kept].copy(), rng)
     if size > wanted:
         logs = log_likelihood(points := stratified(coordinates, size, rng))
     return Draws(points, logs, float(log_sum(logs)) - math.log(logs.size))

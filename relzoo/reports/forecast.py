@@ -34,7 +34,7 @@ def _any_failure(count: Any) -> str:
 def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iterator[str]:
     covered = " under warranty" * (forecast.service.warranty < np.inf)
     for within, count in forecast.counts.items():
-        most = count.ppf(confidence)
+        most = count.spares(confidence)
         spares = f"a stock of {most:,.0f} spare{'s' * (most != 1)} suffices" if most else ""
         bound = f"at most {most:,.0f}, so {spares}" if most else "none"
         # With few repairs, a long tail can drag the mean beyond the bound, or to infinity.

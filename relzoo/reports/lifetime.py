@@ -79,7 +79,8 @@ class LifetimePresenter(Presenter):
         yield plots.reliability(findings.posterior, **marks)
         yield from self.fit_figures(findings.posterior, findings.confidence)
         if self.problem.family.power != 1 or self.problem.family.shape_priors:
-            yield plots.hazard(findings.posterior, **marks | {"side": "upper"})
+            marks["side"] = "upper"
+            yield plots.hazard(findings.posterior, **marks)
 
     def fit_figures(self, posterior: Any, confidence: float) -> Iterator[Any]:
         return on_paper(posterior, confidence, self.unit)

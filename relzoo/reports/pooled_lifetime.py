@@ -79,7 +79,7 @@ class PooledPresenter(Presenter):
         labels = findings.labels(entry)
         if (size := len(self.problem.labels)) > 1:
             weakest = self.fill("group {group}", labels)
-            yield f"Of the {size:,}, {weakest} looks the weakest."
+            yield f"Of the {size:,} groups, {weakest} looks the weakest."
         yield from super().conclusion(findings)
         if self.problem.family.power == 1 and entry.name != "mean_life":
             mtbf = findings.entries[title("mean_life", [labels["group"]])]
@@ -130,6 +130,7 @@ class PooledPresenter(Presenter):
                 row["mean"] = Numeral(digits.estimate(findings.estimate(entry)))
             row["median"] = Numeral(digits.estimate(digits.median))
             row[f"{percent(sure)} lower bound"] = Numeral(digits.lower(findings.bounds(entry)[0]))
+            row["median alone"] = row["bound alone"] = ""
             if group["failures"]:
                 own = _alone(alone.sel(group=label, **where), findings, entry)
                 row["median alone"], row["bound alone"] = map(Numeral, own)

@@ -31,7 +31,7 @@ _FIGURES = (
 def _why_not(plan: ReplacementPlan) -> str:
     question = plan.question
     if question.overhaul:
-        return "The system is more likely not to wear than to wear, so do not overhaul it."
+        return "The system very probably does not wear, so do not overhaul it."
     if question.planned >= question.failure:
         return "A failure costs no more than a planned replacement, so none can pay."
     return "On what is known, the part does not wear out enough for any planned replacement to pay."

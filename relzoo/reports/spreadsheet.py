@@ -22,7 +22,7 @@ def _inert(value: Any) -> Any:
 def write_rows(rows: Rows, path: Destination) -> None:
     names = list(dict.fromkeys(name for row in rows for name in row))
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        lines = [names, *([row.get(name) for name in names] for row in rows)]
+        lines: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
         csv.writer(file).writerows(map(_inert, line) for line in lines)
 
 

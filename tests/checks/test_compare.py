@@ -73,7 +73,7 @@ def test_a_tie_is_said_and_so_are_answers_that_differ(fans):
     near, far = (compare(rz.Lifetime(fans, at=[at]), RIVALS) for at in (4000, 100_000))
     assert set(near.plausible) == {"Weibull", "LogNormal"}
     assert "cannot tell" in near.conclusion
-    assert "answers agree" in near.conclusion
+    assert "that fit agree" in near.conclusion
     assert "answers differ" in far.conclusion
     assert "reliability at time 100,000" in far.conclusion
     own = rz.exact(rz.Lifetime(fans, at=[4000]))["reliability"].sel(time=4000)

@@ -26,20 +26,20 @@ def test_the_command_gives_the_answer_in_use_and_a_report(relzoo, motors):
         motors["life"].sel(fraction=0.1).median()
     )
     page = Path("motors.html").read_text("utf-8")
-    for part in "In use at celsius = 130, the B10 life", " eV.", "Took the arrhenius law":
+    for part in "In use at 130 °C, the B10 life", " eV.", "Took the arrhenius law":
         assert part in page
 
 
 def test_a_prior_with_a_keyword_is_not_taken_for_a_name(relzoo):
     result = relzoo(f'{MOTORS} --use Celsius=130 --slope-prior "between(0.6, 0.9, sure=0.9)"')
-    assert "celsius is 90% likely to be between 0.60 and 0.90 eV" in result.out
+    assert "energy is 90% likely to be between 0.60 and 0.90 eV" in result.out
 
 
 def test_two_conditions_get_their_usual_laws_and_fahrenheit_is_converted(relzoo):
     line = "accelerated data.csv --shape 2 --use celsius=70 --use volts=4 --slope-prior volts=2"
     out = relzoo(line, TWO).out
     assert "the arrhenius law in celsius and the power law in Volts" in out
-    assert "acceleration factor at celsius = 125, Volts = 9" in out
+    assert "acceleration factor at 125 °C and 9 V" in out
     assert "The exponent of Volts is known to be 2." in out
 
 
@@ -79,8 +79,8 @@ def test_life_against_the_condition_is_straight_and_passes_through_the_answer(mo
 
 def test_probability_paper_shows_each_level_and_the_line_in_use(motors):
     figure = plots.levels_on_paper(motors)
-    assert line(figure, "celsius = 220").get_xdata().tolist() == [408, 504]
-    assert line(figure, "celsius = 150 (no failures)").get_xdata().size == 0
+    assert line(figure, "220 °C").get_xdata().tolist() == [408, 504]
+    assert line(figure, "150 °C (no failures)").get_xdata().size == 0
     times, heights = line(figure, "in use").get_data()
     b10 = np.interp(np.log(-np.log(0.9)), heights, times)
     assert b10 == pytest.approx(motors["life"].sel(fraction=0.1).median(), rel=0.02)
@@ -91,9 +91,9 @@ def test_the_answer_without_the_harshest_level_is_that_of_the_other_rows(relzoo)
     alone = relzoo(f"{line} --confidence 0.8 --json", data).json
     both = relzoo(f"{line} --confidence 0.8 --json", data + "4,9\n4,20\n").json
     (entry,) = both["without_harshest_level"]
-    assert (entry["level"], entry["answers"]) == ("load = 4", alone["answers"])
+    assert (entry["level"], entry["answers"]) == ("load 4", alone["answers"])
     assert alone["without_harshest_level"][0]["answers"] is None
-    assert "Without load = 2, the other levels give no answer" in relzoo(line, data).out
+    assert "Without load 2, the other levels give no answer" in relzoo(line, data).out
 
 
 def test_families_are_compared_in_use(relzoo, motors):
@@ -102,4 +102,4 @@ def test_families_are_compared_in_use(relzoo, motors):
         motors["life"].sel(fraction=0.1).median()
     )
     assert len(found["families"]) == 2
-    assert "for use at celsius = 130" in Path("both.html").read_text("utf-8")
+    assert "for use at 130 °C" in Path("both.html").read_text("utf-8")

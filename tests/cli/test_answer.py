@@ -14,7 +14,9 @@ FLUID = "stress-strength insulating_fluid.csv --strength 30kV"
 def test_the_conclusion_leads_and_the_workings_come_last(relzoo):
     out = relzoo("lifetime generator_fans.csv --at 80000").out
     parts = ["The reliability at 80,000 hours", "Warning: ", "Read 70 rows", "Before the data"]
-    places = [out.index(part) for part in (*parts, "B10 life (hours)", "theta", "quadrature")]
+    places = [
+        out.index(part) for part in (*parts, "B10 life (hours)", "mean life (hours)", "quadrature")
+    ]
     assert places == sorted(places)
     assert places[0] == 0
     assert "inf " not in out

@@ -15,7 +15,7 @@ FAILURES = "time,causes\n1,a\n2,a\n3,a|b\n7,b\n8,b\n9,a\n"
 def test_the_demo_tours_every_model_and_validates_the_first(relzoo):
     code, out, _ = relzoo("demo")
     assert code == 0
-    assert out.count("$ relzoo ") == 9
+    assert out.count("$ relzoo ") == 13
     first = out.split("$ relzoo ")[1]
     for part in ("is about 0.893", "at least 0.791.", "Verdict: agree", "sampled"):
         assert part in first

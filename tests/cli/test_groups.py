@@ -1,5 +1,8 @@
 """``--by`` with ``--confidence``."""
 
+from pathlib import Path
+
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -34,3 +37,18 @@ def test_a_groups_bounds_are_those_that_it_gets_alone(relzoo, line, data):
     groups = relzoo(f"{line} --confidence 0.7 --json --by lot", data).json["groups"]
     for key in "lower_bound", "upper_bound":
         assert groups["b"]["quantities"][alone["quantity"]][key] == pytest.approx(alone[key])
+
+
+def test_fleets_and_forecasts_are_written_as_csv(relzoo):
+    data = "part,hours,failed\n" + "".join(
+        f"{part},{hours},{int(hours < 900)}\n"
+        for part in ("=1+1", "b")
+        for hours in (3, 50, 70, 900)
+    )
+    assert relzoo("lifetime data.csv --by part --csv t.csv", data).code == 0
+    assert "\n'=1+1," in Path("t.csv").read_text("utf-8-sig")
+    line = "forecast generator_fans.csv --within 2000 --csv t.csv --units-csv u.csv"
+    assert relzoo(line).code == 0
+    units, summary = pd.read_csv("u.csv"), pd.read_csv("t.csv")
+    assert units["count"] @ units["chance"] == pytest.approx(summary["mean"][0], rel=1e-3)
+    assert relzoo("lifetime data.csv --by part --csv data.csv", data).code == 2

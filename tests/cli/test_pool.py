@@ -31,9 +31,9 @@ def test_the_command_gives_python_s_answer(relzoo):
 def test_the_report_leads_with_the_weakest_group_and_warns_once(relzoo):
     result = relzoo("lifetime data.csv --by lot --pool --concentration 9 --report lots.html", LOTS)
     text = " ".join(result.out.split())
-    assert text.startswith("Of the 8 groups, group E looks the weakest.")
-    assert "From its own failures alone, the B10 life of group E is about 2.36 hours" in text
-    assert text.count("Group E does not seem to belong") == 1
+    assert text.startswith("Of the 8 groups, lot E looks the weakest.")
+    assert "From its own failures alone, the B10 life of lot E is about 2.36 hours" in text
+    assert text.count("Lot E does not seem to belong") == 1
     assert "with --where" in text
     assert "Each group: median and 90% interval" in Path("lots.html").read_text("utf-8")
 

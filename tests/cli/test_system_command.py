@@ -87,6 +87,10 @@ def test_names_stay_text_in_the_drawing(system):
             ' / a = {model = "lifetime", file = "data.csv"}',
             r"hours \(components.fan\) and days \(components.a\)",
         ),
+        (
+            f'at = 9 / structure = "fan" / [components] / {FAN[:-1]}, shape = [1, 2] }}',
+            "components.fan: shape takes one value",
+        ),
         ("structure = ", "not TOML"),
         ('strucure = "a"', "has the key 'strucure'"),
     ],

@@ -97,3 +97,11 @@ def test_pymc_agrees_and_would_not_with_a_wrong_cost(problem):
     rz.assert_agrees(plan)
     plan.cost_rate *= 1.05
     assert rz.validate(plan, seed=0).verdict == "disagree"
+
+
+@pytest.mark.parametrize("first", [90, 100, 110])
+def test_a_cheap_overhaul_pays_at_even_odds_of_wear(first):
+    history = rz.Observations([first, 300, 450, 700, 900, 1000], failed=[1] * 5 + [0])
+    plan = rz.replacement_plan(rz.Repairable(history), planned=0.01, failure=1)
+    assert plan.cost_rate <= plan.costs(np.arange(100, 3000, 50)).min()
+    assert 0.4 < plan.saving_probability < 0.6

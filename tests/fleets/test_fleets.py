@@ -74,7 +74,7 @@ def test_a_bad_group_gets_its_own_row():
     for part, cause in {
         "P0": "negative",
         "P1": "plain numbers",
-        "P2": "nothing has failed",
+        "P2": "Nothing has failed",
     }.items():
         assert cause in result["error"][part]
         assert result["theta", "mean"][part] is pd.NA

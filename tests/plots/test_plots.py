@@ -192,3 +192,16 @@ def test_a_figure_shows_in_a_notebook_without_pyplot(report):
 def test_the_wrong_result_is_refused(plot, report):
     with pytest.raises(rz.InputError, match="Pass"):
         plot(report.posterior)
+
+
+def test_a_constant_hazard_matches_scipys_gamma():
+    posterior = rz.exact(rz.Lifetime(TIMES, family=families.Exponential()))
+    _, rates = line(plots.hazard(posterior), "median")
+    np.testing.assert_allclose(rates, stats.gamma(5, scale=1 / 50).median(), rtol=0.03)
+
+
+def test_each_family_has_its_own_line_of_answers():
+    comparison = rz.compare(rz.Lifetime(TIMES, at=[4]))
+    drawn = [each.get_xdata() for each in plots.family_answers(comparison).axes[0].lines[::2]]
+    answers = (each["reliability"].sel(time=4) for each in comparison.posteriors.values())
+    np.testing.assert_allclose(drawn, [answer.interval(0.9) for answer in answers], rtol=1e-6)

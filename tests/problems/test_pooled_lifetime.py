@@ -41,7 +41,7 @@ def test_three_groups_rest_on_the_prior():
         ({"concentration": priors.PowerLaw(1)}, "improper"),
         ({"concentration": 0}, "concentration"),
         ({"prior": priors.PowerLaw(2)}, "improper"),
-        ({"data": rz.Observations(TIMES, [0] * 4)}, "nothing has failed"),
+        ({"data": rz.Observations(TIMES, [0] * 4)}, "Nothing has failed"),
         ({"data": rz.Observations.intervals(TIMES, [3, 6, 8, 9])}, "not intervals"),
         ({"data": rz.Observations(TIMES, entry=[0, 5, 0, 0])}, "row 2.*no running time"),
         ({"data": [3, 0, 8, 9], "family": families.Exponential()}, "no running time"),

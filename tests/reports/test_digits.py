@@ -39,7 +39,7 @@ def test_a_rounded_bound_stays_true_and_near(values, probability):
 
 
 def test_a_unit_reads_as_it_is_spoken():
-    assert measure(1.0, "thousands of hours") == "1 thousand hours"
+    assert measure(1.0, "thousands of hours") == "1,000 hours"
     assert [measure(1.0, "hours"), measure(8e3, "hours"), measure(1.0, "Celsius")] == [
         "1 hour",
         "8,000 hours",

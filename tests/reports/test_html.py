@@ -56,7 +56,7 @@ def test_a_report_has_every_part(tmp_path):
         f"relzoo {rz.__version__}",
     ):
         assert part in page.text
-    assert len(page.plotted()) == 3
+    assert len(page.plotted()) == 4
 
 
 @pytest.mark.parametrize(

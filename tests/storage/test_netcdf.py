@@ -156,3 +156,12 @@ def test_an_interrupted_write_leaves_the_old_file(path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
+
+
+@pytest.mark.filterwarnings("ignore::relzoo.ReliabilityWarning")
+@pytest.mark.parametrize("name", ["repairable", "system"])
+def test_format_3_still_opens_repairs_and_systems(name):
+    # Release 0.3.0 wrote these files, with 20 draws. Never write them again.
+    saved = rz.load(Path(__file__).with_name(f"format_3_{name}.nc"))
+    again = rz.exact(saved.problem).summary()
+    pd.testing.assert_series_equal(again["mean"], saved.summary["mean"], rtol=1e-4)

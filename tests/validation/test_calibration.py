@@ -89,7 +89,7 @@ def test_refused_runs_are_reported():
         rz.Lifetime(CENSORED, family=families.Exponential()), truth={"theta": 15}, seed=0
     )
     assert len(result.refused) + len(result.ranks) == 200
-    assert "nothing has failed" in str(result)
+    assert "Nothing has failed" in str(result)
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from relzoo.arrays import Array
 from relzoo.digits import Digits
 from relzoo.errors import InputError, quiet
 from relzoo.problems.accelerated_life import AcceleratedLife
+from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.problems.common.priors import Flat, Prior
 
 _MOST_VALUES, _SHARE = 10, 0.2
@@ -23,7 +24,7 @@ _MOST_VALUES, _SHARE = 10, 0.2
 
 
 class Harshest(NamedTuple):
-    """The rows at one condition's harshest level. ``name`` is such as "celsius = 220"."""
+    """The rows at one condition's harshest level. ``name`` is such as "220 °C"."""
 
     condition: str
     name: str
@@ -38,8 +39,9 @@ def harshest_levels(problem: AcceleratedLife, slopes: Array) -> Iterator[Harshes
         if (steps := np.unique(mildness)).size > 1:
             last = int(_SHARE * steps.size) - 1 if steps.size > _MOST_VALUES else 0
             edge = values[mildness == steps[last]][0]
-            sign = "=" if not last else ">=" if values[mildness.argmin()] > edge else "<="
-            yield Harshest(name, f"{name} {sign} {edge:.6g}", used[mildness <= steps[last]])
+            more = " or more" if values[mildness.argmin()] > edge else " or less"
+            level = conditions_named({name: edge}) + more * bool(last)
+            yield Harshest(name, level, used[mildness <= steps[last]])
 
 
 @quiet()

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Labelled:
-    """One `Marginal` for each combination of labels. Its methods give ``xarray.DataArray``s.
+    """One `Marginal` for each combination of labels. Each method gives an ``xarray.DataArray``.
 
     ``marginals`` run through ``coords`` with the last dimension changing fastest. An array
     argument adds a last dimension, named "value" or "probability".

@@ -18,6 +18,8 @@ from relzoo.problems.system import System
 from relzoo.problems.system.blocks import Block, units_in
 
 SIZE = 2**15
+_NEVER = 1e-280
+"""A part that cannot fail, as before its threshold, is held at a chance below this."""
 _BUDGET = 12_000_000
 """The most values in the banks, or in one pass through a circuit."""
 
@@ -78,11 +80,12 @@ class Sample:
             failures = test.trials - test.successes
             total += special.xlogy(test.successes, works) + special.xlogy(failures, fails)
             total -= math.log(test.trials + 1) + special.betaln(test.successes + 1, failures + 1)
-            if total.max() == -np.inf:
+            never = min(works.max() if test.successes else 1, fails.max() if failures else 1)
+            if total.max() == -np.inf or never < _NEVER:
                 raise InputError(
                     f"The components rule out {test.successes:,} successes in {test.trials:,} "
                     f"trials of {test.subject}. Give any known reliability of 0 or 1 some doubt, "
-                    "or add the part that the structure lacks."
+                    "lower any threshold, or add the part that the structure lacks."
                 )
         return total
 

@@ -86,7 +86,7 @@ class Forecast(Reported):
 
     It has SciPy's methods for a count: ``mean``, ``std``, ``var``, ``median``, ``pmf``, ``cdf``,
     ``sf``, ``ppf``, ``isf`` and ``interval``, and ``spares``. For a list of horizons they give
-    ``xarray.DataArray``s along ``within``, and ``sel(within=300)`` picks one.
+    an ``xarray.DataArray`` along ``within``, and ``sel(within=300)`` picks one.
     """
 
     def __init__(self, service: Service, several: bool) -> None:
@@ -122,7 +122,7 @@ class Forecast(Reported):
     @cached_property
     @np.errstate(all="ignore")
     def units(self) -> pd.DataFrame:
-        """For each row of units: the chance that one fails, and the life that one has left.
+        """For each row of units, the chance that one fails, and the life that one has left.
 
         ``remaining_life`` is the predictive median, and a unit outlasts ``remaining_life_q05``
         with 95% probability. The index is the row's position in the data or in ``ages``, and
@@ -145,7 +145,7 @@ class Forecast(Reported):
     @cached_property
     @np.errstate(all="ignore")
     def causes(self) -> pd.DataFrame:
-        """For a `MaskedSeries`: each cause's ``mean`` number of failures, and ``share`` of them.
+        """For a `MaskedSeries`, each cause's ``mean`` number of failures, and ``share`` of them.
 
         A failure belongs to the cause that strikes first. The index is the horizon and the cause,
         or the cause alone for one horizon.

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from relzoo.analytic.posterior.marginal import QUADRATURE, Marginal
 from relzoo.arrays import Array, blocks
+from relzoo.errors import InputError
 from relzoo.problems.common import checks
 
 _TERMS, _RADIUS = 22, 0.25
@@ -107,7 +108,12 @@ class Count(Marginal):
 
     def spares(self, probability: float = 0.95) -> int:
         """The fewest spares that cover every failure with this probability."""
-        return int(self.ppf(checks.probability(probability, "probability")))
+        if (most := self.ppf(checks.probability(probability, "probability"))) == np.inf:
+            raise InputError(
+                "So far beyond the data, no stock of spares is enough with this probability. "
+                "Forecast a shorter time, or give a belief about the shape."
+            )
+        return int(most)
 
     def _mean(self) -> float:
         return self._moments[0]

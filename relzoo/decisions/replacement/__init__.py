@@ -22,6 +22,8 @@ from relzoo.problems.common.replacement import Replacement
 NEAR = 1.05
 """An age is nearly as good if its cost is within this ratio of the best."""
 _LEAST_SAVING = 1e-4
+_LEAST_WEAR = 0.05
+"""With no more chance of wear than this, the best age of overhaul only reflects a far tail."""
 _ROUGH = 1e-3
 _EDGES = 41
 _NO_SAVING = Undefined("without overhauls, the cost of a system that wears has no limit")
@@ -57,7 +59,7 @@ class ReplacementPlan(Reported):
         self._costs, self._weights = self._on_nodes(0, _EDGES)
         self._curve = self._weights @ self._costs.at_edges()
         self.age, self.cost_rate = math.inf, float(self._curve[-1])
-        if question.overhaul and self._solution.trend[1] <= 0.5:
+        if question.overhaul and self._solution.trend[1] <= _LEAST_WEAR:
             rate = self._solution.formulas["current_mtbf"][1][0]
             line = rate._replace(line=lambda shapes: tuple(-x for x in rate.line(shapes)))
             self.cost_rate = question.failure * self._solution.derived(line).mean()
@@ -103,7 +105,7 @@ class ReplacementPlan(Reported):
     @cached_property
     @np.errstate(all="ignore")
     def saving_probability(self) -> float:
-        """The probability that the plan saves anything: for a system, that it wears at all."""
+        """The probability that the plan saves anything, which for a system is that it wears."""
         if self.run_to_failure:
             return 0.0
         if self.question.overhaul:

@@ -139,15 +139,13 @@ _SYMBOLS = (
 
 
 def conditions_named(values: Mapping[str, float]) -> str:
-    """Such as "80 °C and 12 V". A name that is no unit comes first, as in "load 3"."""
+    """Such as "80 °C and 12 V". A name that is no unit comes first, as in "load 3" or "x = 3"."""
 
     def named(name: str, value: float) -> str:
         stem, _, unit = name.rstrip(")]").replace("[", "(").rpartition("(")
         symbol = _SYMBOLS.get(unit.strip().casefold())
-        return (
-            f"{value:.6g}{symbol}"
-            if symbol and (len(values) == 1 or not stem)
-            else f"{name} {value:.6g}"
-        )
+        if symbol and (len(values) == 1 or not stem):
+            return f"{value:.6g}{symbol}"
+        return f"{name}{' =' * (len(name) == 1)} {value:.6g}"
 
     return " and ".join(named(name, value) for name, value in values.items())

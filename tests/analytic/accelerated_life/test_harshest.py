@@ -61,7 +61,7 @@ def test_each_condition_has_a_harshest_level_whichever_way_it_acts():
     laws = {"v": "power", "thickness": "linear"}
     problem = rz.AcceleratedLife(np.exp(NOISE), conditions, laws, {"v": 50, "thickness": 9})
     found = [(it.name, it.rows.size) for it in harshest_levels(problem, np.array([4, 0.1]))]
-    assert found == [("v = 361", 10), ("thickness <= 5", 10)]
+    assert found == [("v = 361", 10), ("thickness 5 or less", 10)]
 
 
 def test_families_are_scored_as_least_squares_would_score_them():

@@ -35,7 +35,7 @@ def test_the_stated_error_is_the_spread_over_repeats():
 
 def test_poor_weights_are_doubted():
     doubts = " ".join(Weights(shifted(5)[1]).doubts)
-    assert "Pareto k" in doubts
+    assert "heavy-tailed" in doubts
     assert "worth only" in doubts
 
 

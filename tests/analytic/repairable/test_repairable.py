@@ -200,3 +200,9 @@ def test_the_check_seldom_cries_wolf():
     simulated = (replicate(plan, {"theta": 60, "shape": 1.4}, rng) for _ in range(100))
     alarms = sum(not rz.check_fit(each).ok for each in simulated)
     assert alarms <= stats.binom.ppf(0.999, 100, 0.02)
+
+
+def test_a_forecast_with_no_bound_is_refused():
+    history = rz.Observations([900, 950, 1000], failed=[1, 1, 0])
+    with pytest.raises(rz.InputError, match="shorter time"):
+        rz.forecast(rz.Repairable(history), within=10_000).spares(0.99)

@@ -258,6 +258,15 @@ def deep(levels, copies):
             "how long",
         ),
         (lambda: rz.exact(rz.System(blocks.tested("a", 1, 2), {"a": 1})), "rule out"),
+        (
+            lambda: rz.exact(
+                rz.System(
+                    blocks.tested("a", 5, 10), {"a": rz.Lifetime([3, 5, 9], threshold=2)}, at=1
+                )
+            ).summary(),
+            "rule out",
+        ),
+        (lambda: rz.check_fit(rz.PassFail(9, 10)), "no model check"),
         (lambda: deep(40, 1), "30 deep"),
         (lambda: deep(25, 2), "5,000 blocks"),
         (
