@@ -124,7 +124,7 @@ def _read(content: bytes | str, model: type[Problem], choices: Choices) -> Table
     def attempt(choices: Choices) -> Table:
         key = choices.sheet, choices.header_row
         if key not in grids:
-            grids[key] = read_grid(content, choices)
+            grids[key] = read_grid(content, choices, form_of(model, choices).roles[0])
         return without_unreadable(grids[key], choices, lambda grid: _table(grid, model, choices))
 
     try:

@@ -73,6 +73,10 @@ def _pooled_lifetime(columns: Columns, **options: Any) -> Problem:
 
 
 def _repairable(columns: Columns, **options: Any) -> Problem:
+    if "age" in columns:
+        if clash := {"time", "value", "lower", "upper"} & set(columns):
+            raise InputError(f"The table has both 'age' and {clash.pop()!r}. Keep one of them.")
+        columns = {**columns, "time": columns["age"]}
     return Repairable(observations(columns), columns.get("system"), **options)
 
 
@@ -157,7 +161,7 @@ _BUILDERS: dict[type, tuple[Callable[..., Problem], tuple[str, ...]]] = {
     Lifetime: (_lifetime, _SAMPLE + _TOTALS),
     AcceleratedLife: (_accelerated_life, _SAMPLE + _TOTALS),
     PooledLifetime: (_pooled_lifetime, ("group", *_SAMPLE, *_TOTALS)),
-    Repairable: (_repairable, ("system", *_SAMPLE)),
+    Repairable: (_repairable, ("system", "age", *_SAMPLE)),
     StressStrength: (_stress_strength, ("side", *_SAMPLE)),
     PassFail: (_pass_fail, ("successes", "trials")),
     SurvivorCounts: (_survivor_counts, ("survivors", "tested", "count")),

@@ -53,6 +53,13 @@ def _columns(header: list[str], body: Rows, first: int, strip: bool) -> list[Col
     ]
 
 
+def _opens_with_unit(column: Column) -> bool:
+    """Above words, "S" is one more of them, and not seconds."""
+    first, below = column.cells[0], "".join(column.cells[1:200])
+    wordy = first.isalpha() and below and not any(map(str.isdigit, below))
+    return vocabulary.is_unit(first) and not wordy
+
+
 def _trim(columns: list[Column], notes: list[str]) -> list[Column]:
     """Set aside a row of units at the top, and rows of totals at the bottom."""
     rows = columns[0].rows
@@ -60,7 +67,7 @@ def _trim(columns: list[Column], notes: list[str]) -> list[Column]:
     if end and rows[-1] - rows[0] >= end:
         gaps = np.setdiff1d(np.arange(rows[0], rows[-1]), rows, assume_unique=True)
         notes.append(f"Skipped the empty {spans(gaps)}.")
-    if end and all(vocabulary.is_unit(column.cells[0]) for column in columns):
+    if end and all(map(_opens_with_unit, columns)):
         start = 1
         notes.append(f"Skipped row {rows[0]}, which holds units.")
         columns = [replace(column, unit_row=column.cells[0]) for column in columns]
@@ -74,7 +81,10 @@ def _trim(columns: list[Column], notes: list[str]) -> list[Column]:
     if end < rows.size:
         notes.append(f"Skipped {spans(rows[end:])}, labelled as a total or other summary.")
     if start == end:
-        raise InputError("The table has a header but no rows of data. Check the export.")
+        raise InputError(
+            "The table has a header but no rows of data. Check the export, or pass ",
+            *(Options(header_row=0), " if it has no header."),
+        )
     if end - start == rows.size:
         return columns
     return [column.take(np.arange(start, end)) for column in columns]
@@ -109,8 +119,8 @@ def _fill_merges(sheet: Sheet, header: int) -> Collection[int]:
     return merged
 
 
-def read_grid(content: bytes | str, choices: Choices) -> Grid:
-    """The one table in a file."""
+def read_grid(content: bytes | str, choices: Choices, role: str = "time") -> Grid:
+    """The one table in a file. ``role`` is the example for a user who must name the columns."""
     sheet = _read_sheet(content, choices)
     rows, notes, given = sheet.rows, sheet.notes, choices.header_row
     if not any(map(filled_width, rows)):
@@ -132,9 +142,9 @@ def read_grid(content: bytes | str, choices: Choices) -> Grid:
     columns = _columns(header, rows[number:], number + 1, strip=bool(sheet.delimiter))
     if given is None and not number and len(columns) > 1:
         raise InputError(
-            "The table has no header. Add a row of names, such as time,failed, or name each column "
-            "by its position, as in ",
-            Options(header_row=0, columns={"time": "1"}),
+            "The table has no header. Add a row of names, or name each column by its position, "
+            "as in ",
+            Options(header_row=0, columns={role: "1"}),
             ".",
         )
     columns = [replace(column, merged=column.position in merged) for column in columns]
