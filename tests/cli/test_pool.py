@@ -35,7 +35,7 @@ def test_the_report_leads_with_the_weakest_group_and_warns_once(relzoo):
     assert "From its own failures alone, the B10 life of lot E is about 2.36 hours" in text
     assert text.count("Lot E does not seem to belong") == 1
     assert "with --where" in text
-    assert "Each group: median and 90% interval" in Path("lots.html").read_text("utf-8")
+    assert "Each lot: median and 90% interval" in Path("lots.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
