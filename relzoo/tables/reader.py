@@ -60,7 +60,7 @@ def _spoil(columns: Columns, rows: Any) -> None:
 
 def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
     form, roles = form_of(model, choices), Roles(grid, choices)
-    for name, label in choices.where.items():
+    for name, label in () if form.selects else choices.where.items():
         select(roles, roles.named(name), [label])
     columns = read_lives(roles, form.read) if form.of_lives else form.read(roles)
     if "count" in roles.used and "count" in columns and not {"mode", "system"} & columns.keys():
@@ -93,9 +93,8 @@ def _table(grid: Grid, model: type[Problem], choices: Choices) -> Table:
 def _counts(table: Table) -> str:
     """What a reading would give, such as "70 units, 12 failures, 58 running"."""
     columns = dict(table.columns)
-    if "by" in table.used and any(
-        np.isnan(v).any() for v in columns.values() if isinstance(v, np.ndarray)
-    ):
+    numbers = (v for v in columns.values() if isinstance(v, np.ndarray) and v.dtype == float)
+    if "by" in table.used and any(np.isnan(v).any() for v in numbers):
         return counted(table.rows.size, "row")
     if "trials" in columns:
         return (

@@ -94,7 +94,7 @@ def test_a_log_asks_for_its_two_ends_and_warns_of_the_assets_it_lacks():
     [
         ("Hours / 100 / 40 / 260", [260, 400]),
         ("Time to failure / 40 / 100 / 260", [260, 400]),
-        ("Hours,Failures / 20,13 / 40,16 / 60,5", [60, 60]),
+        ("Hours,Failures / 20,13 / 40,16 / 60,5", [60, 60, 120]),
     ],
 )
 def test_an_unclear_column_is_asked_about(text, ends):

@@ -21,11 +21,15 @@ from relzoo.tables.roles.dates import DATE_ROLES
 
 
 class Form(NamedTuple):
-    """How to read a model's table, the roles that a user may assign, and its own options."""
+    """How to read a model's table, the roles that a user may assign, and its own options.
+
+    A form that ``selects`` applies ``where`` itself.
+    """
 
     read: Callable[[Roles], Columns]
     roles: tuple[str, ...]
     options: tuple[str, ...] = ()
+    selects: bool = False
 
     @property
     def of_lives(self) -> bool:
@@ -49,8 +53,9 @@ FORMS = {
     "PooledLifetime": Form(pooled, (*_LIVES, "group"), _OF_LIVES),
     "Repairable": Form(
         repairs,
-        (*_SAMPLE, "system", "age", "gap", *DATE_ROLES),
+        (*_SAMPLE, "system", "age", "gap", "order", "end_age", *DATE_ROLES),
         (*_CODES[:2], "as_of", "date_order", "in_service", "records_from"),
+        selects=True,
     ),
     "StressStrength": Form(stress_strength, (*_SAMPLE, "side"), (*_CODES, *SIDES, "known")),
     "PassFail": Form(

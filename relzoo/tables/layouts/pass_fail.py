@@ -171,7 +171,7 @@ def _own_rows(roles: Roles, named: list[Column], passed: Array, trials: Array) -
     if totals and (len(by.distinct) if by else 1) < trials.size:
         if by or not rising or len(totals) < len(named):
             raise totals[0].error(-1, "That is a running total. Give each row only its own counts.")
-        roles.keep(last := trials.argmax(keepdims=True))
+        roles.keep(last := np.array([trials.argmax()]))
         roles.notes.append(f"Read the counts as running totals, and so row {roles.rows[0]} alone.")
         return {"successes": passed[last], "trials": trials[last]}
     if not by and rising and trials.size > 2 and steps.any(axis=0).all():

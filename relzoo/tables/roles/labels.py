@@ -11,20 +11,23 @@ from relzoo.tables.column import Column, clean, fold, listed, quoted, spans
 from relzoo.tables.roles.assignment import Roles
 
 
+def matching(column: Column, present: list[str], label: str) -> str:
+    """The one label that an option means."""
+    matches = [p for p in present if p == clean(label)]
+    matches = matches or [p for p in present if fold(p) == fold(label)]
+    if len(matches) != 1:
+        raise InputError(
+            f"Column {quoted(column.name)} has no single label {label!r}. "
+            f"Choose from {listed(present, 20)}."
+        )
+    return matches[0]
+
+
 def select(roles: Roles, column: Column, wanted: Sequence[str]) -> list[int]:
     """Keep the rows with these labels, and return where each one's stands in ``wanted``."""
     labels = groups(roles, column)
     present = list(dict.fromkeys(labels))
-    order = {}
-    for i, label in enumerate(wanted):
-        matches = [p for p in present if p == clean(label)]
-        matches = matches or [p for p in present if fold(p) == fold(label)]
-        if len(matches) != 1:
-            raise InputError(
-                f"Column {quoted(column.name)} has no single label {label!r}. "
-                f"Choose from {listed(present, 20)}."
-            )
-        order[matches[0]] = i
+    order = {matching(column, present, label): i for i, label in enumerate(wanted)}
     if len(order) < len(wanted):
         raise InputError(f"{listed(wanted)} are the same group. Name two different ones.")
     kept = np.array([label in order for label in labels])

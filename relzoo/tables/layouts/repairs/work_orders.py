@@ -18,6 +18,11 @@ _OF_WORK = pattern(r"\b(work|wo|job|repair|actual|sched\w*|downtime|outage|order
 _RETIRED = pattern(
     r"retire|decommission|scrap|dispos|out of service|service end|end of (service|obs)"
 )
+_OF_EITHER = pattern(
+    r"^(date )?(start\w*|begin|from)( (date|time|on|at))*$|out of service|"
+    r"\b(back|restor\w+|online|update\w*|reported|export\w*)\b"
+)
+"""Headers of a date in a system's life that a job's own dates bear too."""
 
 
 def _kind(column: Column) -> str:
@@ -29,12 +34,36 @@ def _kind(column: Column) -> str:
     return "end_date" if _RETIRED.search(text) else "failure_date"
 
 
+def _ask_if_of_job(roles: Roles, role: str) -> None:
+    column, repaired = roles.used.get(role), roles.used.get("failure_date")
+    if not column or role in roles.choices.columns:
+        return
+    text, name = headers.text(column.name), roles.handle(column)
+    settled = "failure_date" in roles.choices.columns or (
+        repaired is not None and date_role(repaired) == ("failure_date", 0)
+    )
+    # Beside "Failure date", a start is the system's unless an option gives that.
+    started = settled and text.startswith("start") and not roles.choices.in_service
+    if _OF_EITHER.search(text) and not started:
+        sense = "entered service" if role == "start_date" else "was last watched"
+        shown = quoted(column.name)
+        of_repair = answer(f"each repair came on its {shown}", columns={"failure_date": name})
+        raise Doubt(
+            f"Column {shown} may be a date of each job, or of each system.",
+            *[of_repair] * (not settled),
+            answer(f"{shown} can be set aside", ignore=[name]),
+            answer(f"{shown} is when the system {sense}", columns={role: name}),
+        )
+
+
 def assign_dates(roles: Roles) -> None:
     dates = list(filter(is_dated, roles.free))
     for role in "start_date", "as_of", "end_date", "failure_date":
         found = [column for column in dates if _kind(column) == role]
         failing = [column for column in found if date_role(column) == ("failure_date", 0)]
         roles.one_of(role, failing or found)
+    for role in "end_date", "start_date", "as_of":
+        _ask_if_of_job(roles, role)
     if "failure_date" not in roles.used:
         raise Doubt(
             "No column gives the date of each repair.",
@@ -45,13 +74,18 @@ def assign_dates(roles: Roles) -> None:
         )
 
 
-def _of_each(roles: Roles, role: str, days: dict[str, Array], system: Index) -> Array:
-    """A date that belongs to the asset, and may stand on only some of its rows."""
+def of_each(roles: Roles, role: str, days: dict[str, Array], system: Index) -> Array:
+    """A date or an age that belongs to the system, and may stand on only some of its rows."""
     found = np.full(system.max() + 1, np.nan)
-    if role in days:
+    if role in roles.used:
         np.fmin.at(found, system, days[role])
-        remedy = "Another row gives this system an earlier one. Give each system one such date."
-        roles.refuse(days[role] > found[system], roles.used[role], remedy)
+        name = roles.handle(roles.used[role])
+        roles.refuse(
+            days[role] > found[system], roles.used[role],
+            "Another row gives this system an earlier one. Give each system only one. If it is "
+            "when each repair came, pass ",
+            Options(columns={"age" if role == "end_age" else "failure_date": name}), ".",
+        )  # fmt: skip
     return found
 
 
@@ -107,8 +141,13 @@ def read_ages(roles: Roles, system: Index, events: Array) -> tuple[Array, Array,
         )
 
     start, retired, seen = (
-        _of_each(roles, r, days, system) for r in ("start_date", "end_date", "as_of")
+        of_each(roles, r, days, system) for r in ("start_date", "end_date", "as_of")
     )
+    if roles.choices.in_service and not np.isnan(start).any():
+        roles.warn(
+            f"{quoted(roles.used['start_date'].name)} gives every system's start of service, so ",
+            *(Named("in_service", "--in-service"), " was not used."),
+        )
     start = np.where(np.isnan(start), _option(roles, "in_service"), start)
     np.fmin.at(retired, system[events == Event.END], dates[events == Event.END])
     end = np.fmin(retired, np.fmin(seen, _option(roles, "as_of")))
