@@ -24,8 +24,10 @@ def read(text, **options):
         ("Size,Result / 10,Pass / 12,Fail / 10,Pass / 8,Pass", 3, 4),
         ("Sample,Result / 1,Pass / 2,Fail / 3,Pass / 4,Pass", 3, 4),
         ("Sample,Passed / 1,yes / 2,no / 3,yes / 4,yes", 3, 4),
+        ("Trials,Failures / 4,1 / 5,0", 8, 9),
         ("Result,N / Pass,30 / Fail,1", 30, 31),
         ("Result / S / F / S / S", 3, 4),
+        ("Result / Pass. / Fail / Pass / Pass", 3, 4),
         ("Failed / F / T / F / F", 3, 4),
         ("Passed,Failed,Running / 3,1,5", 3, 4),
     ],
@@ -68,6 +70,7 @@ def test_an_unfinished_trial_is_no_success(word):
     [
         ("Total hours,Failures / 5000,2", "rz.Lifetime"),
         ("Total hours,Failures / 5000,1", "rz.Lifetime"),
+        ("Trials,Failures / 10,n/a / 15,1", "Give a whole number"),
         ("Lot size,Rejects / 5000,2", "none plainly counts the trials"),
         ("Trials,Cumulative failures / 10,1 / 15,1", "running total"),
     ],

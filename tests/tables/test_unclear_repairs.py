@@ -88,6 +88,8 @@ def test_it_is_asked_and_a_remedy_gives_the_right_reading(text, expected):
         (log("Work Type", "Corrective", "Predictive", "Emergency"), UNPLANNED),
         (log("Failure", "Y", "N", "Y"), UNPLANNED),
         (log("Status", "Failed", "No fault", "Failed"), UNPLANNED),
+        (log("Cost", "1", "2", "9").replace("Cost", "Cost / ,,$"), ALL),
+        ("Details,,Values / " + log("Cost", "1", "2", "9"), ALL),
         (log("Failure type", "leak", "wear", "leak"), ALL),
     ],
 )

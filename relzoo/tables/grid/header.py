@@ -33,6 +33,8 @@ def known_names(row: list[str], names: Collection[str]) -> int:
     named = ((k, c) for k, c in zip(keys, cells, strict=True) if fold(c) in names or not is_time(c))
     known = sum(key in vocabulary.KNOWN or fold(cell) in names for key, cell in named)
     dated = sum("date" in key.split() for key in keys)
+    owners = vocabulary.IDENTIFIERS | vocabulary.EQUIPMENT  # Such as a log's "Asset" and "Date".
+    dated += dated == 1 and any(k.partition(" ")[0] in owners and "date" not in k for k in keys)
     return known + (dated if dated > 1 and not any(map(_is_datum, cells)) else 0)
 
 

@@ -77,7 +77,8 @@ def _successes(roles: Roles, column: Column) -> Array:
     unfinished = [
         cell
         for cell in column.distinct
-        if (word := code(cell)) not in _PASSES | given.keys()
+        if (word := code(cell)) not in given
+        and word.rstrip(".") not in _PASSES
         and (fate_of(word) is Fate.RUNNING or _UNFINISHED.search(word))
     ]
     if unfinished:
@@ -197,7 +198,8 @@ def pass_fail(roles: Roles) -> Columns:
     column = named.get("trials") or named["failures"]
     if "trials" in named and len(others) == 1 and not headers.is_cumulative(column.name):
         flagged = roles.rows.size > 1 and codes_of(others[0]) <= {"0", "1"}
-        if _numbers_rows(column) or (flagged and _VAGUE.fullmatch(headers.text(column.name))):
+        vague, numbered = _VAGUE.fullmatch(headers.text(column.name)), _numbers_rows(column)
+        if (vague and (flagged or numbered)) or (numbered and "1" in column.distinct):
             _ask_if_trials(roles, column, "trials")
     trials = counts.get("trials count", sum(counts.values()))
     passed = counts.get("successes count", trials - counts.get("failures count", 0))

@@ -57,7 +57,7 @@ def _decimal_mark(roles: Roles, named: Mapping[str, Column]) -> str:
     return mark
 
 
-def _why_not_a_number(cell: str, mark: str) -> str:
+def _why_not_a_number(cell: str, mark: str, kind: str) -> str:
     other = "," if mark == "." else "."
     if not np.isnan(numerals.parse(cell, other)):
         return Message(
@@ -66,6 +66,8 @@ def _why_not_a_number(cell: str, mark: str) -> str:
             Options(decimal=other),
             ".",
         )
+    if kind in _WHOLE:
+        return "Give a whole number there, or 0 for none."
     if is_date(cell):
         return "Dates need two columns, such as 'Install date' and 'Failure date'."
     if not cell:
@@ -90,7 +92,7 @@ def _checked(roles: Roles, kind: str, column: Column, mark: str, optional: bool)
         return values
     if unread.any():
         i = int(unread.argmax())
-        error = column.error(i, _why_not_a_number(column.cells[i], mark))
+        error = column.error(i, _why_not_a_number(column.cells[i], mark, kind))
         raise Unreadable(error, column.rows[unread])
     if roles.lenient:
         return values
