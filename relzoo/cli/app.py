@@ -34,7 +34,7 @@ _COMMANDS = (
     "audit",
 )
 """Each is the function of that name, in the file of that name."""
-_REFUSED = {"system": {"by"}, "replace": {"by_mode"}, "masked": {"sigma", "q", "power"}}
+_REFUSED = {"system": {"by"}, "replace": {"by_mode"}}
 """Options that come with a shared group, and that this command's help should not offer."""
 
 
