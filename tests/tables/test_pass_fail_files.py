@@ -82,3 +82,8 @@ def test_what_counts_no_trials_is_refused(text, fault):
 
 def test_counts_that_only_grow_are_not_added_calmly():
     assert "running totals" in read("Trials,Failures / 10,1 / 25,1 / 45,2").warnings[0]
+
+
+def test_a_reader_of_lives_points_here():
+    with pytest.raises(rz.InputError, match=r"pass/fail trials.*rz\.PassFail"):
+        rz.read_table(io.StringIO("successes,trials\n19,20\n10,10\n"))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from relzoo.errors import InputError
-from relzoo.messages import Message, joined
+from relzoo.messages import Message, Named, joined
 from relzoo.tables.cells.numerals import numbers_in
 from relzoo.tables.column import quoted
 from relzoo.tables.doubts import Answer, Doubt, OfFailures, answer
@@ -13,6 +13,7 @@ from relzoo.tables.kinds.histories import check_groups, find_history, first_fail
 from relzoo.tables.kinds.lives import Finding, Lives
 from relzoo.tables.kinds.mixtures import find_mixtures, plain_mixture
 from relzoo.tables.kinds.readings import find_readings
+from relzoo.tables.layouts.pass_fail import counts_trials
 from relzoo.tables.layouts.rows import Columns
 from relzoo.tables.roles.assignment import Roles
 from relzoo.tables.roles.modes import check_rig
@@ -20,6 +21,11 @@ from relzoo.tables.roles.status import STATUS_ROLES
 
 _TALLIES = {"failures", "exposure", "shipped", "failure_time", "inspected"}
 """The roles of layouts in which a row is not one unit's."""
+_TRIALS = Message(
+    "These look like pass/fail trials, which have no lives: analyse them with ",
+    Named("model=rz.PassFail", "relzoo pass-fail"),
+    ". If one column does hold lives, name it as the time.",
+)
 
 
 def _other_kind(roles: Roles, lives: Lives, *, asked: bool) -> Finding | None:
@@ -62,6 +68,8 @@ def read_lives(roles: Roles, read: Callable[[Roles], Columns]) -> Columns:
         answers = error.answers if isinstance(error, Doubt) else ()
         coded = type(error) is InputError and not roles.used.keys().isdisjoint(STATUS_ROLES)
         time = roles.used.get("time")
+        if answers and not time and len(roles.columns) == 2 and counts_trials(roles):
+            raise InputError(_TRIALS) from None
         if not (answers or coded) or (found := next(_guesses(roles, answers), None)) is None:
             times = numbers_in(time) if time and isinstance(error, Doubt) else None
             if times is not None and (mixed := plain_mixture(roles, times)):

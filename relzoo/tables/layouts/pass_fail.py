@@ -52,6 +52,12 @@ def _role(column: Column) -> str | None:
     return found[0] if found and not both else None
 
 
+def counts_trials(roles: Roles) -> bool:
+    """Whether the headers name trials, and their successes or failures."""
+    found = set(map(_role, roles.columns))
+    return "trials" in found and not found.isdisjoint(("successes", "failures"))
+
+
 def _ask_if_headless(roles: Roles) -> None:
     """Where no cell is a number, the row that was taken for the header may be a trial."""
     if roles.choices.header_row is not None or "outcome" in roles.used:
