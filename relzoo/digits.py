@@ -33,6 +33,11 @@ def chance(value: float, beside: float | None = None) -> str:
     return Digits(value - near, value, value + near, True).estimate(value)
 
 
+def likely(probability: float) -> str:
+    """A `chance` that never reads as certain."""
+    return "over 0.9999" if probability > 0.9999 else chance(probability)
+
+
 def rounded_up(value: float) -> str:
     """Five significant digits, and never less than the value, as a test's length must be."""
     number = Decimal(f"{value:.9g}")

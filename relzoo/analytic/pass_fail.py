@@ -1,6 +1,5 @@
 """Successes in trials: a Beta under a Beta prior, and otherwise one integral over the log odds."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -16,15 +15,9 @@ from relzoo.arrays import Array
 from relzoo.errors import quiet
 from relzoo.numerics.links import LOGISTIC, Logistic
 from relzoo.numerics.parameters import Parameter, Points
-from relzoo.numerics.special import log_beta_density, log_gamma_draws
+from relzoo.numerics.special import log_beta_density, log_choose, log_gamma_draws
 from relzoo.problems.common.priors import Beta, DefaultBeta
 from relzoo.problems.pass_fail import PassFail
-
-
-def _log_orders(problem: PassFail) -> float:
-    return -math.log(problem.trials + 1) - special.betaln(
-        problem.successes + 1, problem.failures + 1
-    )
 
 
 class _Conjugate(Solution):
@@ -51,7 +44,8 @@ class _Conjugate(Solution):
     @property
     def log_evidence(self) -> float:
         before = special.betaln(self.problem.prior.a, self.problem.prior.b)
-        return _log_orders(self.problem) + special.betaln(self.a, self.b) - before
+        orders = log_choose(self.problem.trials, self.problem.successes)
+        return orders + special.betaln(self.a, self.b) - before
 
     @property
     def density_of(self) -> tuple[str, ...]:
@@ -84,7 +78,7 @@ class _AnyPrior(Integrated):
     def log_joint(self, points: Points) -> Array:
         odds, it = self.state(points), self.problem
         trials = it.successes * special.log_expit(odds) + it.failures * special.log_expit(-odds)
-        return self.axis.log_prior(points["place"]) + trials + _log_orders(it)
+        return self.axis.log_prior(points["place"]) + trials + log_choose(it.trials, it.successes)
 
     def locate(self, values: Mapping[str, Array]) -> tuple[Points, Array]:
         place = self.axis.of(values["reliability"])

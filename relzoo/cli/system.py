@@ -47,15 +47,18 @@ class _Read(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def _takes_one(model: str, flag: str) -> bool:
+    own = parser([model]).commands[model].params
+    return any(flag in each.opts and not each.multiple for each in own)
+
+
 def _flags(model: str, options: Mapping[str, Any]) -> Iterator[str]:
     """Each key is the flag of the model's own command."""
-    own = parser([model]).commands[model].params
-    single = {flag for each in own if not each.multiple for flag in each.opts}
     for key, value in options.items():
         if key.replace("-", "_") in _OF_THE_RUN:
             raise InputError(f"{key} is not for one component. Leave it out.")
         flag = f"--{key.replace('_', '-')}"
-        if flag in single and isinstance(value, list | Mapping):
+        if isinstance(value, list | Mapping) and _takes_one(model, flag):
             raise InputError(f"{key} takes one value. See relzoo {model} --help for its form.")
         if isinstance(value, bool):
             yield from [flag] * value

@@ -39,6 +39,11 @@ def log_distance(a: Any, b: Any) -> Array:
     return np.where(a == b, -np.inf, np.maximum(a, b) + log_complement(-np.abs(a - b)))
 
 
+def log_choose(n: Any, k: Any) -> Any:
+    """The log of the binomial coefficient."""
+    return -np.log(n + 1) - special.betaln(k + 1, n - k + 1)
+
+
 def log_peak(a: Any) -> Array:
     """The log density of log(G) at its mode, for G ~ Gamma(a)."""
     return np.log(a / (2 * np.pi)) / 2 - remainder(a)

@@ -8,7 +8,7 @@ import numpy as np
 from relzoo.analytic.posterior.posterior import statistics, title
 from relzoo.analytic.posterior.verbs import exact
 from relzoo.decisions.forecast import Forecast
-from relzoo.digits import Digits, chance, measure, percent
+from relzoo.digits import Digits, chance, likely, measure, percent
 from relzoo.problems.accelerated_life import AcceleratedLife
 from relzoo.problems.accelerated_life.laws import conditions_named
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
@@ -25,10 +25,6 @@ _MOST_ROWS: dict[Literal["terminal", "page"], int] = {"terminal": 10, "page": 50
 def _expected(count: Any) -> str:
     mean, spread = count.mean(), min(1.645 * count.std(), count.mean())
     return Digits(mean - spread, mean, mean + spread).estimate(mean)
-
-
-def _any_failure(count: Any) -> str:
-    return "over 0.9999" if count.sf(0) > 0.9999 else chance(count.sf(0))
 
 
 def _conclusion(forecast: Forecast, unit: str | None, confidence: float) -> Iterator[str]:
@@ -96,7 +92,7 @@ def _counts(forecast: Forecast, unit: str | None, confidence: float) -> Rows:
     return [
         {_headed("within", unit): Numeral(measure(within, None)), "mean": Numeral(_expected(count))}
         | {name: Numeral(f"{count.ppf(level):,.0f}") for name, level in levels.items()}
-        | {f"chance of any {forecast.service.event}": Numeral(_any_failure(count))}
+        | {f"chance of any {forecast.service.event}": Numeral(likely(count.sf(0)))}
         for within, count in forecast.counts.items()
     ]
 
@@ -122,12 +118,11 @@ def _unit_sections(
     for place, most in _MOST_ROWS.items():
         rows = [_unit_row(row, horizons, unit) for row in frame_rows(ranked.head(most))]
         some = f" These are the {len(rows)} rows most at risk, of {len(units):,}."
-        text = "The chances and the lives are for one unit." + some * (len(rows) < len(units))
+        text = "The chances and the lives are for one unit."
         if repaired:
-            text = "Each chance is of any repair, and each life the time to the next." + some * (
-                len(rows) < len(units)
-            )
+            text = "Each chance is of any repair, and each life the time to the next."
             rows = [{"system": row.pop("row")} | row for row in rows]
+        text += some * (len(rows) < len(units))
         yield Section(
             f"{'Systems' if repaired else 'Units'} in service", lines([text]), rows, place
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from relzoo.analytic.posterior.posterior import Entry
-from relzoo.digits import Digits, chance, measure, moment, percent
+from relzoo.digits import Digits, chance, likely, measure, moment, percent
 from relzoo.problems.common.priors import OnMtbf, PowerLaw
 from relzoo.problems.repairable import Repairable
 from relzoo.reports.data import data_rows, sample_columns
@@ -15,11 +15,6 @@ from relzoo.reports.findings import Findings
 from relzoo.reports.presenter import Presenter
 from relzoo.reports.priors import prior_in_words
 from relzoo.reports.wording import Quantity, presenter
-
-
-def likely(probability: float) -> str:
-    """To follow "probability"."""
-    return "over 0.9999" if probability > 0.9999 else chance(probability)
 
 
 @presenter.register(Repairable)

@@ -6,7 +6,7 @@ from typing import Any
 
 from relzoo.analytic.posterior.verbs import Undefined, exact
 from relzoo.decisions.replacement import ReplacementPlan
-from relzoo.digits import measure, significant, singular
+from relzoo.digits import likely, measure, significant, singular
 from relzoo.problems.common.priors import is_point
 from relzoo.reports.agreement import agreement_section, validation_json, with_verdict
 from relzoo.reports.data import data_section, read_warnings, table_json, unit_of
@@ -14,7 +14,6 @@ from relzoo.reports.document import Document, Numeral, Rows, Section, answer_sec
 from relzoo.reports.findings import misfit
 from relzoo.reports.posterior import fitted, model_section
 from relzoo.reports.presenter import presenter_of
-from relzoo.reports.repairable import likely
 from relzoo.tables.table import Table
 
 _FIGURES = (

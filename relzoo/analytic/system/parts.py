@@ -44,6 +44,7 @@ class Part:
     def __init__(self, name: str, problem: Any, size: int, seed: int, tested_at: Any) -> None:
         self.problem, self.size, self.seed, self.tested = problem, size, seed, bool(tested_at)
         self.posterior = exact(problem)
+        self._tables: dict[int, Array | None] = {}
         with quiet():
             self.times = list(
                 getattr(self.posterior.get("reliability"), "coords", {}).get("time", [None])
@@ -93,10 +94,6 @@ class Part:
         if (place := self.place(time)) not in self._tables:
             self._tables[place] = self._tabulated(time)
         return self._tables[place]
-
-    @cached_property
-    def _tables(self) -> dict[int, Array | None]:
-        return {}
 
     def _tabulated(self, time: float | None) -> Array | None:
         if isinstance(self.problem, PassFail) and isinstance(self.problem.prior, Beta):

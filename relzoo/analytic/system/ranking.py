@@ -7,7 +7,7 @@ import numpy as np
 
 from relzoo.analytic.system.sample import Sample
 from relzoo.arrays import Array
-from relzoo.problems.system.blocks import units_in
+from relzoo.problems.system.blocks import physical_units
 
 
 def _explained(x: Array, y: Array, weights: Array) -> float:
@@ -27,14 +27,8 @@ def ranking(sample: Sample, time: float | None, chances: Array) -> list[dict[str
     Birnbaum's importance is the slope of the system's reliability in one unit's, averaged over the
     component's units. The share is of the variance that would go if the component were known.
     """
-    places, circuit, weights = units_in(sample.problem.structure), sample.circuit, sample.weights
-    units = Counter(
-        unit.name
-        for unit in [
-            *dict.fromkeys(u for u in places if u.label),
-            *(u for u in places if not u.label),
-        ]
-    )
+    circuit, weights = sample.circuit, sample.weights
+    units = Counter(unit.name for unit in physical_units(sample.problem.structure))
     slopes = (
         sample.over(circuit, sample.scores, time, lambda each: [*circuit.slopes(each).values()])
         @ weights

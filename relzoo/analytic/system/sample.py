@@ -13,6 +13,7 @@ from relzoo.analytic.system.circuit import Chances, Circuit, term_of
 from relzoo.analytic.system.parts import Part
 from relzoo.arrays import Array, in_blocks
 from relzoo.errors import InputError
+from relzoo.numerics.special import log_choose
 from relzoo.numerics.tempering import Draws, stratified, weighted_draws
 from relzoo.problems.system import System
 from relzoo.problems.system.blocks import Block, units_in
@@ -79,7 +80,7 @@ class Sample:
         for test, (works, fails) in zip(self.problem.tests, self.test_chances(points), strict=True):
             failures = test.trials - test.successes
             total += special.xlogy(test.successes, works) + special.xlogy(failures, fails)
-            total -= math.log(test.trials + 1) + special.betaln(test.successes + 1, failures + 1)
+            total += log_choose(test.trials, test.successes)
             never = min(works.max() if test.successes else 1, fails.max() if failures else 1)
             if total.max() == -np.inf or never < _NEVER:
                 raise InputError(

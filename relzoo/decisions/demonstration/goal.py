@@ -15,7 +15,7 @@ from relzoo.analytic.posterior.verbs import Undefined, exact
 from relzoo.arrays import Array
 from relzoo.errors import InputError, quiet
 from relzoo.messages import Options, family_named
-from relzoo.numerics.special import log_sum
+from relzoo.numerics.special import log_choose, log_sum
 from relzoo.problems.common import checks
 from relzoo.problems.common.families import Family
 from relzoo.problems.common.observations import Observations
@@ -49,11 +49,11 @@ def log_passing(lives: Lives, units: int, duration: float, failures: int) -> Arr
         # Where this underflows, the last term bounds the sum closely, and keeps the log smooth.
         lasting = lives.log_sf(duration)
         last = failures * lives.log_cdf(duration) + (units - failures) * lasting
-        last -= np.log(units + 1) + special.betaln(failures + 1, units - failures + 1)
+        last += log_choose(units, failures)
         chance = special.betaincc(failures + 1, units - failures, -np.expm1(lasting))
         return np.where(chance > 1e-280, np.log(chance), last)
     k = np.arange(min(failures, units) + 1)
-    ways = -np.log(units + 1) - special.betaln(k + 1, units - k + 1)
+    ways = log_choose(units, k)
     failing, lasting = lives[:, None].log_cdf(duration), lives[:, None].log_sf(duration)
     terms = np.where(k > 0, k * failing, 0) + np.where(k < units, (units - k) * lasting, 0)
     return log_sum(ways + terms)

@@ -1,6 +1,5 @@
 """The goal of a demonstration by pass/fail trials, each of which is a mission of length 1."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +8,7 @@ from scipy import special
 from relzoo.analytic.posterior.verbs import exact
 from relzoo.decisions.demonstration.goal import Goal
 from relzoo.errors import quiet
+from relzoo.numerics.special import log_choose
 
 
 class TrialsGoal(Goal):
@@ -34,14 +34,11 @@ class TrialsGoal(Goal):
     def log_passing(self, units: int, most: int) -> float:
         """The log chance of at most so many failures. Each number's is a ratio of evidences."""
 
-        def log_orders(trials: int, failed: int) -> float:
-            return -math.log(trials + 1) - special.betaln(failed + 1, trials - failed + 1)
-
         def of_one_order(units: int, failed: int) -> float:
             posterior = self._posterior(units, failed)
-            return posterior.log_evidence - log_orders(
+            return posterior.log_evidence - log_choose(
                 posterior.problem.trials, posterior.problem.failures
             )
 
-        each: Any = [log_orders(units, k) + of_one_order(units, k) for k in range(most + 1)]
+        each: Any = [log_choose(units, k) + of_one_order(units, k) for k in range(most + 1)]
         return min(float(special.logsumexp(each)) - of_one_order(0, 0), 0)

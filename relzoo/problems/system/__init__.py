@@ -25,6 +25,7 @@ from relzoo.problems.system.blocks import (
     Tested,
     Unit,
     as_block,
+    physical_units,
     rebuilt,
     units_in,
     walk,
@@ -255,10 +256,7 @@ class System(Problem):
         )
 
     def describe(self) -> str:
-        places = units_in(self.structure)
-        units = sum(each.label is None for each in places) + len(
-            {u for u in places if u.label is not None}
-        )
+        units = len(physical_units(self.structure))
         text = f"{counted(units, 'unit')} of {counted(len(self.components), 'component')}"
         trials = sum(test.trials for test in self.tests)
         failures = counted(trials - sum(test.successes for test in self.tests), "failure")

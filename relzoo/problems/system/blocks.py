@@ -177,6 +177,13 @@ def units_in(block: Block) -> list[Unit]:
     return [each for each in walk(block) if isinstance(each, Unit)]
 
 
+def physical_units(block: Block) -> list[Unit]:
+    """As `units_in`, but a unit that stands in several places comes once."""
+    places = units_in(block)
+    shared = dict.fromkeys(each for each in places if each.label is not None)
+    return [*shared, *(each for each in places if each.label is None)]
+
+
 def rebuilt(block: Block, change: Callable[[Any, Any], Block]) -> Block:
     """``change`` gets each block, and its copy whose parts have already been changed."""
     parts = tuple(rebuilt(part, change) for part in block.inner)
